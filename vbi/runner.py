@@ -21,6 +21,7 @@ from vbi.execution.pools import MAX_WORKERS, Resumable, Threads, available_cores
 from vbi.io.case.checking import validated
 from vbi.io.case.loading import LoadedCase, Scenario, Source, input_files, load_case
 from vbi.io.case.merging import origin_of
+from vbi.io.case.unused import forget_reads, unused_key_warnings
 from vbi.io.display import UnitSystem
 from vbi.io.names import slug
 from vbi.io.result import Result, strict_json
@@ -54,6 +55,7 @@ def prepare_case(
     prepared, scope = [], copy_context()
     scope.run(preparing.set, track)
     for scenario, name, study, case in checked:
+        forget_reads(case)
         with _located(loaded, scenario), threadpool_limits(1):
             prepared.append(Prepared(loaded, scenario, name, study, case, scope.run(study.prepare, case)))
     return prepared
@@ -126,9 +128,8 @@ def _solve_one(each: Prepared, context: Context) -> Result:
         result = each.study.run(each.plan, context)
         name = each.scenario.name
         summary = result.summary if name is None else {"name": name, **result.summary}
-        result = replace(
-            result, summary=summary, case=each.scenario.keys, warnings=list(dict.fromkeys(result.warnings))
-        )
+        warnings = [*dict.fromkeys(result.warnings), *unused_key_warnings(each.case, each.scenario.keys)]
+        result = replace(result, summary=summary, case=each.scenario.keys, warnings=warnings)
         return _stamped(result, each, name or _title(each.case.title, each))
 
 

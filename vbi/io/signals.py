@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from vbi.arrays import Floats
+from vbi.checks import suggestion
 from vbi.errors import InputError
-from vbi.io.schema.base import suggestion
 from vbi.io.schema.signal import SignalTable
 from vbi.io.tables import Chunk, TableColumn, TableFile, open_table
 from vbi.io.units import conversion

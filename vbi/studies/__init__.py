@@ -4,10 +4,11 @@ import importlib
 import pkgutil
 from typing import Any, Protocol, cast
 
+from vbi.checks import suggestion
 from vbi.errors import InputError
 from vbi.execution.context import Context
 from vbi.io.result import Fact, Result
-from vbi.io.schema.base import StudyCase, suggestion
+from vbi.io.schema.base import StudyCase
 
 
 class Study(Protocol):

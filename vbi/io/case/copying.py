@@ -3,10 +3,10 @@
 import shutil
 from pathlib import Path
 
+from vbi.checks import suggestion
 from vbi.errors import InputError
 from vbi.io.case.loading import input_files
 from vbi.io.case.toml import read_toml
-from vbi.io.schema.base import suggestion
 from vbi.io.shipped import shipped_cases, shipped_models
 
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from vbi.checks import suggestion
 from vbi.errors import InputError
 from vbi.io.case.merging import FREELY_NAMED, Keys, Origin, key_parts, key_text, merged, with_setting
 from vbi.io.case.toml import MAX_NESTING, read_toml, too_deep
-from vbi.io.schema.base import suggestion
 from vbi.io.shipped import shipped_cases, shipped_models
 
 Source = str | os.PathLike[str] | Mapping[str, Any]

@@ -1,15 +1,15 @@
 """What every table of a case file is made of: the base class, and quantities with their units."""
 
-import difflib
 import math
 import re
-from collections.abc import Iterable
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import Annotated, Any, Literal, get_args, get_origin
+from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args, get_origin
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr, model_validator
 
+from vbi.checks import suggestion
 from vbi.errors import InputError
 from vbi.io.units import conversion, read_quantity
 
@@ -21,10 +21,44 @@ _POINT_OR_GROUP = re.compile(r"\s*[1-9]\d{0,2}\.\d{3}\s*[^\d\seE.,]")
 Sizes = tuple[float, float]
 
 
+@dataclass
+class Use:
+    """What a run has made of a table's keys. It is no part of the table's value, and the table's copies share it."""
+
+    read: set[str] = field(default_factory=set, compare=False)
+    idle: dict[str, str] = field(default_factory=dict, compare=False)
+    """Keys that cannot reach the answer, each with the reason."""
+
+
 class Schema(BaseModel):
-    """A table of a case file. Unknown keys are refused, and a choice such as "beam" may have any letter case."""
+    """A table of a case file. Unknown keys are refused, and a choice such as "beam" may have any letter case.
+
+    A table notes which of its keys are read, and the run warns of each that the user set and it never read.
+    """
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+    _use: Use = PrivateAttr(default_factory=Use)
+
+    if not TYPE_CHECKING:  # or any misspelled attribute would pass the type check
+
+        def __getattribute__(self, name: str) -> Any:
+            if name in type(self).__pydantic_fields__:
+                self._use.read.add(name)
+            return super().__getattribute__(name)
+
+        def __iter__(self) -> Any:
+            self._use.read.update(type(self).model_fields)
+            return super().__iter__()
+
+        def model_dump(self, **options: Any) -> Any:
+            values = super().model_dump(**options)
+            self._use.read.update(values)
+            return values
+
+    def set_aside(self, *names: str, because: str) -> None:
+        """Note that these keys cannot reach this run's answer, even if they were read. Those that are set warn."""
+        assert set(names) <= type(self).model_fields.keys(), names
+        self._use.idle.update(dict.fromkeys(names, because))
 
     @model_validator(mode="before")
     @classmethod
@@ -66,13 +100,6 @@ class StudyCase(Schema):
     title: str | None = Field(None, description="The report's heading.")
     seed: int = Field(DEFAULT_SEED, ge=0, lt=2**63, description="Seeds every random draw: one seed, one result.")
     report: ReportOptions = Field(default_factory=ReportOptions, description="How the report is drawn.")
-
-
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """A remedy for a misspelled name: the nearest valid one, or else all of them."""
-    by_lower = {name.lower(): name for name in known}
-    nearest = difflib.get_close_matches(word[:80].lower(), by_lower, n=1, cutoff=0.6)
-    return f"Did you mean {by_lower[nearest[0]]}?" if nearest else f"Choose from {', '.join(by_lower.values())}"
 
 
 def quantity(
@@ -162,7 +189,6 @@ Speed = Annotated[float, quantity("m/s", usual="km/h", bare=(0, 45))]
 Mass = Annotated[float, quantity("kg", usual="t", bare=(50, 1e9))]
 MassPerLength = Annotated[float, quantity("kg/m", usual="t/m", bare=(50, 1e6), possible=(1, 1e8))]
 Density = Annotated[float, quantity("kg/m^3", usual="t/m^3", bare=(200, 25e3), possible=(100, 1e5))]
-RotaryInertia = Annotated[float, quantity("kg*m^2")]
 Force = Annotated[float, quantity("N", usual="kN", bare=(1e3, 1e11), weight=True)]
 LineLoad = Annotated[float, quantity("N/m", usual="kN/m", bare=(300, 1e8), weight=True)]
 AreaLoad = Annotated[float, quantity("N/m^2", usual="kN/m^2", bare=(100, 1e7), weight=True)]
@@ -179,7 +205,7 @@ Name = Annotated[str, AfterValidator(_one_line)]
 
 @cache
 def _key_types(schema: type[BaseModel]) -> dict[str, list[Any]]:
-    return {field.alias or name: _leaves(field.annotation) for name, field in schema.model_fields.items()}
+    return {info.alias or name: _leaves(info.annotation) for name, info in schema.model_fields.items()}
 
 
 def _leaves(annotation: Any) -> list[Any]:

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from vbi.arrays import Floats, Ints
+from vbi.checks import suggestion
 from vbi.errors import InputError, under_key
 from vbi.io.meshes.content import MeshContent
 from vbi.io.meshes.read import read_mesh
@@ -20,7 +21,6 @@ from vbi.io.schema.base import (
     Schema,
     one_or_many,
     quantity,
-    suggestion,
 )
 from vbi.io.schema.bridge_parts import Damping, Spans, Width
 from vbi.io.schema.outputs import Place

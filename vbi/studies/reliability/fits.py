@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from vbi.arrays import Floats
+from vbi.checks import suggestion
 from vbi.errors import InputError, under_key
 from vbi.io.display import q
 from vbi.io.result import Array, Column, Fact, Result, Section, Table
-from vbi.io.schema.base import suggestion
 from vbi.io.tables import open_table
 from vbi.io.units import read_unit
 from vbi.reliability.distributions import Distribution

@@ -1,0 +1,66 @@
+"""The refusals with which an object or a function checks its own arguments, so that a script is as safe as a case.
+
+Each names the argument as the refusal's key. A value may be a number or an array, and None is not checked.
+"""
+
+import difflib
+from collections.abc import Callable, Iterable
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from vbi.arrays import Bools, Floats
+from vbi.errors import InputError
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A remedy for a misspelled name: the nearest valid one, or else all of them."""
+    by_lower = {name.lower(): name for name in known}
+    nearest = difflib.get_close_matches(word[:80].lower(), by_lower, n=1, cutoff=0.6)
+    return f"Did you mean {by_lower[nearest[0]]}?" if nearest else f"Choose from {', '.join(by_lower.values())}"
+
+
+def check_choice(choices: Iterable[str], /, **values: object) -> None:
+    known = list(choices)
+    for key, value in values.items():
+        if value is not None and not (isinstance(value, str) and value in known):
+            raise InputError(f"{value!r} is not a choice here", f"Choose from {', '.join(map(repr, known))}", key=key)
+
+
+def check_finite(**values: Any) -> None:
+    _check(values, np.isfinite, "Give a finite number")
+
+
+def check_positive(**values: Any) -> None:
+    _check(values, lambda numbers: numbers > 0, "Give more than 0")
+
+
+def check_not_negative(**values: Any) -> None:
+    _check(values, lambda numbers: numbers >= 0, "Give at least 0")
+
+
+def check_between(low: float, high: float, hint: str = "", /, **values: Any) -> None:
+    """Both bounds are allowed. `hint` names the unit or the likely slip, as in "in Pa" or "as a ratio: 3% is 0.03"."""
+    _check(values, lambda numbers: (low <= numbers) & (numbers <= high), f"Give {low:g} to {high:g} {hint}".strip())
+
+
+def check_count(least: int, /, **values: object) -> None:
+    for key, value in values.items():
+        if value is not None and (isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least):
+            raise InputError(f"{value!r} is not a count here", f"Give a whole number, at least {least}", key=key)
+
+
+def _check(values: dict[str, Any], holds: Callable[[Floats], Bools], remedy: str) -> None:
+    for key, value in values.items():
+        if value is None:
+            continue
+        try:
+            if isinstance(value, str | bytes):
+                raise TypeError(value)
+            numbers = np.asarray(value, dtype=float)
+        except (TypeError, ValueError):
+            raise InputError(f"{value!r:.60} is not a number", "Give a plain number in SI", key=key) from None
+        wrong = ~(np.isfinite(numbers) & holds(numbers))
+        if wrong.any():
+            raise InputError(f"{numbers[wrong].flat[0]:g} is out of range", remedy, key=key)
