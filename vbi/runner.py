@@ -21,7 +21,7 @@ from vbi.execution.pools import MAX_WORKERS, Resumable, Threads, available_cores
 from vbi.io.case.checking import validated
 from vbi.io.case.loading import LoadedCase, Scenario, Source, input_files, load_case
 from vbi.io.case.merging import origin_of
-from vbi.io.case.unused import forget_reads, unused_key_warnings
+from vbi.io.case.unused import forget_reads, not_used, unused_key_warnings
 from vbi.io.display import UnitSystem
 from vbi.io.names import slug
 from vbi.io.result import Result, strict_json
@@ -119,6 +119,8 @@ def _solve(prepared: Sequence[Prepared], context: Context) -> Result:
         results.append(_solve_one(each, replace(context, folder=folder)))
     answer = " ".join(f"{each.title}: {each.lead}" for each in results)
     warnings = _gathered_warnings(results)
+    if first.loaded.overridden:
+        warnings.append(not_used(first.loaded.overridden, "every scenario gives a value of its own"))
     result = Result(answer, {"scenarios": [each.summary for each in results]}, warnings=warnings, scenarios=results)
     return _stamped(result, first, _title(first.loaded.title, first))
 

@@ -9,7 +9,17 @@ from typing import Any
 
 from vbi.checks import suggestion
 from vbi.errors import InputError
-from vbi.io.case.merging import FREELY_NAMED, Keys, Origin, key_parts, key_text, merged, with_setting
+from vbi.io.case.merging import (
+    FREELY_NAMED,
+    Keys,
+    Origin,
+    key_parts,
+    key_text,
+    merged,
+    origin_of,
+    overridden,
+    with_setting,
+)
 from vbi.io.case.toml import MAX_NESTING, read_toml, too_deep
 from vbi.io.shipped import shipped_cases, shipped_models
 
@@ -39,6 +49,8 @@ class LoadedCase:
     scenarios: list[Scenario]
     files: tuple[Path, ...]
     """The case, and every base and model that it read."""
+    overridden: tuple[str, ...]
+    """The case's own keys that every one of its scenarios replaces."""
 
 
 def load_case(source: Source, settings: Mapping[str, Any] | None = None) -> LoadedCase:
@@ -52,8 +64,12 @@ def load_case(source: Source, settings: Mapping[str, Any] | None = None) -> Load
     of_scenarios = {key: value for key, value in (settings or {}).items() if key.startswith("scenarios")}
     others = {key: value for key, value in (settings or {}).items() if key not in of_scenarios}
     keys = loader.set(keys, of_scenarios)
-    scenarios = [Scenario(each.name, loader.set(each.keys, others)) for each in _scenarios(keys)]
-    return LoadedCase(path, others.get("title", keys.get("title")), scenarios, tuple(loader.files))
+    common, variations = _scenarios(keys)
+    laid = [Scenario(name, merged(common, over)) for name, over in variations.items()] or [Scenario(None, common)]
+    scenarios = [Scenario(each.name, loader.set(each.keys, others)) for each in laid]
+    lost = map(key_text, overridden(common, list(variations.values()))) if variations else ()
+    own = tuple(key for key in lost if key != "title" and origin_of(common, key) == path)
+    return LoadedCase(path, others.get("title", keys.get("title")), scenarios, tuple(loader.files), own)
 
 
 def load_model(name: str) -> dict[str, Any]:
@@ -185,7 +201,8 @@ def _use_of_model(name: str) -> str:
     return f"Name it in a case. To look at a bridge alone: vbi run deck-modes --set bridge={name}"
 
 
-def _scenarios(case: Keys) -> list[Scenario]:
+def _scenarios(case: Keys) -> tuple[Keys, dict[str, Keys]]:
+    """The keys that the scenarios share, and each one's own by its name."""
     common = merged(case, Keys())
     tables, origin = common.pop("scenarios", []), case.origins.get("scenarios")
 
@@ -196,13 +213,13 @@ def _scenarios(case: Keys) -> list[Scenario]:
         raise refusal("this must be a list of tables", "Open each with [[scenarios]]")
     if len(tables) > MAX_SCENARIOS:
         raise refusal(f"{len(tables)} scenarios are over the limit of {MAX_SCENARIOS}", "Split the case")
-    scenarios: list[Scenario] = []
+    variations: dict[str, Keys] = {}
     for index, table in enumerate(tables):
         over = merged(table, Keys())
         name = over.pop("name", None)
         if not isinstance(name, str) or not name.strip():
             raise refusal("each scenario needs a name", 'Add name = "..."', f"[{index}].name")
-        if any(name == earlier.name for earlier in scenarios):
+        if name in variations:
             raise refusal(f"two scenarios are called {name!r}", "Give each its own name", f"[{index}].name")
-        scenarios.append(Scenario(name, merged(common, over)))
-    return scenarios or [Scenario(None, common)]
+        variations[name] = over
+    return common, variations

@@ -1,30 +1,44 @@
 """How one table is laid over another, remembering which file each key came from."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from vbi.errors import InputError
 
-# Setting one key of a group drops the inherited others.
-ALTERNATIVES = (
-    {"class", "iri", "file"},
-    {"cov", "std"},
-    {"file", "mix"},
-    {"file", "mean"},
-    {"iri", "surveys"},
-    {"values", "file"},
-    {"horizontal", "restraint"},
-    {"horizontal", "fixed_support"},
-    {"normalization", "modal_masses"},
-    {"count", "x"},
-    {"trucks", "days"},
-    {"lanes", "y"},
-    {"axles", "vehicles"},
-    {"samples", "precision"},
-    {"category", "constant", "curve"},
-    {"profiles", "precision"},
+_OF_A_FILE = ("encoding", "separator", "decimal", "date_order", "sheet", "units", "columns")
+# Keys that cannot stand together, each with the keys that mean nothing without it. Setting one drops an inherited
+# other with those. A group acts in any table that has two of its keys, so keys that may stand together never form one.
+ALTERNATIVES: tuple[dict[str, tuple[str, ...]], ...] = (
+    {"class": (), "iri": (), "file": (*_OF_A_FILE, "offset", "remove_grade", "y")},
+    {"mix": ("days", "trucks"), "file": (*_OF_A_FILE, "format", "unreadable", "duration")},
+    {"mean": ("cov", "profile_cov", "exponent"), "file": _OF_A_FILE},
+    {"values": (), "file": (*_OF_A_FILE, "column")},
+    {"category": (), "curve": ("diameter",), "constant": ("slope",)},
+    {"profiles": (), "precision": ("precision_of", "max_crossings")},
+    {"mean": ("std",), "slope": ("offset",)},
+    *(
+        dict.fromkeys(pair, ())
+        for pair in (
+            ("cov", "std"),
+            ("samples", "precision"),
+            ("samples", "max_samples"),
+            ("horizontal", "restraint"),
+            ("horizontal", "fixed_support"),
+            ("normalization", "modal_masses"),
+            ("count", "x"),
+            ("count", "area"),
+            ("girder", "y"),
+            ("trucks", "days"),
+            ("lanes", "y"),
+            ("axles", "vehicles"),
+            ("traffic", "classes"),
+            ("traffic", "passages"),
+            ("traffic", "traffic_moment"),
+            ("design_moment", "design_load"),
+        )
+    ),
 )
 # The user names the keys of these tables, so none of them has a special meaning.
 FREELY_NAMED = frozenset(("variables", "constants", "fits", "columns", "units"))
@@ -46,8 +60,7 @@ class Keys(dict[str, Any]):
 
 def merged(under: Keys, over: Keys, name: str = "") -> Keys:
     """Tables merge key by key; lists and whole models are replaced."""
-    groups = [] if name in FREELY_NAMED else [group for group in ALTERNATIVES if group & over.keys()]
-    dropped = set().union(*groups) - over.keys()
+    dropped = set() if name in FREELY_NAMED else _displaced(under, over)
     result = Keys(under.whole)
     for key, value in under.items():
         if key not in dropped:
@@ -57,6 +70,13 @@ def merged(under: Keys, over: Keys, name: str = "") -> Keys:
             value = merged(result[key], value, key)
         result.put(key, value, over.origins[key])
     return result
+
+
+def _displaced(under: Keys, over: Keys) -> set[str]:
+    """The inherited keys that give way to an alternative."""
+    chosen = [group for group in ALTERNATIVES if group.keys() & over.keys()]
+    rivals = [(key, *group[key]) for group in chosen for key in group if key in under and key not in over]
+    return set().union(*rivals) - over.keys()
 
 
 def key_parts(key: str) -> list[str | int]:
@@ -96,3 +116,16 @@ def origin_of(table: Any, key: str) -> Origin:
             break
         table = table[part]
     return origin
+
+
+def overridden(under: Keys, overs: Sequence[Keys], name: str = "") -> Iterator[list[str | int]]:
+    """The keys of `under` that each of `overs` replaces or drops."""
+    results = [merged(under, over, name) for over in overs]
+    for key, value in under.items():
+        laid = [over.get(key, Keys()) for over, result in zip(overs, results, strict=True) if key in result]
+        if isinstance(value, Keys) and (
+            merging := [each for each in laid if isinstance(each, Keys) and not each.whole]
+        ):
+            yield from ([key, *parts] for parts in overridden(value, merging, key))
+        elif all(key in over or key not in result for over, result in zip(overs, results, strict=True)):
+            yield [key]

@@ -1,6 +1,6 @@
 """Find the keys that the user set and a run did not use, since each is a value that the user believes to count."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +27,7 @@ def unused_key_warnings(case: StudyCase, keys: Keys) -> list[str]:
     by_reason: dict[str, list[str]] = {}
     for parts, reason in _unused(case, keys, (), frozenset(shipped_models().values())):
         by_reason.setdefault(reason, []).append(key_text(parts))
-    return [_warning(names, reason) for reason, names in by_reason.items()]
+    return [not_used(names, reason) for reason, names in by_reason.items()]
 
 
 def _unused(node: Any, given: Any, parts: Parts, shipped: frozenset[Path]) -> Iterator[tuple[Parts, str]]:
@@ -54,7 +54,7 @@ def _is_label(table: Schema, name: str) -> bool:
     return any(isinstance(table, kind) and name in kind.model_fields for kind in (StudyCase, Model))
 
 
-def _warning(names: list[str], reason: str) -> str:
+def not_used(names: Sequence[str], reason: str) -> str:
     *others, last = [f"`{name}`" for name in names]
     subject, them = (f"The keys {', '.join(others)} and {last} are", "them") if others else (f"The key {last} is", "it")
     if reason == _NEVER_READ:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr, model_validator
 
+from vbi.arrays import GRAVITY
 from vbi.checks import suggestion
 from vbi.errors import InputError
 from vbi.io.units import conversion, read_quantity
@@ -16,6 +17,7 @@ from vbi.io.units import conversion, read_quantity
 DEFAULT_SEED = 2017
 NO_SUCH_KEY = "there is no such key"
 _LARGEST, _SMALLEST = 1e100, 1e-100
+_DENSEST = 15e3  # steel with its stiffeners and cross-frames smeared in stays below; light concrete in N/m³ is above
 _POINT_OR_GROUP = re.compile(r"\s*[1-9]\d{0,2}\.\d{3}\s*[^\d\seE.,]")
 
 Sizes = tuple[float, float]
@@ -163,6 +165,13 @@ def _existing(path: Path) -> Path:
     return path
 
 
+def _no_weight(density: float) -> float:
+    if density > _DENSEST:
+        remedy = f'If it is a weight in N/m³, divide it by g: "{density / GRAVITY:.0f} kg/m^3"'
+        raise InputError(f"no material of a bridge has a density of {density:g} kg/m³", remedy)
+    return density
+
+
 def _one_line(name: str) -> str:
     if not name.strip() or len(name) > 120 or "\n" in name:
         raise InputError("a name is one line of 1 to 120 characters", "Write a short name")
@@ -188,7 +197,9 @@ Frequency = Annotated[float, quantity("Hz")]
 Speed = Annotated[float, quantity("m/s", usual="km/h", bare=(0, 45))]
 Mass = Annotated[float, quantity("kg", usual="t", bare=(50, 1e9))]
 MassPerLength = Annotated[float, quantity("kg/m", usual="t/m", bare=(50, 1e6), possible=(1, 1e8))]
-Density = Annotated[float, quantity("kg/m^3", usual="t/m^3", bare=(200, 25e3), possible=(100, 1e5))]
+Density = Annotated[
+    float, quantity("kg/m^3", usual="t/m^3", bare=(200, 1e6), possible=(100, 1e6)), AfterValidator(_no_weight)
+]
 Force = Annotated[float, quantity("N", usual="kN", bare=(1e3, 1e11), weight=True)]
 LineLoad = Annotated[float, quantity("N/m", usual="kN/m", bare=(300, 1e8), weight=True)]
 AreaLoad = Annotated[float, quantity("N/m^2", usual="kN/m^2", bare=(100, 1e7), weight=True)]
