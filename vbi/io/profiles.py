@@ -38,7 +38,7 @@ def read_profile(
 ) -> Profile:
     """The profile in a file, with `offset` added to its x. `columns` is for a table, and `y` for OpenCRG."""
     notes: tuple[str, ...] = ()
-    if path.suffix.lower() == ".crg":
+    if is_crg(path):
         x, elevation, notes = _read_crg(path, np.atleast_1d(y or 0.0))
     elif y is not None:
         raise InputError("y picks the tracks of an OpenCRG file, and this is a table", "Remove it", key="y")
@@ -48,6 +48,10 @@ def read_profile(
         raise InputError(f"it holds a length past the limit of {_FARTHEST:g} m", "Check its values", file=path)
     profile = survey_profile(x + offset, elevation, path.name, remove_grade)
     return replace(profile, notes=(*notes, *_checked_slopes(profile, offset, path), *profile.notes))
+
+
+def is_crg(path: Path) -> bool:
+    return path.suffix.lower() == ".crg"
 
 
 def _checked_slopes(profile: Profile, offset: float, path: Path) -> list[str]:

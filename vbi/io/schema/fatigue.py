@@ -1,5 +1,6 @@
 """The `[fatigue]` table, which every fatigue study takes: an S-N curve, and the scatter of the life on it."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Annotated, Any, Self
 
@@ -8,7 +9,7 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from vbi.codes.sn_curves import CURVE_NAMES, category_curve, named_curve
 from vbi.errors import InputError, under_key
 from vbi.fatigue.curves import MPA, SNCurve, joined_branches, power_law
-from vbi.fatigue.detail import JCSS_MINER_SUM, Detail, usual_life_factor
+from vbi.fatigue.detail import Detail, usual_life_factor
 from vbi.io.schema.base import POSITIVE, Number, Schema, Stress, Thickness
 from vbi.io.schema.variables import RandomVariable
 from vbi.reliability.distributions import Distribution
@@ -73,7 +74,7 @@ class Fatigue(Schema):
         1.0, gt=0, le=10, description="Multiplies the stresses of a `category` or `curve`, as for size or a bent bar."
     )
     miner_sum: RandomVariable[Number] | None = Field(
-        None, description="The Miner sum at failure. The default is lognormal, with mean 1 and CoV 0.3 (JCSS)."
+        None, description="The Miner sum at failure, for reliability. By default lognormal, mean 1, CoV 0.3 (JCSS)."
     )
     life_factor: RandomVariable[Number] | None = Field(
         None,
@@ -84,24 +85,35 @@ class Fatigue(Schema):
     @model_validator(mode="after")
     def _can_be_built(self) -> Self:
         self.at_most_one("category", "curve", "constant")
-        self.build()
+        self.build_with_scatter()
         return self
 
     def build(self, default: SNCurve | None = None) -> Detail:
-        """`default` is the curve of a table that names none."""
+        return self.build_with_scatter(default)
+
+    def build_without_scatter(self, default: SNCurve | None = None) -> Detail:
+        """The detail for a damage or a life, with no scatter. `default` is the curve of a table that names none."""
         constant = _positive(self.constant, "constant") if isinstance(self.constant, RandomVariable) else None
-        if constant and self.life_factor:
-            raise InputError("a random `constant` already holds the life's scatter", "Remove this", key="life_factor")
         curve = self._curve(constant) or default
-        miner_sum = _positive(self.miner_sum, "miner_sum") if self.miner_sum else JCSS_MINER_SUM
         if curve is None:
-            return Detail(self.slope or _USUAL_SLOPE, self.cutoff or 0.0, miner_sum=miner_sum)
+            return Detail(self.slope or _USUAL_SLOPE, self.cutoff or 0.0)
         if self.slope and self.slope != curve.slope:
             problem = f"the slope of {curve.name} is {curve.slope:g}, not {self.slope:g}"
             raise InputError(problem, "Remove this key, or give it the curve's first slope", key="slope")
         curve = self._adjusted(curve)
-        factor = _positive(self.life_factor, "life_factor") if self.life_factor else usual_life_factor(curve)
-        return Detail(curve.slope, curve.cutoff, curve, constant, None if constant else factor, miner_sum)
+        return Detail(curve.slope, curve.cutoff, curve, constant)
+
+    def build_with_scatter(self, default: SNCurve | None = None) -> Detail:
+        """The detail for a reliability, which alone depends on `miner_sum` and `life_factor`."""
+        detail = self.build_without_scatter(default)
+        if self.miner_sum:
+            detail = replace(detail, miner_sum=_positive(self.miner_sum, "miner_sum"))
+        if detail.constant and self.life_factor:
+            raise InputError("a random `constant` already holds the life's scatter", "Remove this", key="life_factor")
+        if detail.constant or detail.curve is None:
+            return detail
+        factor = _positive(self.life_factor, "life_factor") if self.life_factor else usual_life_factor(detail.curve)
+        return replace(detail, life_factor=factor)
 
     def _curve(self, random_constant: Distribution | None) -> SNCurve | None:
         if self.category is not None:
@@ -111,6 +123,8 @@ class Fatigue(Schema):
             with under_key("curve"):
                 return self.curve.build()
         if self.curve is not None:
+            with suppress(InputError):  # most curves do not depend on the diameter
+                return named_curve(self.curve)
             try:
                 return named_curve(self.curve, self.diameter)
             except InputError as error:

@@ -3,16 +3,18 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from vbi.errors import InputError, under_key
-from vbi.io.profiles import read_profile
-from vbi.io.schema.base import InputFile, Length, Name, Number, Schema, Wavenumber, quantity
+from vbi.io.profiles import is_crg, read_profile
+from vbi.io.schema.base import InputFile, Length, Name, Number, Schema, Use, Wavenumber, quantity
 from vbi.io.schema.tables import TableOptions
 from vbi.road.bumps import Bump, Shape
 from vbi.road.iri import level_for_iri
+from vbi.road.profile import Profile
 from vbi.road.spectrum import CLASS_LEVELS, ISO_BAND, WAVINESS_RANGE, Coherence, Spectrum
 from vbi.road.surface import Road
 
@@ -59,9 +61,7 @@ class BumpTable(Schema):
 
     def build(self) -> Bump:
         rise = -self.depth if self.depth else self.height or 0.0
-        return Bump(
-            self.shape, self.x, self.length or 0.0, rise, self.track, self.deepest or "end", self.removed_by_renewal
-        )
+        return Bump(self.shape, self.x, self.length or 0.0, rise, self.track, self.deepest or "end")
 
 
 class ProfileColumns(Schema):
@@ -109,7 +109,7 @@ class RoadTable(TableOptions):
         self.at_most_one(*_SURFACES)
         if len(self.bumps) > MAX_BUMPS:
             raise InputError(f"there are over {MAX_BUMPS} bumps, the limit", "Put them in a profile", key="bumps")
-        self._template()
+        self.spectrum()
         return self
 
     @property
@@ -119,24 +119,66 @@ class RoadTable(TableOptions):
 
     def build(self) -> Road:
         """The road. A refusal's key is relative to this table."""
-        template = self._template()
-        bumps = tuple(bump.build() for bump in self.bumps)
-        road = Road(None, None, bumps, self.contact_length, self.name or "smooth", template)
+        if not self.names_a_surface:
+            return replace(self.build_for_renewal(), name=self.build_as_given().name)
+        return self.build_as_given()
+
+    def build_as_given(self) -> Road:
+        """The road, from the keys that bear on its kind. A refusal's key is relative to this table."""
         if self.file:
-            columns = (self.columns.x, self.columns.left, self.columns.right) if self.columns else None
-            profile = read_profile(self.file, self.table_format(), columns, self.y, self.offset, self.remove_grade)
-            return replace(road, profile=profile, name=self.name or self.file.name)
+            return replace(self._bare(), profile=self._profile(self.file), name=self.name or self.file.name)
         if self.y is not None:
             remedy = "To place a vehicle across the deck, give y beside its speed"
             raise InputError("this picks the tracks of an OpenCRG file, and the road has none", remedy, key="y")
         if self.iri:
-            return road.at_level(level_for_iri(self.iri, template), self.name or f"IRI {self.iri:.4g} m/km")
+            level = level_for_iri(self.iri, self.spectrum())
+            return self.build_template().at_level(level, self.name or f"IRI {self.iri:.4g} m/km")
         if self.road_class in CLASS_LEVELS:
-            return road.at_level(CLASS_LEVELS[self.road_class], self.name or self.road_class)
+            return self.build_template().at_level(CLASS_LEVELS[self.road_class], self.name or self.road_class)
+        return replace(self._bare(), name=self.name or "smooth")
+
+    def build_template(self) -> Road:
+        """A smooth road with the bumps, for a study that makes random roads of it with `Road.at_level`."""
+        return Road(
+            None, None, tuple(bump.build() for bump in self.bumps), self.contact_length, template=self.spectrum()
+        )
+
+    def build_for_renewal(self) -> Road:
+        """The template, whose bumps know whether a renewal removes them."""
+        bumps = (replace(bump.build(), removed_by_renewal=bump.removed_by_renewal) for bump in self.bumps)
+        return replace(self.build_template(), bumps=tuple(bumps))
+
+    def spectrum(self) -> Spectrum:
+        """The shape of a random road's spectrum, at a level of zero."""
+        shape = Spectrum(0.0, self.waviness, self.band, self.coherence)
+        return replace(shape, track=self.track) if self.coherence in ("isotropic", "exponential") else shape
+
+    def build_over(self, shared: "RoadTable") -> Road:
+        """The road, with the keys that this table does not set taken from `shared`."""
+        own = {"name", *self.model_fields_set, *((*_SURFACES, "y") if self.names_a_surface else ())}
+        merged = shared._apart(**{name: vars(self)[name] for name in own})
+        road = merged.build_as_given()
+        for name in merged._use.read:
+            (self if name in own else shared)._use.read.add(name)
         return road
 
-    def _template(self) -> Spectrum:
-        return Spectrum(0.0, self.waviness, self.band, self.coherence, self.track)
+    def _bare(self) -> Road:
+        """The template under a road that is not random, on which only the bumps and a profile meet the tire."""
+        contact_length = self.contact_length if self.file or self.bumps else self._apart().contact_length
+        bumps = tuple(bump.build() for bump in self.bumps)
+        return Road(None, None, bumps, contact_length, template=self._apart().spectrum())
+
+    def _profile(self, file: Path) -> Profile:
+        if is_crg(file):
+            return read_profile(file, y=self.y, offset=self.offset, remove_grade=self.remove_grade)
+        columns = (self.columns.x, self.columns.left, self.columns.right) if self.columns else None
+        return read_profile(file, self.table_format(file, dated=False), columns, self.y, self.offset, self.remove_grade)
+
+    def _apart(self, **changes: Any) -> Self:
+        """A copy whose reads do not count as this table's."""
+        copy = self.model_copy(update=changes)
+        copy._use = Use()
+        return copy
 
 
 def _as_table(choice: Any) -> Any:
@@ -155,10 +197,11 @@ RoadChoice = Annotated[
 
 def build_roads(shared: RoadTable, choices: Sequence[RoadTable] | None, key: str = "ensemble.roads") -> list[Road]:
     """A road for each choice, which takes the keys that it does not set from [road]; or else [road] alone."""
-    with under_key("road"):
-        alone = shared.build()
     if not choices:
-        return [alone]
+        with under_key("road"):
+            return [shared.build_as_given()]
+    with under_key("road"):
+        alone = shared._apart().build_as_given()
     if shared.names_a_surface and all(choice.names_a_surface for choice in choices):
         raise InputError(
             f"[road] names the road {alone.name}, which {key} would leave unused",
@@ -167,7 +210,6 @@ def build_roads(shared: RoadTable, choices: Sequence[RoadTable] | None, key: str
         )
     roads = []
     for index, choice in enumerate(choices):
-        own = {"name", *choice.model_fields_set, *((*_SURFACES, "y") if choice.names_a_surface else ())}
         with under_key(f"{key}[{index}]"):
-            roads.append(shared.model_copy(update={name: getattr(choice, name) for name in own}).build())
+            roads.append(choice.build_over(shared))
     return roads

@@ -1,5 +1,6 @@
 """The keys that settle how a table is read, wherever a case names one."""
 
+from pathlib import Path
 from typing import Literal
 
 from pydantic import Field, field_validator
@@ -7,6 +8,7 @@ from pydantic import Field, field_validator
 from vbi.errors import InputError
 from vbi.io.schema.base import Schema
 from vbi.io.tables import TableFormat
+from vbi.io.tables.rows import is_workbook
 
 
 class TableOptions(Schema):
@@ -30,6 +32,15 @@ class TableOptions(Schema):
             raise InputError(f"there is no encoding {name!r}", "Use a name such as cp1252 or utf-16") from error
         return name
 
-    def table_format(self) -> TableFormat:
-        separator = {"tab": "\t", "space": " "}.get(self.separator or "", self.separator)
-        return TableFormat(self.encoding, separator, self.decimal, self.date_order, self.sheet, self.units)
+    def table_format(self, path: Path | None = None, dated: bool = True) -> TableFormat:
+        """With the file's `path`, only the keys that bear on its kind are read. `dated` is whether it holds dates."""
+        text, workbook = (not is_workbook(path), is_workbook(path)) if path else (True, True)
+        separator = self.separator if text else None
+        return TableFormat(
+            self.encoding if text else None,
+            {"tab": "\t", "space": " "}.get(separator or "", separator),
+            self.decimal,
+            self.date_order if dated else None,
+            self.sheet if workbook else None,
+            self.units,
+        )

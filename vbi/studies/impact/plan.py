@@ -121,7 +121,7 @@ def prepare(case: Case) -> Plan:
     with under_key("vehicle"):
         vehicle = case.vehicle.build()
     asked = _named_apart(build_roads(case.road, table.roads))
-    smooth = case.road.model_copy(update=dict.fromkeys(("road_class", "iri", "file", "y", "name"))).build()
+    smooth = case.road.model_copy(update=dict.fromkeys(("road_class", "iri", "file", "y", "name"))).build_as_given()
     roads = asked + _sweep(smooth, asked, table.sweep and vehicle.coordinates > 0)
     ensemble = plan_ensemble(
         bridge, vehicle, outputs, roads, table.speeds, table.profiles, table.y, table.approach, case.solver.build(),
