@@ -5,19 +5,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from vbi.arrays import Bools, Floats, Ints
+from vbi.arrays import Floats, Ints
 from vbi.traffic.events import MOST_AT_ONCE, EventCutter, lane_overlaps, leaving_times, on_bridge, side_by_side_groups
-from vbi.traffic.groups import TONNE, LegalLimits
-from vbi.traffic.records import DAY, Trucks
+from vbi.traffic.groups import LegalLimits
+from vbi.traffic.records import DAY, Trucks, is_truck
 
-LIGHTEST_TRUCK = 3.5 * TONNE  # lighter vehicles load the bridge too, but are no part of a daily truck count
 WEIGHT_BIN = 10e3
 WEIGHT_BINS = 1_000
 _ENOUGH_TO_TELL = 30  # so many times on whole minutes, say, are no accident
-
-
-def is_truck(trucks: Trucks) -> Bools:
-    return trucks.weight > LIGHTEST_TRUCK
 
 
 @dataclass

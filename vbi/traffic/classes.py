@@ -6,6 +6,7 @@ from vbi.arrays import Floats, Ints
 
 # Axles up to 2.40 m apart form a group, as in Brazil's weight limits; the US limit of 96 in is much the same.
 GROUP_SPACING = 2.4 + 1e-6
+LIGHT_CLASS = 0  # cars and vans, which would otherwise share a pattern with two-axle trucks
 
 
 def axle_patterns(spacings: Floats, axles: Ints) -> Ints:
@@ -15,6 +16,8 @@ def axle_patterns(spacings: Floats, axles: Ints) -> Ints:
 
 
 def pattern_name(pattern: int) -> str:
+    if pattern == LIGHT_CLASS:
+        return "up to 3.5 t"
     ends = [axle + 1 for axle in range(int(pattern).bit_length()) if pattern >> axle & 1]
     return "+".join(str(size) for size in np.diff(ends, prepend=0))
 

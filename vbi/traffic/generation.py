@@ -12,7 +12,7 @@ import numpy as np
 from vbi.arrays import Floats
 from vbi.errors import InputError
 from vbi.reliability.distributions import Distribution, Lognormal
-from vbi.traffic.records import DAY, Trucks, lane_name, make_trucks
+from vbi.traffic.records import DAY, LIGHTEST_TRUCK, Trucks, lane_name, make_trucks
 
 BLOCK = 20_000  # trucks drawn from one seed. Changing it changes every generated stream.
 START = 1_704_067_200.0  # Monday 1 January 2024
@@ -32,6 +32,11 @@ class TruckClass:
     spacing_cov: float = 0.0
     overhang: float = 3.0
 
+    @property
+    def truck_share(self) -> float:
+        """The share of this class that is heavy enough to count as trucks."""
+        return float(self.weight.sf(LIGHTEST_TRUCK) if self.weight else sum(self.loads) > LIGHTEST_TRUCK)
+
     def draw(self, rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
         """Axle loads and spacings of `count` trucks."""
         weight = self.weight.sample(rng, count) if self.weight else np.full(count, sum(self.loads))
@@ -50,9 +55,15 @@ class Mix:
     gap: float = 1.0  # the least time from one truck's tail to the next one's front
     hourly: tuple[float, ...] = (1.0,) * 24
 
+    @property
+    def vehicles_per_truck(self) -> float:
+        """One, unless the mix holds cars beside its trucks."""
+        trucks = sum(kind.share * kind.truck_share for kind in self.classes)
+        return round(sum(kind.share for kind in self.classes) / trucks, 6) if trucks else 1.0
+
 
 def generate(mix: Mix, count: int, per_day: float, seed: int) -> Iterator[Trucks]:
-    """`count` trucks, in chunks that are nearly in order of time."""
+    """`count` vehicles at `per_day` vehicles a day, in chunks that are nearly in order of time."""
     _check_capacity(mix, per_day)
     free_from = {key: -np.inf for key, _ in mix.lanes}
     for block, first in enumerate(range(0, count, BLOCK)):
@@ -106,7 +117,7 @@ def _check_capacity(mix: Mix, per_day: float) -> None:
     busiest = per_day * share / sum(part for _, part in mix.lanes) * _shares(mix.hourly).max()
     if busiest > capacity:
         raise InputError(
-            f"Lane {lane_name(key)} would carry {busiest:.0f} trucks in an hour, and its limit is {capacity:.0f}",
+            f"Lane {lane_name(key)} would carry {busiest:.0f} vehicles in an hour, and its limit is {capacity:.0f}",
             "Lower the daily count, or spread it over more lanes",
             key="adtt",
         )

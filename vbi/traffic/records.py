@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from vbi.arrays import Floats, Ints
+from vbi.arrays import GRAVITY, Bools, Floats, Ints
 from vbi.traffic.classes import axle_patterns
 
 FORWARD, BACKWARD = 1, -1
 MOST_AXLES = 50
 DAY = 86_400.0
+LIGHTEST_TRUCK = 3500 * GRAVITY  # lighter vehicles load the bridge too, but count as no truck or passage
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Trucks:
     axles: Ints
     loads: Floats  # (vehicles, width), padded with zeros
     offsets: Floats  # (vehicles, width), behind the front axle, padded with the last one
-    category: Ints  # an axle pattern, or -1, -2, ... for the classes of a mix
+    category: Ints  # an axle pattern or LIGHT_CLASS, or -1, -2, ... for the classes of a mix
     number: Ints  # place in the source, from 0
     file: Ints  # which of the source's files, from 0
     line: Ints  # line in that file; 0 for a generated vehicle
@@ -63,6 +64,10 @@ class Trucks:
             return Trucks(**{name: column[rows] for name, column in self.columns().items()})
         picked = np.flatnonzero(rows) if rows.dtype == np.bool_ else rows
         return Trucks(**{name: column.take(picked, axis=0) for name, column in self.columns().items()})
+
+
+def is_truck(vehicles: Trucks) -> Bools:
+    return vehicles.weight > LIGHTEST_TRUCK
 
 
 def make_trucks(

@@ -1,7 +1,7 @@
 """A site's recorded or generated trucks, sent across the bridge as sprung vehicles."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import astuple, dataclass, fields, replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -21,7 +21,7 @@ from vbi.io.display import q
 from vbi.io.result import Fact
 from vbi.io.schema.fleet import MAX_SAMPLE, FleetTable
 from vbi.road.surface import Road
-from vbi.studies.common.traffic import Site
+from vbi.studies.common.traffic import Site, without_cars
 from vbi.traffic.events import Events
 from vbi.traffic.loading import LaneLines
 from vbi.traffic.records import Trucks, join
@@ -54,9 +54,13 @@ class StaticCycles(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Fleet:
-    """The sampled events, ready to cross each road. `solved` marks those of them that the plans hold, in order."""
+    """The sampled events, ready to cross each road. `solved` marks those of them that the plans hold, in order.
+
+    Only trucks are sprung, so `site` holds their events alone. Cars keep their static effect, in `with_cars`.
+    """
 
     site: Site
+    with_cars: Site
     table: FleetTable
     sample: Sample
     events: Events
@@ -72,17 +76,14 @@ class Fleet:
         return int(self.solved.sum())
 
     @property
-    def trucks(self) -> int:
-        """In all of the site's events."""
-        return self.site.census.vehicles
-
-    @property
     def sampled(self) -> bool:
         return len(self.events) < self.site.events
 
     @property
     def warnings(self) -> list[str]:
         found = list(dict.fromkeys(warning for plan in self.plans for warning in plan.warnings))
+        if cars := sorted(set(self.table.write) - set((self.events.trucks.number + 1).tolist())):
+            found.append(f"Record {cars[0]} weighs no more than 3.5 t, so it is neither sprung nor written.")
         if self.unsolved:
             reasons = Counter(record.reason for record in self.unsolved)
             listed = "; ".join(f"{reason.lower()} ({count})" for reason, count in reasons.most_common(3))
@@ -102,6 +103,8 @@ class Fleet:
             Fact("Events solved", sample if self.sampled else f"all {self.site.events:,}"),
             Fact("Trucks on air springs", suspensions.air_share, "%"),
         ]
+        if self.site is not self.with_cars:
+            facts.append(Fact("Vehicles up to 3.5 t", "add their static effect, and count as no passage"))
         for field, (low, high) in zip(fields(suspensions)[1:], astuple(suspensions)[1:], strict=True):
             unit = next((unit for ending, unit in _RANGE_UNITS.items() if field.name.endswith(ending)), "")
             origin = "given" if field.name in self.table.model_fields_set else "assumed"
@@ -124,7 +127,7 @@ class FleetRun:
     static_max: Floats
     static_min: Floats
     static_sums: Floats
-    static_total: Floats  # over all of the site's events
+    static_total: Floats  # over all of the site's events, with the cars
 
     @property
     def weights(self) -> Floats:
@@ -146,18 +149,25 @@ def prepare_fleet(
     settings: Settings,
     seed: int,
     sample: int = 10_000,
-    profiles: int | None = None,
+    profiles: Callable[[int], int] | None = None,
 ) -> Fleet:
-    """`sample` is the study's default size. Each truck rides its own profile, or with `profiles`, one of that many."""
+    """`sample` is the study's default size.
+
+    Each truck rides its own profile, unless `profiles` says how many a sample of some size is to share.
+    """
     if any(surface.method != "deck" for surface in site.surfaces):
         raise InputError("sprung vehicles cross the finite-element deck", 'Use "deck"', key="distribution")
+    with_cars, site = site, without_cars(site)
     with under_key("fleet"):
         suspensions = table.build()
-        chosen = _choose(site, table, table.sample or sample, seed)
+        _check_written(with_cars, table.write)
+        size = table.sample or sample
+        chosen = _choose(site, table, size, seed)
     events = _gather(site, chosen.events)
-    shared = None if profiles is None else np.arange(len(events)) % profiles
-    each = events.trucks.number if shared is None else np.repeat(shared, np.diff(events.first))
-    trips, unsolved = _trips(site, events, each, suspensions, seed)
+    places = _places(site, events.trucks.number)
+    shared = None if profiles is None else np.arange(len(events)) % profiles(min(size, site.events))
+    each = places if shared is None else np.repeat(shared, np.diff(events.first))
+    trips, unsolved = _trips(site, events, places, each, suspensions, seed)
     solved = np.array([bool(event) for event in trips])
     if not solved.any():
         remedy = "Give every vehicle a `speed`" if "speed" in unsolved[0].reason else "Check the records and [fleet]"
@@ -172,7 +182,8 @@ def prepare_fleet(
             error.remedy = "Give a longer profile, place it with road.offset, or start nearer with fleet.approach"
         raise
     static = tuple(_static_cycles(site.lines, events))
-    return Fleet(site, table, chosen, events, static, solved, unsolved, each[events.first[:-1]], tuple(roads), plans)
+    profile = each[events.first[:-1]]
+    return Fleet(site, with_cars, table, chosen, events, static, solved, unsolved, profile, tuple(roads), plans)
 
 
 def solve_fleet(fleet: Fleet, reducer: Reducer, map: BatchMap = in_turn) -> list[FleetRun]:
@@ -180,8 +191,8 @@ def solve_fleet(fleet: Fleet, reducer: Reducer, map: BatchMap = in_turn) -> list
     high, low = np.column_stack([part.max for part in fleet.static]), np.column_stack([p.min for p in fleet.static])
     sums = np.stack([cycle_sums(part, output, reducer) for output, part in enumerate(fleet.static)], axis=1)
     total = sums.sum(axis=0)
-    if fleet.sampled:
-        batches = map(_static_totals, (fleet.site.lines, reducer), fleet.site.batches, label="Static cycles")
+    if fleet.sampled or fleet.site is not fleet.with_cars:
+        batches = map(_static_totals, (fleet.site.lines, reducer), fleet.with_cars.batches, label="Static cycles")
         total = np.sum([batch["total"] for batch in batches], axis=0)
     still = np.zeros(len(high), bool)
     at_rest = FleetRun(fleet.sample, np.diff(fleet.events.first), high, low, sums, still, high, low, sums, total)
@@ -213,23 +224,36 @@ def _static_totals(setup: tuple[LaneLines, Reducer], events: Events) -> Arrays:
     return {"total": np.array([part.sum(axis=0) for part in sums])}
 
 
+def _check_written(site: Site, records: Sequence[int]) -> None:
+    missing = np.array(records, np.int64)
+    for events in site.batches if records else ():
+        missing = np.setdiff1d(missing, events.trucks.number + 1)
+    if len(missing):
+        raise InputError(f"record {missing[0]} is not among those kept", "Records count from 1", key="write")
+
+
+def _places(site: Site, numbers: Ints) -> Ints:
+    """Each record's place among the site's trucks. It seeds the truck's draws, so that cars between change none."""
+    ordered, ahead = np.sort(numbers), np.zeros(len(numbers) + 1, np.int64)
+    for events in site.batches:
+        np.add.at(ahead, np.searchsorted(ordered, events.trucks.number, side="right"), 1)
+    return np.cumsum(ahead)[np.searchsorted(ordered, numbers)]
+
+
 def _choose(site: Site, table: FleetTable, size: int, seed: int) -> Sample:
     """Severity is an event's largest static range, with each output's taken against its own largest."""
     count = table.heaviest or max(100, min(round(3 * table.exceedance * site.events), size // 4))
-    wanted, missing = [], set(table.write)
+    wanted = []
     ranges, done = np.empty((len(site.outputs), site.events), np.float32), 0
     heaviest = [(np.empty(0, np.int64), np.empty(0)) for _ in range(2 * len(site.outputs))]
     for events in preparing.get()(site.batches, label="Sampling events", total=len(site.batches)):
         rows = np.flatnonzero(np.isin(events.trucks.number + 1, table.write))
         wanted.append(done + np.searchsorted(events.first, rows, side="right") - 1)
-        missing -= set((events.trucks.number[rows] + 1).tolist())
         for output, static in enumerate(_static_cycles(site.lines, events)):
             ranges[output, done : done + len(events)] = static.max - static.min
             for slot, peaks in enumerate((static.max, -static.min), 2 * output):
                 heaviest[slot] = _top(*heaviest[slot], done + np.arange(len(events)), peaks, count)
         done += len(events)
-    if missing:
-        raise InputError(f"record {min(missing)} is not among those kept", "Records count from 1", key="write")
     certain = np.unique(np.concatenate([*wanted, *(places for places, _ in heaviest)]))
     if min(len(certain) + size, site.events) > 2 * MAX_SAMPLE:
         raise InputError(f"the limit is {2 * MAX_SAMPLE:,} events in all", "Ask for fewer", key="heaviest")
@@ -257,7 +281,7 @@ def _gather(site: Site, chosen: Ints) -> Events:
 
 
 def _trips(
-    site: Site, events: Events, profiles: Ints, suspensions: Suspensions, seed: int
+    site: Site, events: Events, places: Ints, profiles: Ints, suspensions: Suspensions, seed: int
 ) -> tuple[list[list[Trip]], tuple[Unsolved, ...]]:
     """Each event's trips, or none for an event that holds an unsolved record."""
     trucks, heading = events.trucks, events.heading.tolist()
@@ -268,7 +292,7 @@ def _trips(
         for row in range(first, end):
             try:
                 speed = _speed(trucks, row, end - first)
-                generator = np.random.default_rng([seed, _DRAW_STREAM, int(trucks.number[row])])
+                generator = np.random.default_rng([seed, _DRAW_STREAM, int(places[row])])
                 x, loads = (part[row, : trucks.axles[row]].tolist() for part in (trucks.offsets, trucks.loads))
                 vehicle = recorded_vehicle(x, loads, site.table.track, suspensions.draw(generator))
                 trips.append(Trip(vehicle, speed, start[row], y[row], heading[row], int(profiles[row])))

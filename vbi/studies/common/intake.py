@@ -14,11 +14,11 @@ from vbi.io.schema.traffic import MOST_RECORDS, TrafficTable
 from vbi.io.wim.batch import RecordBatch
 from vbi.io.wim.source import ROWS, RecordFile
 from vbi.traffic.census import Census, Period
-from vbi.traffic.classes import pattern_name
+from vbi.traffic.classes import LIGHT_CLASS, pattern_name
 from vbi.traffic.events import Arrangement
 from vbi.traffic.filters import FILTERS, KEPT, filter_names, screen
 from vbi.traffic.generation import generate
-from vbi.traffic.records import Trucks
+from vbi.traffic.records import Trucks, is_truck
 from vbi.traffic.spool import Spool, TimeSorter
 
 MOST_SKIPPED = 200_000
@@ -44,6 +44,7 @@ class Intake:
     sorter: TimeSorter = field(default_factory=TimeSorter)
     period: Period = field(default_factory=Period)
     read: int = 0
+    trucks_read: int = 0
     filtered: Counter[str] = field(default_factory=Counter)
     untested: Counter[str] = field(default_factory=Counter)  # by the column that the records lacked
     skipped: list[Skipped] = field(default_factory=list)
@@ -72,7 +73,7 @@ class Intake:
     def days(self) -> float | None:
         """The time that the records cover, if it is known."""
         if self.table.mix:
-            return self.read / daily_count(self.table)
+            return (self.trucks_read or self.read) / daily_count(self.table)
         return self.table.duration or self.period.days
 
     @property
@@ -108,7 +109,11 @@ class Intake:
         return f"{self.file_name(trucks.file[row])}, line {trucks.line[row]}"
 
     def add(self, trucks: Trucks) -> None:
+        heavy = is_truck(trucks)
         self.read += len(trucks)
+        self.trucks_read += int(heavy.sum())
+        if not self.table.mix:
+            trucks = replace(trucks, category=np.where(heavy, trucks.category, LIGHT_CLASS))
         self.period.add(trucks.time)
         self.racing += int((trucks.speed > _RACING).sum())
         self.widest = max(self.widest, trucks.loads.shape[1])
@@ -191,7 +196,7 @@ def take_in(table: TrafficTable, seed: int, rows: int = ROWS) -> Intake:
 
 
 def daily_count(table: TrafficTable) -> float:
-    """The daily count at which a mix is generated."""
+    """The trucks a day at which a mix is generated. Its cars come on top of them."""
     count = table.adtt or (table.mix and table.mix.adtt)
     if not count:
         raise InputError("this key is missing, and the mix has none", "Give the number of trucks a day", key="adtt")
@@ -200,11 +205,14 @@ def daily_count(table: TrafficTable) -> float:
 
 def _generated(table: TrafficTable, seed: int) -> Iterator[Trucks]:
     assert table.mix
-    count = table.trucks or max(round((table.days or DEFAULT_DAYS) * daily_count(table)), 1)
+    mix = table.mix.build()
+    per_day = daily_count(table) * mix.vehicles_per_truck
+    wanted = table.trucks * mix.vehicles_per_truck if table.trucks else (table.days or DEFAULT_DAYS) * per_day
+    count = max(round(wanted), 1)
     if count > MOST_RECORDS:
-        problem = f"{count:.3g} trucks are past the limit of {MOST_RECORDS}"
+        problem = f"{count:.3g} vehicles are past the limit of {MOST_RECORDS}"
         raise InputError(problem, "Generate fewer: the results are scaled", key="trucks" if table.trucks else "days")
-    return generate(table.mix.build(), count, daily_count(table), seed)
+    return generate(mix, count, per_day, seed)
 
 
 def _recorded(intake: Intake, rows: int) -> Iterator[Trucks]:

@@ -50,6 +50,8 @@ def site_factors(fleet: Fleet, run: FleetRun, output: int, damage: Reducer) -> S
     summary = {
         "max": high.max(),
         "min": low.min(),
+        "static_max": static_high.max(),
+        "static_min": static_low.min(),
         "mean_impact": mean,
         "mean_impact_error": error,
         "heavy_impact": mean_impact(static >= sample.exceeded(static, 0.1))[0],

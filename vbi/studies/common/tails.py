@@ -17,8 +17,8 @@ from vbi.reliability.goodness import normal_scores
 from vbi.studies.common.intake import DAYS_A_YEAR, Intake
 from vbi.studies.common.reliability import paper_dots
 from vbi.studies.common.traffic import Site, load_effects
-from vbi.traffic.census import LIGHTEST_TRUCK, is_truck
 from vbi.traffic.extrapolation import FEWEST_RECORDS, TailLine, fit_tail, largest_of_all, score_for
+from vbi.traffic.records import LIGHTEST_TRUCK, is_truck
 
 MOST_VALUES = 100_000_000
 _MOST_LINES = 8

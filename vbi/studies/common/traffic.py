@@ -1,7 +1,7 @@
 """The one way from a `[traffic]` table to load effects, for every study that takes traffic."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from vbi.traffic.census import Census, Presence
 from vbi.traffic.events import Arrangement, EventCutter, Events, arrange
 from vbi.traffic.lanes import usual_lanes
 from vbi.traffic.loading import Amplification, Effects, LaneLines, stream_effects
-from vbi.traffic.records import FORWARD, Trucks, lane_name
+from vbi.traffic.records import FORWARD, Trucks, is_truck, lane_name
 from vbi.traffic.spool import Spool
 from vbi.traffic.surfaces import InfluenceSurface, Method, in_hogging_zone, influence_surface
 
@@ -106,6 +106,20 @@ def prepare_site(
     return Site(
         table, bridge, tuple(outputs), surfaces, intake, arrangement, lane_y, lines, batches, events, seen, notes
     )
+
+
+def without_cars(site: Site) -> Site:
+    """The same site with the events that its trucks make by themselves. Its census still holds every vehicle."""
+    if site.census.trucks in (0, site.census.vehicles):
+        return site
+
+    def trucks_of(vehicles: Trucks) -> Trucks:
+        trucks = vehicles.take(is_truck(vehicles))
+        return trucks if site.arrangement == "alone" else trucks.take(np.lexsort((trucks.number, trucks.time)))
+
+    chunks = (trucks_of(events.trucks) for events in site.batches)
+    batches = Spool(arrange(chunks, site.arrangement, site.lines.length))
+    return replace(site, batches=batches, events=sum(map(len, batches)))
 
 
 def load_effects(site: Site, run: BatchMap = in_turn) -> Iterator[Effects]:

@@ -31,8 +31,8 @@ from vbi.studies.common.traffic_facts import (
 )
 from vbi.studies.extreme_traffic.extremes import Extreme, block_count, fit_blocks
 from vbi.studies.extreme_traffic.findings import extremes_result
-from vbi.traffic.census import is_truck
 from vbi.traffic.extrapolation import FEWEST_BLOCKS, FEWEST_RECORDS, largest_if_exponential
+from vbi.traffic.records import is_truck
 
 
 class Case(StudyCase):

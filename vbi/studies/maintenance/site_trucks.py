@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from vbi.errors import InputError
 from vbi.execution.context import Context
 from vbi.io.result import Array, Block, Column, Fact, Section, Table
 from vbi.renewal.service import CLASSES
@@ -28,22 +29,23 @@ USUAL_SAMPLE = 2000
 _EVENTS_ON_A_PROFILE = 8
 _METHOD = (
     "The same events cross each class, several of them on each profile. A class's mean is the exact static damage of "
-    "all the traffic, times the sample's ratio of dynamic to static damage."
+    "all the traffic for each truck, times the sample's ratio of dynamic to static damage. Vehicles up to 3.5 t add "
+    "their static damage, and count as no passage."
 )
 
 
 class SiteTrucks:
     def __init__(self, case: Case, bridge: Bridge, outputs: tuple[Output, ...]) -> None:
         self.site = site = prepare_site(case.traffic.model_copy(update={"dynamic": True}), bridge, outputs, case.seed)
-        self.trucks_per_year = site.per_year * site.census.vehicles
-        self.lane_share = max(site.census.lane_trucks.values(), default=0) / site.census.vehicles
+        if not site.census.trucks:
+            raise InputError("no vehicle weighs over 3.5 t, so there are no trucks", "Check the units", key="traffic")
+        self.trucks_per_year = site.per_year * site.census.trucks
+        self.lane_share = max(site.census.lane_trucks.values(), default=0) / site.census.trucks
         given = case.pavement.esals_per_year
         self.esals_per_year = _esals_per_year(site) if given is None else given
-        size = min(case.fleet.sample or USUAL_SAMPLE, site.events)
-        profiles = min(size, max(MOST_GROUPS, size // _EVENTS_ON_A_PROFILE))
         renewed, today = class_roads(case)
         self.fleet = prepare_fleet(
-            site, case.fleet, renewed + today, case.solver.build(), case.seed, USUAL_SAMPLE, profiles
+            site, case.fleet, renewed + today, case.solver.build(), case.seed, USUAL_SAMPLE, _profiles
         )
         self.watches = watch_outputs(case, [max(each.max.max(), each.min.min(), key=abs) for each in self.fleet.static])
 
@@ -55,6 +57,10 @@ class SiteTrucks:
         write_traffic(self.site, context)
         runs = solve_fleet(self.fleet, Reducer(self.watches), context.map)
         return FleetCrossings(self, runs, write_vehicles(self.fleet, runs[0], context))
+
+
+def _profiles(events: int) -> int:
+    return min(events, max(MOST_GROUPS, events // _EVENTS_ON_A_PROFILE))
 
 
 def _esals_per_year(site: Site) -> float:
@@ -77,7 +83,7 @@ class FleetCrossings:
         ]
 
     def _static_mean(self, watch: Watch) -> float:
-        return float(watch.sums(self.runs[0].static_total)[DAMAGE]) / self.site.census.vehicles
+        return float(watch.sums(self.runs[0].static_total)[DAMAGE]) / self.site.census.trucks
 
     def _estimate(self, watch: Watch, runs: Sequence[FleetRun]) -> Estimate:
         first, sums = runs[0], [watch.sums(run.sums) for run in runs]

@@ -112,7 +112,10 @@ def output_summary(site: Site, finding: Finding, dynamic: dict[str, Any]) -> dic
     peaks = {side: finding.peak(side) for side in SIGNS}
     summary: dict[str, Any] = {"effect": finding.output.effect, **peaks}
     if dynamic:
-        summary |= {f"static_{side}": peak for side, peak in peaks.items()} | dynamic
+        summary |= dynamic | {f"static_{side}": peak for side, peak in peaks.items()}
+        if site.census.trucks < site.census.vehicles:
+            # Cars are not sprung, so what they add to the static peak comes on top of the trucks' dynamic one.
+            summary |= {side: dynamic[side] + peak - dynamic[f"static_{side}"] for side, peak in peaks.items()}
     _, high, low = finding.blocks.arrays()
     summary |= {
         "extremes": {side: [_extreme_summary(site, each) for each in finding.extremes[side]] for side in SIGNS},
