@@ -120,3 +120,21 @@ def test_a_torsion_that_reverses_counts_its_larger_end(permanent, live, twist):
 def test_a_section_without_steel_is_refused(analyse):
     with pytest.raises(InputError, match="without steel"):
         analyse(Girder(1.0, 0.3, CONCRETE).section())
+
+
+@pytest.mark.parametrize(("area", "breaks"), [(4e-4, True), (30e-4, False)])
+def test_a_strand_hardens_along_the_inclined_branch_until_it_breaks(area, breaks):
+    """By hand: force = area·(a + b/x) on the inclined branch gives a quadratic in the neutral axis x."""
+    strand = Steel(area, 0.9, 200e9, 1600e6, 1000e6, tensile_strength=1860e6)
+    girder = Girder(1.0, 1.0, Concrete(40e6, 32e9), tendons=(strand,))
+    block, slope = 0.85 * 40e6 * 0.8, 260e6 / (0.035 - 0.008)
+    a, b = 1600e6 + slope * (0.005 - 0.0035 - 0.008), slope * 0.0035 * 0.9
+    axis = area * 1860e6 / block if breaks else np.roots([block, -area * a, -area * b]).max()
+    assert ultimate_state(girder.section()).moment == pytest.approx(block * axis * (0.9 - 0.4 * axis))
+
+
+def test_when_the_outer_strand_breaks_an_inner_one_has_the_strain_of_that_plane():
+    outer, inner = (Steel(2e-4, depth, 200e9, 1600e6, 1000e6, 1860e6) for depth in (0.9, 0.5))
+    state = ultimate_state(Girder(1.0, 1.0, Concrete(40e6, 32e9), tendons=(outer, inner)).section())
+    strain = 0.005 + 0.030 * (0.5 - state.neutral_axis) / (0.9 - state.neutral_axis)
+    assert state.stresses == pytest.approx((1860e6, 1600e6 + 260e6 * (strain - 0.008) / 0.027))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from vbi.concrete import limits
 from vbi.concrete.section import Section, Steel, Values, gross_properties
 from vbi.errors import AnalysisError, InputError
 
@@ -46,6 +47,9 @@ def branson_inertia(section: Section, cracking_moment: Values, moment: Values) -
 
     It averages cracked and uncracked lengths, so it suits deflections, and it under-reads the stress at a crack.
     """
+    sagging = limits.EFFECT._replace(low=0.0, unit="N·m: for hogging, flip the section")
+    sagging.check(moment=moment)
+    limits.EFFECT.check(cracking_moment=cracking_moment)
     gross = gross_properties(section).inertia
     cracking = np.maximum(cracking_moment, 1e-9)
     uncracked = (cracking / np.maximum(moment, cracking)) ** 3

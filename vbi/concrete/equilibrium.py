@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from vbi.concrete import limits
 from vbi.concrete.section import Section, Steel, Trapezoid, Values
 from vbi.errors import AnalysisError, InputError
 
@@ -68,6 +69,7 @@ def stresses(section: Section, permanent: Values, live: Values = 0.0, on_precast
     """
     if not section.steel:
         raise InputError("A cracked section without steel carries no moment", "Give it bars or tendons")
+    limits.EFFECT.check(permanent=permanent, live=live, on_precast=on_precast)
     held = [_Layer(t.area, t.depth, 0.0, t.prestress) for t in section.tendons]
     cast = uncracked_cast = Plane()
     if on_precast is not None:

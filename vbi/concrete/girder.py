@@ -1,9 +1,14 @@
 """A rectangular, T or I girder by its named sizes, with an optional slab, and samples of it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import cache
 
-from vbi.concrete.section import Concrete, Section, Steel, Trapezoid, Values
+from vbi.concrete import limits
+from vbi.concrete.limits import altered, are_plain, is_sample, unchecked
+from vbi.concrete.section import Concrete, Section, Steel, Trapezoid, Values, check_layers
+from vbi.errors import InputError
 
 SIZES = (
     "depth",
@@ -16,6 +21,17 @@ SIZES = (
     "bottom_flange_taper",
     "slab_width",
     "slab_thickness",
+)
+FACTORS = (
+    *SIZES,
+    *("concrete_strength", "slab_strength", "concrete_modulus", "prestress"),
+    *(f"{kind}_{name}" for kind in ("bar", "tendon") for name in ("area", "depth", "modulus", "strength")),
+)
+# A part's width and its thickness, and what else needs them.
+_PARTS = (
+    ("flange_width", "flange_thickness", "flange_taper"),
+    ("bottom_flange_width", "bottom_flange_thickness", "bottom_flange_taper"),
+    ("slab_width", "slab_thickness", "slab_concrete"),
 )
 
 
@@ -38,43 +54,64 @@ class Girder:
     bars: tuple[Steel, ...] = ()
     tendons: tuple[Steel, ...] = ()
 
+    def __post_init__(self) -> None:
+        limits.SIZE.check(**{name: getattr(self, name) for name in SIZES})
+        for part in _PARTS:
+            given = [name for name in part if getattr(self, name) is not None]
+            for name in part[:2]:
+                if given and name not in given:
+                    raise InputError(f"{given[0]} needs this too", "Give both", key=name)
+        for name in ("flange_width", "bottom_flange_width"):
+            width = getattr(self, name)
+            if width is not None and are_plain(width, self.web_thickness) and width < self.web_thickness:
+                raise InputError("the flange is narrower than the web", "Check both widths", key=name)
+        section = self.section()
+        if any(are_plain(band.height) and band.height <= 0 for band in section.bands):
+            raise InputError("the flanges and their tapers leave no web", "Check their thicknesses", key="depth")
+        check_layers(self.bars, self.tendons, section.height)
+
     def section(self) -> Section:
         upper = self._flange(self.flange_width, self.flange_thickness, self.flange_taper)
         lower = self._flange(self.bottom_flange_width, self.bottom_flange_thickness, self.bottom_flange_taper)
         web_height = self.depth - sum(band.height for band in upper + lower)
-        bands = (*upper, Trapezoid(web_height, self.web_thickness, self.web_thickness, self.concrete))
-        bands += Section(lower).flipped().bands
+        bands = (*upper, _band(web_height, self.web_thickness, self.web_thickness, self.concrete))
+        bands += tuple(band.flipped() for band in reversed(lower))
         if self.slab_width is not None and self.slab_thickness is not None:
             concrete = self.slab_concrete or self.concrete
-            bands = (Trapezoid(self.slab_thickness, self.slab_width, self.slab_width, concrete, topping=True), *bands)
-        return Section(bands, self.bars, self.tendons)
+            bands = (_band(self.slab_thickness, self.slab_width, self.slab_width, concrete, topping=True), *bands)
+        return unchecked(Section, bands=bands, bars=self.bars, tendons=self.tendons)
 
     def scaled(self, factors: Mapping[str, Values], hogging: bool = False) -> "Girder":
-        """The girder with each named quantity times its factor. Names that mean nothing here are passed over.
+        """The girder with each named quantity times its factor. Other names pass, unless they look misspelled.
 
         The names are those of `SIZES`, `concrete_strength`, `slab_strength`, `concrete_modulus`, `prestress`, and
         `bar_` or `tendon_` before `area`, `depth`, `modulus` or `strength`. A factor on the steel's depth acts on its
         effective depth, which in `hogging` starts at the bottom face.
         """
+        for name, factor in factors.items():
+            if _is_factor(name) and not is_sample(factor):
+                limits.FACTOR.check(or_zero=name == "prestress" or name.endswith("_area"), **{name: factor})
         sizes = {name: size * factors.get(name, 1.0) for name in SIZES if (size := getattr(self, name)) is not None}
         nominal_height = self.depth + (0.0 if self.slab_thickness is None else self.slab_thickness)
         height = sizes["depth"] + sizes.get("slab_thickness", 0.0)
 
         def concrete(kind: str, nominal: Concrete) -> Concrete:
             strength, modulus = factors.get(f"{kind}_strength", 1.0), factors.get("concrete_modulus", 1.0)
-            return Concrete(nominal.strength * strength, nominal.modulus * modulus)
+            return altered(nominal, strength=nominal.strength * strength, modulus=nominal.modulus * modulus)
 
         def steel(kind: str, nominal: Steel) -> Steel:
-            on_depth = factors.get(f"{kind}_depth", 1.0)
-            return Steel(
-                nominal.area * factors.get(f"{kind}_area", 1.0),
-                height - (nominal_height - nominal.depth) * on_depth if hogging else nominal.depth * on_depth,
-                nominal.modulus * factors.get(f"{kind}_modulus", 1.0),
-                nominal.yield_strength * factors.get(f"{kind}_strength", 1.0),
-                nominal.prestress * factors.get("prestress", 1.0),
+            on_depth, on_strength = factors.get(f"{kind}_depth", 1.0), factors.get(f"{kind}_strength", 1.0)
+            return altered(
+                nominal,
+                area=nominal.area * factors.get(f"{kind}_area", 1.0),
+                depth=height - (nominal_height - nominal.depth) * on_depth if hogging else nominal.depth * on_depth,
+                modulus=nominal.modulus * factors.get(f"{kind}_modulus", 1.0),
+                yield_strength=nominal.yield_strength * on_strength,
+                prestress=nominal.prestress * factors.get("prestress", 1.0),
+                tensile_strength=None if nominal.tensile_strength is None else nominal.tensile_strength * on_strength,
             )
 
-        return replace(
+        return altered(
             self,
             concrete=concrete("concrete", self.concrete),
             slab_concrete=self.slab_concrete and concrete("slab", self.slab_concrete),
@@ -89,9 +126,20 @@ class Girder:
         """A flange and its taper to the web, from the outer face inward."""
         if width is None or thickness is None:
             return ()
-        flange = Trapezoid(thickness, width, width, self.concrete)
+        flange = _band(thickness, width, width, self.concrete)
         return (
             (flange,)
             if flange_taper is None
-            else (flange, Trapezoid(flange_taper, width, self.web_thickness, self.concrete))
+            else (flange, _band(flange_taper, width, self.web_thickness, self.concrete))
         )
+
+
+def _band(height: Values, top: Values, bottom: Values, concrete: Concrete, topping: bool = False) -> Trapezoid:
+    return unchecked(Trapezoid, height=height, top_width=top, bottom_width=bottom, concrete=concrete, topping=topping)
+
+
+@cache
+def _is_factor(name: str) -> bool:
+    if name not in FACTORS and (nearest := get_close_matches(name.lower(), FACTORS, 1, 0.85)):
+        raise InputError("there is no such quantity", f"Did you mean {nearest[0]}?", key=name)
+    return name in FACTORS

@@ -10,9 +10,12 @@ from typing import Protocol
 import numpy as np
 
 from vbi.arrays import Floats
+from vbi.checks import check_between, check_finite
+from vbi.concrete import limits
 from vbi.concrete.cracked import cracked_properties
 from vbi.concrete.equilibrium import stresses
 from vbi.concrete.section import Section, Values
+from vbi.errors import InputError
 
 KNOTS, KNOTS_WITHIN_REACH = 401, 49
 
@@ -74,6 +77,15 @@ class StirrupRanges:
     torsion: Values = 0.0
     torsion_per_shear: float = 0.0
 
+    def __post_init__(self) -> None:
+        limits.Limits(1e-9, 0.5, "m² for each m of girder").check(area=self.area, wall_area=self.wall_area)
+        limits.SIZE.check(effective_depth=self.effective_depth)
+        limits.Limits(1e-9, 500, "m²").check(torsion_area=self.torsion_area)
+        check_between(0.1, 1.5, "in radians: 45° is 0.785", strut_angle=self.strut_angle)
+        limits.EFFECT._replace(low=0.0).check(concrete_shear=self.concrete_shear)
+        limits.EFFECT.check(shear=self.shear, torsion=self.torsion)
+        check_between(-100, 100, "m", torsion_per_shear=self.torsion_per_shear)
+
     def __call__(self, low: Floats, high: Floats) -> Floats:
         """For cycles of shear, each with a torsion in proportion."""
         arm = self.torsion_per_shear
@@ -105,7 +117,11 @@ def bending_ranges(
 
     Where the least and the greatest live moment are known, giving them as `reach` makes it several times faster.
     """
+    limits.Limits(1, 20, "as a factor").check(bond_factor=bond_factor)
+    check_finite(reach=reach)
     if reach:
+        if len(reach) != 2 or reach[0] > reach[1]:
+            raise InputError("this is no range", "Give the least live moment, then the greatest", key="reach")
         live = np.linspace(reach[0], max(reach[1], reach[0] + 1.0), KNOTS_WITHIN_REACH)
     else:
         capacity = float(np.max(sum(s.area * s.yield_strength for s in section.steel) * section.height))

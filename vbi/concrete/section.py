@@ -5,20 +5,28 @@ arrays broadcast against each other.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
 
 from vbi.arrays import Floats
+from vbi.concrete import limits
+from vbi.concrete.limits import altered, are_plain
+from vbi.errors import InputError
 
 Values: TypeAlias = float | Floats
+RUPTURE_STRAIN = 0.035  # the least that ASTM A416 and EN 10138 ask of a strand
 
 
 @dataclass(frozen=True)
 class Concrete:
     strength: Values
     modulus: Values
+
+    def __post_init__(self) -> None:
+        limits.CONCRETE_STRENGTH.check(strength=self.strength)
+        limits.MODULUS.check(modulus=self.modulus)
 
 
 @dataclass(frozen=True)
@@ -30,6 +38,14 @@ class Trapezoid:
     bottom_width: Values
     concrete: Concrete
     topping: bool = False
+
+    def __post_init__(self) -> None:
+        limits.SIZE.check(height=self.height)
+        limits.SIZE.check(top_width=self.top_width, bottom_width=self.bottom_width, or_zero=True)
+        limits.SIZE.check(top_width=(self.top_width + self.bottom_width) / 2)
+
+    def flipped(self) -> "Trapezoid":
+        return altered(self, top_width=self.bottom_width, bottom_width=self.top_width)
 
     def moments(self, top: Values, upper: Values, lower: Values) -> tuple[Values, Values, Values]:
         """Area, first and second moment about the section's top face of the part between two depths."""
@@ -44,13 +60,34 @@ class Trapezoid:
 
 @dataclass(frozen=True)
 class Steel:
-    """A layer of bonded bars or tendons. `prestress` is its stress under the permanent loads, after all losses."""
+    """A layer of bonded bars or tendons. `prestress` is its stress under the permanent loads, after all losses.
+
+    With a `tensile_strength` it hardens in a straight line past its yield strength, and breaks at `RUPTURE_STRAIN`.
+    """
 
     area: Values
     depth: Values
     modulus: Values
     yield_strength: Values
     prestress: Values = 0.0
+    tensile_strength: Values | None = None
+
+    def __post_init__(self) -> None:
+        limits.STEEL_AREA.check(area=self.area, or_zero=True)
+        limits.SIZE.check(depth=self.depth)
+        limits.MODULUS.check(modulus=self.modulus)
+        limits.STEEL_STRESS.check(yield_strength=self.yield_strength, tensile_strength=self.tensile_strength)
+        limits.STEEL_STRESS.check(prestress=self.prestress, or_zero=True)
+        if not are_plain(self.modulus, self.yield_strength, self.prestress, self.tensile_strength):
+            return
+        if self.prestress > self.yield_strength:
+            raise InputError("the prestress is above the yield strength", "Check both", key="prestress")
+        if self.tensile_strength is None:
+            return
+        if self.tensile_strength < self.yield_strength:
+            raise InputError("it is below the yield strength", "Check both", key="tensile_strength")
+        if self.yield_strength >= RUPTURE_STRAIN * self.modulus:
+            raise InputError("this steel would break before it yields", "Check its modulus", key="tensile_strength")
 
 
 @dataclass(frozen=True)
@@ -60,6 +97,11 @@ class Section:
     bands: tuple[Trapezoid, ...]
     bars: tuple[Steel, ...] = ()
     tendons: tuple[Steel, ...] = ()
+
+    def __post_init__(self) -> None:
+        if all(band.topping for band in self.bands):
+            raise InputError("the section has no girder", "Give a band that is no topping", key="bands")
+        check_layers(self.bars, self.tendons, self.height)
 
     @property
     def steel(self) -> tuple[Steel, ...]:
@@ -84,11 +126,22 @@ class Section:
     def flipped(self) -> "Section":
         """The section upside down, so that what is written for sagging serves for hogging."""
         height = self.height
-        return Section(
-            tuple(replace(b, top_width=b.bottom_width, bottom_width=b.top_width) for b in reversed(self.bands)),
-            tuple(replace(layer, depth=height - layer.depth) for layer in self.bars),
-            tuple(replace(layer, depth=height - layer.depth) for layer in self.tendons),
+        return altered(
+            self,
+            bands=tuple(band.flipped() for band in reversed(self.bands)),
+            bars=tuple(altered(layer, depth=height - layer.depth) for layer in self.bars),
+            tendons=tuple(altered(layer, depth=height - layer.depth) for layer in self.tendons),
         )
+
+
+def check_layers(bars: tuple[Steel, ...], tendons: tuple[Steel, ...], height: Values) -> None:
+    for key, layers in (("bars", bars), ("tendons", tendons)):
+        for index, layer in enumerate(layers):
+            if are_plain(layer.depth, height) and layer.depth >= height:
+                problem = f"the layer lies below the section, which is {height:g} m high"
+                raise InputError(problem, "Measure its depth from the top face", key=f"{key}[{index}].depth")
+            if key == "bars" and np.any(layer.prestress):
+                raise InputError("a bar has no prestress", "List it among the tendons", key=f"bars[{index}].prestress")
 
 
 @dataclass(frozen=True)
@@ -114,6 +167,7 @@ def cracking_moment(section: Section, tensile_strength: Values) -> Values:
 
     With no tensile strength it is the decompression moment.
     """
+    limits.TENSILE_STRENGTH.check(tensile_strength=tensile_strength, or_zero=True)
     gross = gross_properties(section)
     modulus = gross.inertia / (section.height - gross.centroid)
     lever = modulus / gross.area - gross.centroid

@@ -1,7 +1,8 @@
 """The ultimate sagging moment, by strain compatibility with a rectangular stress block.
 
 The top face is at its crushing strain. Bars and tendons are bonded, elastic up to their yield strength and then
-level, with no limit on their strain. A tendon starts from the strain of its prestress.
+level, with no limit on their strain. A tendon starts from the strain of its prestress. Steel with a tensile strength
+hardens instead (the inclined branch of EN 1992-1-1, 3.3.6), and the section fails as soon as any of it breaks.
 """
 
 from collections.abc import Callable
@@ -9,7 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vbi.concrete.section import Section, Steel, Values
+from vbi.checks import check_between
+from vbi.concrete.section import RUPTURE_STRAIN, Section, Steel, Values
 from vbi.errors import AnalysisError, InputError
 
 MAX_ITERATIONS = 200
@@ -22,6 +24,10 @@ class StressBlock:
     stress: float = 0.85
     depth: float = 0.8
     strain: float = 0.0035
+
+    def __post_init__(self) -> None:
+        check_between(0.1, 1, "as a ratio: 85% is 0.85", stress=self.stress, depth=self.depth)
+        check_between(0.001, 0.03, "as a ratio: 3.5‰ is 0.0035", strain=self.strain)
 
 
 @dataclass(frozen=True)
@@ -43,23 +49,39 @@ def ultimate_state(section: Section, block: StressBlock | None = None) -> Ultima
     law = block or StressBlock()
     height = section.height
     shallow, deep = 1e-9 * height, 1e3 * height
-    holds = (_resultants(section, law, shallow)[0] > 0) & (_resultants(section, law, deep)[0] < 0)
+    pull, push = (_resultants(section, law, axis)[0] for axis in (shallow, deep))
+    if np.isnan(pull).all():
+        raise InputError("the section holds NaN (not a number)", "Check its sizes and strengths", key="section")
+    holds = (pull > 0) & (push < 0)
     axis = _falling_root(lambda x: np.where(holds, _resultants(section, law, x)[0], height - x), shallow, deep, height)
     moment = np.where(holds, _resultants(section, law, axis)[1], 0.0)[()]
-    return UltimateState(moment, axis, tuple(_steel_stress(layer, law, axis) for layer in section.steel))
+    return UltimateState(moment, axis, _steel_stresses(section, law, axis))
 
 
-def _steel_stress(layer: Steel, block: StressBlock, axis: Values) -> Values:
-    elastic = layer.prestress + layer.modulus * block.strain * (layer.depth / axis - 1)
-    return np.clip(elastic, -layer.yield_strength, layer.yield_strength)
+def _steel_stresses(section: Section, block: StressBlock, axis: Values) -> tuple[Values, ...]:
+    curvature = block.strain / axis
+    for layer in section.steel:
+        if layer.tensile_strength is not None:
+            spare = RUPTURE_STRAIN - layer.prestress / layer.modulus
+            curvature = np.minimum(curvature, spare / np.maximum(layer.depth - axis, 1e-12))
+    return tuple(_stress(s, s.prestress / s.modulus + curvature * (s.depth - axis)) for s in section.steel)
+
+
+def _stress(layer: Steel, strain: Values) -> Values:
+    level = np.clip(layer.modulus * strain, -layer.yield_strength, layer.yield_strength)
+    if layer.tensile_strength is None:
+        return level
+    yields = layer.yield_strength / layer.modulus
+    hardening = np.maximum(strain - yields, 0.0) / (RUPTURE_STRAIN - yields)
+    return level + hardening * (layer.tensile_strength - layer.yield_strength)
 
 
 def _resultants(section: Section, block: StressBlock, axis: Values) -> tuple[Values, Values]:
     """The net tension, and the moment about the top face."""
     force: Values = 0.0
     moment: Values = 0.0
-    for layer in section.steel:
-        pull = layer.area * _steel_stress(layer, block, axis)
+    for layer, stress in zip(section.steel, _steel_stresses(section, block, axis), strict=True):
+        pull = layer.area * stress
         force, moment = force + pull, moment + pull * layer.depth
     for top, band in section.stacked():
         area, first, _ = band.moments(top, 0.0, block.depth * axis)

@@ -57,6 +57,7 @@ class Bars(Schema):
         self.at_most_one("count", "area")
         if self.count is None and self.area is None:
             raise InputError("the layer has no size", "Give its count or its area")
+        self.build()
         return self
 
     def build(self) -> Steel:
@@ -72,7 +73,10 @@ class Tendons(Schema):
     strand_area: SteelArea = Field(description="Of one strand.")
     stress: SteelStrength = Field(description="The initial stress, before all losses.")
     losses: Ratio = Field(lt=1, description="The share of it that is lost. The rest acts under the permanent loads.")
-    yield_strength: SteelStrength = Field(description="Characteristic yield strength: the most that a strand carries.")
+    yield_strength: SteelStrength = Field(description="Characteristic yield strength.")
+    tensile_strength: SteelStrength | None = Field(
+        None, description="With it, a strand hardens past its yield strength in the ultimate moment."
+    )
     E: Modulus = Field(200e9, gt=0, description="Modulus of elasticity.")
     ducts: int | None = Field(
         None,
@@ -87,11 +91,13 @@ class Tendons(Schema):
             raise InputError("the initial stress is above the yield strength", "Check both", key="stress")
         if (self.ducts or 0) > self.strands:
             raise InputError("there are more ducts than strands", "Count the strands of the whole layer", key="ducts")
+        self.build()
         return self
 
     def build(self) -> Steel:
         prestress = self.stress * (1 - self.losses)
-        return Steel(self.strands * self.strand_area, self.depth, self.E, self.yield_strength, prestress)
+        area = self.strands * self.strand_area
+        return Steel(area, self.depth, self.E, self.yield_strength, prestress, self.tensile_strength)
 
 
 class Stirrups(Schema):
@@ -178,13 +184,9 @@ class ConcreteSection(Model):
         if not self.bars and not self.tendons:
             raise InputError("the section has no steel", "Give its bars or tendons: they are assessed, not designed")
         for key in ("bars", "tendons"):
-            layers = getattr(self, key)
-            if len(layers) > MAX_LAYERS:
+            if len(getattr(self, key)) > MAX_LAYERS:
                 raise InputError(f"there are more layers than the limit of {MAX_LAYERS}", "Merge some", key=key)
-            for index, layer in enumerate(layers):
-                if layer.depth >= self.height:
-                    problem = f"the layer lies below the section, which is {self.height:g} m high"
-                    raise InputError(problem, "Measure its depth from the top face", key=f"{key}[{index}].depth")
+        self.build()
         if self.stirrups and (self.stirrups.effective_depth or 0) >= self.height:
             raise InputError("it is more than the section's height", "Check both", key="stirrups.effective_depth")
         if self.stirrups and self.stirrups.duct_width >= self.web_thickness:
@@ -199,11 +201,6 @@ class ConcreteSection(Model):
                 raise InputError("this key is missing", f"A section of shape {self.shape} needs it", key=key)
             if size is not None and key not in needed + _TAPERS[self.shape]:
                 raise InputError(f"shape {self.shape} has no such part", "Remove it, or change the shape", key=key)
-            if size is not None and key.endswith("width") and size < self.web_thickness:
-                raise InputError("the flange is narrower than the web", "Check both widths", key=key)
-        heights = (self.flange_thickness, self.flange_taper, self.bottom_flange_thickness, self.bottom_flange_taper)
-        if sum(height or 0.0 for height in heights) >= self.depth:
-            raise InputError("the flanges and their tapers leave no web", "Check their thicknesses", key="depth")
 
     def build(self) -> Girder:
         slab = self.slab
