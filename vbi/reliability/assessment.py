@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
 from vbi.batches import BatchMap, in_turn
+from vbi.checks import check_choice, check_count
 from vbi.errors import AnalysisError
 from vbi.reliability.first_order import FormResult, form
 from vbi.reliability.joint import Joint, LimitState
@@ -58,6 +59,8 @@ def assess(
     map: BatchMap = in_turn,
 ) -> Assessment:
     """Find β every way that applies. `auto` takes importance sampling, or Monte Carlo where a trial run favors it."""
+    check_choice(get_args(Sampling), sampling=sampling or "")
+    check_count(0, seed=seed)
     check_effort(precision, max_samples)
     scouting = scout(limit_state, variables, seed)
     first_order = _every_design_point(limit_state, variables, scouting, seed)

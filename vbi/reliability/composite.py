@@ -2,14 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 from scipy import special
 
 from vbi.arrays import Floats
 from vbi.errors import InputError
-from vbi.reliability.distributions import Constant, Distribution, normal_log_pdf, require_ordered
+from vbi.reliability.distributions import Constant, Distribution, normal_log_pdf, require_distributions, require_ordered
 
 
 def _normal_mass(low: Floats | float, high: Floats | float) -> Floats:
@@ -66,6 +66,7 @@ class Truncated(Distribution):
     name = "truncated"
 
     def __post_init__(self) -> None:
+        require_distributions("base", self.base)
         require_ordered(self.lower, self.upper)
         if not self._window[2] > 1e-200:
             raise InputError(
@@ -143,6 +144,7 @@ class Mixture(_Combination):
     name = "mixture"
 
     def __post_init__(self) -> None:
+        require_distributions("components", *self.components)
         if len(self.weights) != len(self.components) or min(self.weights, default=0) <= 0:
             raise InputError("Each component of a mixture needs a weight above zero", key="components")
         if not abs(sum(self.weights) - 1) <= 1e-3:
@@ -195,6 +197,9 @@ class Largest(_Combination):
         below = self._log_below(x)
         densities = np.array([component.log_pdf(x) for component in self.components])
         return below.sum(axis=0) + np.logaddexp.reduce(densities - below, axis=0)
+
+    def sample(self, generator: np.random.Generator, size: int | tuple[int, ...]) -> Floats:
+        return reduce(np.maximum, (component.sample(generator, size) for component in self.components))
 
     def moments(self) -> tuple[float, float]:
         return _integrated_moments(self)

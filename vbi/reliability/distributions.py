@@ -7,6 +7,7 @@ F(x) = Φ(u). Working with u, and with logarithms of probabilities, keeps both t
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields
+from numbers import Real
 from typing import ClassVar, Self
 
 import numpy as np
@@ -14,9 +15,11 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from vbi.arrays import Floats
+from vbi.checks import check_between, check_finite, check_positive
 from vbi.errors import InputError
 
 LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
+_LARGEST_LOG = 709.0  # of a float
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,13 @@ class Distribution(ABC):
     positive: ClassVar[tuple[str, ...]] = ("scale",)
 
     def __post_init__(self) -> None:
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if field.type is float and not isinstance(value, Real):
+                if isinstance(value, np.ndarray):
+                    (check_positive if field.name in self.positive else check_finite)(**{field.name: value})
+                    continue
+                raise InputError(f"{value!r:.60} is not a number", "Give a plain number in SI", key=field.name)
         for key, value in self.parameters.items():
             if not math.isfinite(value) or (key in self.positive and value <= 0):
                 wanted = "a number above zero" if key in self.positive else "a finite number"
@@ -93,6 +103,7 @@ class Distribution(ABC):
         return special.ndtr(-self.to_normal(x))
 
     def quantile(self, probability: ArrayLike) -> Floats:
+        check_between(0, 1, "as a ratio: 95% is 0.95", probability=probability)
         return self.from_normal(special.ndtri(probability))
 
     def sample(self, generator: np.random.Generator, size: int | tuple[int, ...]) -> Floats:
@@ -110,6 +121,17 @@ def require_positive_mean(name: str, mean: float) -> None:
             "Give a mean above zero, or choose another distribution",
             key="mean",
         )
+
+
+def require_distributions(key: str, *candidates: object) -> None:
+    for each in candidates:
+        if not isinstance(each, Distribution):
+            raise InputError(f"{each!r:.60} is not a distribution", "Give one such as Normal(mean, std)", key=key)
+
+
+def _require_scatter(std: float) -> None:
+    if not std > 0:
+        raise InputError(f"The standard deviation is {std:g}", "Give a number above zero", key="std")
 
 
 @dataclass(frozen=True)
@@ -164,9 +186,17 @@ class Lognormal(Distribution):
     name = "lognormal"
     positive = ("log_std",)
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for key, value in self.parameters.items():
+            if value > _LARGEST_LOG:
+                remedy = "Give the mean and the deviation of ln x, or else those of x with `from_moments`"
+                raise InputError(f"{value:g} is too large for a logarithm", remedy, key=key)
+
     @classmethod
     def from_moments(cls, mean: float, std: float) -> Self:
         require_positive_mean(cls.name, mean)
+        _require_scatter(std)
         variance = math.log1p((std / mean) * (std / mean))
         return cls(math.log(mean) - variance / 2, math.sqrt(variance))
 
@@ -195,6 +225,7 @@ class Gamma(Distribution):
     @classmethod
     def from_moments(cls, mean: float, std: float) -> Self:
         require_positive_mean(cls.name, mean)
+        _require_scatter(std)
         return cls((mean / std) * (mean / std), std * std / mean)
 
     def _from_normal(self, u: Floats) -> Floats:

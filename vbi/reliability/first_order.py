@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from vbi.arrays import Floats
-from vbi.errors import AnalysisError
+from vbi.errors import AnalysisError, InputError
 from vbi.reliability import search
 from vbi.reliability.joint import Joint, LimitState
 
@@ -119,6 +119,8 @@ def form(
         raise AnalysisError(f"The limit state is NaN (not a number) at the variables' medians: {where}.")
     side = -1.0 if at_medians < 0 else 1.0
     given = np.array([point.u for point in start.points]) if isinstance(start, FormResult) else start
+    if given is not None and len(given) and (np.shape(given)[-1] != size or not np.isfinite(given).all()):
+        raise InputError("these are no points of this problem", f"Give rows of {size} finite values", key="start")
     starts = np.vstack([origin, _ray_starts(limit_state, variables, side)]) if explore else origin
     if given is not None and len(given):
         starts = np.vstack([given, starts]) if explore else np.array(given, dtype=float)

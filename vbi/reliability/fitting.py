@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from vbi.arrays import Floats
+from vbi.checks import check_choice
 from vbi.errors import AnalysisError, InputError
 from vbi.reliability.distributions import (
     Distribution,
@@ -50,6 +51,7 @@ class Fit:
 def fit(data: ArrayLike, family: str, method: FitMethod = "likelihood") -> Fit:
     values = checked_sample(data)
     family_named(family)
+    check_choice(get_args(FitMethod), method=method or "")
     if not _admits(family, values):
         side = "above" if _ONE_SIDED[family] > 0 else "below"
         raise InputError(f"A {family} distribution needs every value {side} zero", "Choose another distribution")

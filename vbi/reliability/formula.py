@@ -14,6 +14,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from vbi.arrays import Floats
+from vbi.checks import check_finite
 from vbi.errors import InputError
 
 MAX_LENGTH = 20_000
@@ -47,12 +48,25 @@ class Formula:
     def __init__(self, text: str, names: Sequence[str], constants: Mapping[str, float] | None = None) -> None:
         if len(text) > MAX_LENGTH:
             raise InputError(f"The formula has {len(text):,} characters", f"Shorten it to the limit of {MAX_LENGTH:,}")
+        every = [*names, *(constants or {})]
+        if len(set(every)) < len(every):
+            raise InputError("a name is given twice", "Name each variable and each constant once", key="names")
+        check_finite(**(constants or {}))
         operands: dict[str, int | float] = {name: float(value) for name, value in (constants or {}).items()}
         operands |= {name: row for row, name in enumerate(names)}
         parser = _Parser(text, {"pi": math.pi} | operands)
         self.text = text
+        self._names = tuple(names)
         self._steps = parser.parse()
         self.unused = tuple(name for name in operands if name not in parser.used)
+
+    def _check_rows(self, names: tuple[str, ...]) -> None:
+        """Refuse variables that would reach the formula under each other's names."""
+        if names != self._names and any(
+            name in names and names.index(name) != row for row, name in enumerate(self._names)
+        ):
+            remedy = f"Give the formula its names in the variables' order: {', '.join(names)}"
+            raise InputError("the formula and the variables differ in their order", remedy, key="names")
 
     def __call__(self, x: Floats) -> Floats:
         stack: list[Floats | float] = []

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from vbi.arrays import Floats
+from vbi.checks import check_between, check_count
 from vbi.errors import InputError
 from vbi.reliability.distributions import Distribution
 from vbi.reliability.fitting import checked_sample
@@ -41,6 +42,9 @@ def chi_square(
     seven gives 18.48.
     """
     values = checked_sample(data)
+    _check_significance(significance)
+    check_count(2, bins=bins)
+    check_count(0, fitted=fitted, freedom=freedom)
     freedom = bins - 1 - fitted if freedom is None else freedom
     if freedom < 1:
         raise InputError(f"{bins} bins leave the chi-square test no degree of freedom", "Use more bins", key="bins")
@@ -55,6 +59,7 @@ def kolmogorov_smirnov(data: ArrayLike, distribution: Distribution, significance
 
     The threshold is for a distribution chosen beforehand, and is lenient toward one fitted to the same data.
     """
+    _check_significance(significance)
     below = distribution.cdf(np.sort(checked_sample(data)))
     steps = np.arange(below.size + 1) / below.size
     statistic = float(max((steps[1:] - below).max(), (below - steps[:-1]).max()))
@@ -66,12 +71,17 @@ def anderson_darling(data: ArrayLike, distribution: Distribution, significance: 
     """A², which weighs the tails. Its threshold is lenient in the same way as Kolmogorov and Smirnov's."""
     from scipy.optimize import brentq
 
+    _check_significance(significance)
     # A value on or beyond the distribution's bound counts as very unlikely, so that the statistic stays finite.
     u = np.clip(distribution.to_normal(np.sort(checked_sample(data))), -8, 8)
     odd = 2 * np.arange(u.size) + 1
     statistic = float(-u.size - (odd * (special.log_ndtr(u) + special.log_ndtr(-u[::-1]))).mean())
     threshold = brentq(lambda value: _anderson_darling_tail(value) - significance, 0.01, 50)
     return Verdict(statistic, threshold, _anderson_darling_tail(statistic))
+
+
+def _check_significance(significance: float) -> None:
+    check_between(1e-15, 0.5, "as the chance of rejecting a true fit: 5% is 0.05", significance=significance)
 
 
 def _anderson_darling_tail(statistic: float) -> float:

@@ -12,7 +12,8 @@ from scipy import special
 
 from vbi.arrays import Floats
 from vbi.errors import InputError
-from vbi.reliability.distributions import Distribution, Lognormal, Normal, normal_log_pdf
+from vbi.reliability.distributions import Distribution, Lognormal, Normal, normal_log_pdf, require_distributions
+from vbi.reliability.formula import Formula
 
 MAX_VARIABLES = 200
 
@@ -31,6 +32,7 @@ class Joint:
             raise InputError(
                 problem, f"Give at least one, and no more than the limit of {MAX_VARIABLES}", key="variables"
             )
+        require_distributions("variables", *variables.values())
         self.variables = dict(variables)
         self.names = tuple(variables)
         self.correlations = dict(correlations or {})
@@ -67,14 +69,18 @@ class Joint:
 
     def evaluate(self, limit_state: LimitState, u: Floats) -> Floats:
         """The limit state at standard normal points. It may be NaN: the caller decides what that means."""
+        if isinstance(limit_state, Formula):
+            limit_state._check_rows(self.names)
         with np.errstate(all="ignore"):
-            values = np.asarray(limit_state(self.from_normal(u)), dtype=float)
+            values = np.asarray(limit_state(self.from_normal(u)))
+        if values.dtype == bool:
+            raise InputError("The limit state gave true or false", "Return the margin, which is below zero at failure")
         if values.shape != u.shape[1:]:
             raise InputError(
                 f"The limit state gave an array of shape {values.shape} for {u.shape[1]} points",
                 "Return one value for each column of x; for a function of one point, use np.apply_along_axis(g, 0, x)",
             )
-        return values
+        return values.astype(float, copy=False)
 
     def describe_point(self, u: Floats) -> str:
         """A point in the variables' own terms, for a message: the few that lie farthest from their medians."""

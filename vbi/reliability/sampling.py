@@ -13,6 +13,7 @@ from scipy import special
 
 from vbi.arrays import Floats
 from vbi.batches import Arrays, BatchMap, in_turn
+from vbi.checks import check_count
 from vbi.errors import AnalysisError, InputError
 from vbi.reliability.distributions import normal_log_pdf
 from vbi.reliability.first_order import FormResult
@@ -89,6 +90,8 @@ def importance_sampling(
     limit_state: LimitState, variables: Joint, first_order: FormResult, *, seed: int = 0, **effort: Unpack[Effort]
 ) -> Estimate:
     """As `monte_carlo`, around every design point of `first_order`."""
+    if first_order.variables.names != variables.names:
+        raise InputError("its design points are of other variables", "Run `form` on these", key="first_order")
     survivals, proposal = first_order.beta < 0, Proposal.around(first_order.points)
     return run(Experiment("importance", limit_state, variables, seed, proposal, survivals), **effort)
 
@@ -122,6 +125,8 @@ def run(
     experiment: Experiment, precision: float | None = PRECISION, max_samples: int = MAX_SAMPLES, map: BatchMap = in_turn
 ) -> Estimate:
     check_effort(precision, max_samples)
+    check_count(0, seed=experiment.seed)
+    max_samples = int(max_samples)
     size = min(_FIRST_ROUND, _BATCH_VALUES // len(experiment.variables), max_samples)
     if experiment.method == "latin_hypercube":
         size = min(size, max(2, min(max_samples, 4 * _FIRST_ROUND) // _REPLICATES))

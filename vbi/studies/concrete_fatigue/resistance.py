@@ -30,7 +30,7 @@ class Resistance:
         if table is None:
             return cls(component, median, characteristic)
         with under_key(f"fatigue.{component}"):
-            detail = table.build(characteristic)
+            detail = table.build_with_scatter(characteristic)
         assert detail.curve
         return cls(component, detail.curve, detail.curve, detail)
 

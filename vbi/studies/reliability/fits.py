@@ -65,7 +65,7 @@ def fit_data(name: str, data: Data) -> FittedData:
 
 
 def _read_column(data: Data, path: Path) -> tuple[Floats, str]:
-    table = open_table(path, data.table_format())
+    table = open_table(path, data.table_format(path, dated=False))
     column = table.find(data.column) if data.column else table.columns[0] if len(table.columns) == 1 else None
     if column is None:
         problem = f"{path.name} has no column {data.column!r}" if data.column else f"{path.name} has several columns"
