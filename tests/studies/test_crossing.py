@@ -41,3 +41,26 @@ def test_the_animation_holds_the_decks_deflection(tmp_path):
     frames = [meshio.read(path).point_data["displacement"] for path in sorted((tmp_path / "deck").glob("*.vtu"))]
     assert (tmp_path / "deck.pvd").read_text().count("<DataSet") == len(frames) == 60
     assert -np.min(frames) == pytest.approx(result["outputs"]["w"]["max"], rel=0.005)
+
+
+def test_constant_forces_say_that_they_do_not_feel_the_road():
+    (warning,) = vbi.run(MOVING_FORCE | {"road": {"class": "D"}})["warnings"]
+    assert "do not feel the road" in warning
+
+
+@pytest.mark.parametrize(("vehicle", "track"), [("quarter-car", "right"), ("quarter-car", "left"), ("hs20", "right")])
+def test_a_bump_moves_the_result_or_draws_a_warning(vehicle, track):
+    case = MOVING_FORCE | {"vehicles": [{"model": vehicle, "speed": 20, "start": -5}], "solver": {"tail": 0}}
+    bumpy = vbi.run(case | {"road": {"bumps": [{"x": 5, "length": 1, "height": 0.02, "track": track}]}})
+    moved = bumpy["outputs"]["w"]["max"] != pytest.approx(vbi.run(case)["outputs"]["w"]["max"])
+    assert moved != any("has no effect" in warning for warning in bumpy["warnings"])
+
+
+def test_the_governing_output_heads_the_answer_and_the_table_in_any_order():
+    outputs = [{"name": f"at {x}", "effect": "moment", "x": x / 2} for x in range(1, 14)]
+    outputs += [{"name": "middle", "effect": "moment", "x": 10}, {"name": "w", "effect": "deflection", "x": 10}]
+    case = MOVING_FORCE | {"vehicles": [MOVING_FORCE["vehicles"][0] | {"speed": 5}], "solver": {"tail": 0}}
+    one, other = (vbi.run(case | {"outputs": each}) for each in (outputs, outputs[::-1]))
+    assert one["governing"] == "middle"
+    assert one["answer"] == other["answer"]
+    assert one.headline[0].label == other.headline[0].label == "middle: dynamic peak"

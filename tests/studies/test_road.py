@@ -87,4 +87,4 @@ def test_a_likely_slip_is_refused(road, words):
 def test_a_length_inherited_by_a_measured_profile_is_reported_as_unused(tmp_path):
     x = np.arange(0, 50.1, 0.25)
     result = measure(file=written(tmp_path, x, np.sin(x) / 500), length="20 km")
-    assert (result["road"]["length"], "road.length" in result["warnings"][0]) == (50, True)
+    assert (result["road"]["length"], "road.length" in result["warnings"][-1]) == (50, True)

@@ -41,7 +41,7 @@ def test_the_lower_slope_of_en_1993_1_9(tmp_path):
 def test_a_pause_is_not_counted_as_service(tmp_path):
     times = np.r_[0:50, 10_000:10_051]
     result = run(tmp_path, "time [s],stress [MPa]", [(t, 30 * (i % 2)) for i, t in enumerate(times)])
-    assert result["duration"] == 99
+    assert result["duration"] == 100
     assert any("pauses" in warning for warning in result["warnings"])
 
 
@@ -82,3 +82,55 @@ def test_a_record_cannot_stand_for_less_time_than_it_lasts(tmp_path):
 def test_a_loggers_error_code_draws_a_warning(tmp_path):
     result = run(tmp_path, "time [s],web [µε]", enumerate([0, 90, -9999, 80, 0]), E="200 GPa")
     assert "error code" in result["warnings"][0]
+
+
+def steady(count=4000):
+    """Times at 20 Hz, and a range of 40 MPa on every fourth step."""
+    return np.arange(count) / 20, 40.0 * (np.arange(count) % 4 == 2)
+
+
+STEADY_LIFE = 4e12 / 40**3 * 0.2 / (365.25 * 86400)
+
+
+@pytest.mark.parametrize("lost", [4, 12, 400])
+@pytest.mark.parametrize("empty_cells", [False, True])
+def test_lost_samples_leave_the_life_of_a_steady_record(tmp_path, lost, empty_cells):
+    time, stress = steady()
+    kept = np.arange(len(time)) // lost % 3 != 1
+    rows = [(t, s if there else "") for t, s, there in zip(time, stress, kept, strict=True) if there or empty_cells]
+    result = run(tmp_path, "time [s],stress [MPa]", rows, {"constant": 4e12}, gaps="join")
+    assert result["cycles"]["life_years"] == pytest.approx(STEADY_LIFE, rel=2e-3)
+
+
+@pytest.mark.parametrize(("signal", "stretch"), [({}, 1), ({"duration": "2000 s"}, 10)])
+def test_the_channel_with_the_shortest_life_governs_though_it_was_dead_for_most_of_the_record(
+    tmp_path, signal, stretch
+):
+    rows = [(t, 0.8 * s, s if t < 50 else "") for t, s in zip(*steady(), strict=True)]
+    result = run(tmp_path, "time [s],sound [MPa],dead [MPa]", rows, {"constant": 4e12}, gaps="join", **signal)
+    assert result["governing"] == "dead"
+    assert result["cycles"]["life_years"] == pytest.approx(stretch * STEADY_LIFE, rel=2e-3)
+    assert result["channels"]["sound"]["life_years"] == pytest.approx(stretch * STEADY_LIFE / 0.8**3, rel=2e-3)
+
+
+def test_a_slower_channel_and_a_coarse_clock_lose_no_time(tmp_path):
+    rows = [(int(t), s, "" if i % 2 else s) for i, (t, s) in enumerate(zip(*steady(), strict=True))]
+    channels = run(tmp_path, "time [s],fast [MPa],slow [MPa]", rows, gaps="join")["channels"]
+    assert channels["fast"]["duration"] == channels["slow"]["duration"] == 199
+
+
+def test_times_that_may_be_milliseconds_give_no_life(tmp_path):
+    time, stress = steady()
+    rows, curve = list(zip(np.rint(1000 * time), stress, strict=True)), {"constant": 4e12}
+    with pytest.raises(InputError, match="may be seconds, milliseconds"):
+        run(tmp_path, "time,stress [MPa]", rows, curve)
+    assert run(tmp_path, "time,stress [MPa]", rows)["duration"] is None
+    stated = run(tmp_path, "time,stress [MPa]", rows, curve, units={"time": "ms"})
+    in_seconds = run(tmp_path, "time,stress [MPa]", zip(time, stress, strict=True), curve)
+    assert [each["cycles"]["life_years"] for each in (stated, in_seconds)] == pytest.approx([STEADY_LIFE] * 2, rel=1e-3)
+
+
+@pytest.mark.parametrize("key", [{"E": "200 GPa"}, {"unit": "ksi"}, {"sheet": "one"}, {"date_order": "dmy"}])
+def test_a_key_that_the_record_does_not_need_draws_a_warning(tmp_path, key):
+    (warning,) = run(tmp_path, "time [s],stress [MPa]", enumerate(ASTM_HISTORY), **key)["warnings"]
+    assert f"`signal.{next(iter(key))}` is not used" in warning

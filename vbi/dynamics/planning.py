@@ -70,6 +70,11 @@ class Planner:
         self.tail = choose_tail(self.modes, settings)
         self.wavenumber = max(road.highest_wavenumber for road in roads)
         self.warnings: dict[str, str] = {}
+        if not (all(vehicle.coordinates for vehicle in vehicles) or all(road.is_smooth for road in roads)):
+            self.warnings["forces"] = (
+                "A vehicle given as axle loads crosses as constant forces, which do not feel the road, so its effect "
+                "is that on a smooth one. Give it bodies and springs, or use the impact study, which assumes them."
+            )
         hop = max(rate.frequency for rate in self.rates.values()) / (2 * math.pi)
         if misses_hop(bridge, self.modes, hop):
             self.warnings["modes"] = (

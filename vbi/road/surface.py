@@ -45,6 +45,10 @@ class Road:
         return self.spectrum.level if self.spectrum else 0.0
 
     @property
+    def is_smooth(self) -> bool:
+        return not (self.level or self.profile or self.bumps)
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """What was done to the measured profile."""
         return self.profile.notes if self.profile else ()

@@ -61,16 +61,20 @@ class Plan:
     stop: float
     segment: float
     seed: int
-    length_unused: bool
+    band: tuple[float, float]
 
 
 def prepare(case: Case) -> Plan:
     with under_key("road"):
-        road = case.road.build()
-        if not (road.spectrum or road.profile or road.bumps):
+        road = case.road.build_as_given()
+        case.road.set_aside("contact_length", because="the IRI has the golden car's own tire, of 0.25 m")
+        if road.is_smooth:
             raise InputError("there is nothing to measure on a smooth road", "Give a class, an iri, a file or bumps")
         if road.profile:
             start, stop = float(road.profile.x[0]), float(road.profile.x[-1])
+            case.road.set_aside("length", because="the whole of a measured profile is taken")
+            reason = "a measured profile has its own spectrum, and the report only draws a model's coherence beside it"
+            case.road.set_aside("waviness", "coherence", "track", because=reason)
             if not has_iri(road.profile):
                 raise InputError(
                     f"{road.profile.name} has {road.profile.measured_length:.4g} m of road, "
@@ -86,7 +90,7 @@ def prepare(case: Case) -> Plan:
                 track_grid(road, start, stop)
         if (stop - start) / case.road.segment > MAX_SEGMENTS:
             raise InputError(f"this passes the limit of {MAX_SEGMENTS:,} segments", "Lengthen them", key="segment")
-    return Plan(road, start, stop, case.road.segment, case.seed, bool(road.profile and case.road.length))
+    return Plan(road, start, stop, case.road.segment, case.seed, case.road.band)
 
 
 def describe(plan: Plan) -> list[Fact]:
@@ -99,7 +103,7 @@ def run(plan: Plan, context: Context) -> Result:
     roughness = measure_roughness(x, elevation, measured)
     edges = _segment_edges(plan)
     segments = roughness.by_segment(edges)
-    estimate = estimate_spectrum(elevation, spacing, plan.road.template.band, measured)
+    estimate = estimate_spectrum(elevation, spacing, plan.band, measured)
     summary = _summary(plan, roughness, edges, segments, estimate) | {"spacing": spacing}
     blocks = [_profile_chart(plan, x, elevation), _segment_chart(edges, segments, roughness.iri)]
     sections = [Section("Profile and IRI", [*blocks, _segment_table(edges, segments)])]
@@ -202,8 +206,6 @@ def _answer(road: dict[str, Any]) -> str:
 
 def _doubts(plan: Plan, spacing: float, estimate: Estimate) -> list[str]:
     doubts = missed_bumps(plan.road, plan.start, plan.stop)
-    if plan.length_unused:
-        doubts.append("road.length is for a generated road. The whole of the measured profile was taken.")
     if spacing > _COARSEST_FOR_IRI:
         doubts.append(f"Points {q(spacing, 'm')} apart miss short waves, so the IRI reads low. Use 0.3 m or less.")
     if estimate.has_class and plan.stop - plan.start < _SHORTEST_FOR_CLASS:

@@ -9,6 +9,7 @@ from pydantic import Field
 from vbi.arrays import Floats
 from vbi.errors import InputError
 from vbi.execution.context import Context
+from vbi.fatigue.coverage import Coverage
 from vbi.fatigue.damage import damage_measure, equivalent_range, miner_damage
 from vbi.fatigue.detail import Detail
 from vbi.fatigue.rainflow import Cycles, RainflowCounter
@@ -24,7 +25,6 @@ from vbi.studies.common.fatigue import curve_facts, measure_unit
 
 MAX_CYCLES = 30_000_000
 _YEAR = conversion("year", "s")
-_PAUSE = 100  # usual intervals without a sample
 _SPECTRUM_BINS = 20
 _DOUBTFUL_RANGE = 500e6
 _RESIDUES = {"half": "half cycles", "closed": "closed, as if the record repeated", "discard": "left out"}
@@ -32,7 +32,8 @@ _RESIDUES = {"half": "half cycles", "closed": "closed, as if the record repeated
 METHOD = (
     "Each channel is counted by rainflow (ASTM E1049), exactly and without bins; the spectrum is binned only for "
     "display. Damage is Miner's sum on the S-N curve. The life is the time in which that sum reaches one if the "
-    "record repeats unchanged, counted from an undamaged detail. The samples are taken as they are, with no filter."
+    "record repeats unchanged, counted from an undamaged detail. Time in which a channel measured nothing is not "
+    "counted as service. The samples are taken as they are, with no filter."
 )
 
 
@@ -55,22 +56,23 @@ class _Count:
     counter: RainflowCounter = field(default_factory=RainflowCounter)
     cycles: list[Cycles] = field(default_factory=list)
     outline: list[tuple[Floats, Floats]] = field(default_factory=list)
+    coverage: Coverage = field(default_factory=Coverage)
     gaps: int = 0
 
     def add(self, time: Floats, stress: Floats) -> None:
         filled = ~np.isnan(stress)
         self.gaps += int((~filled).sum())
         self.cycles.append(self.counter.add(stress[filled]))
+        self.coverage.add(time[filled])
         self.outline.append(thinned(time[filled], stress[filled]))
 
 
 @dataclass
 class _Clock:
-    """The time that the record covers, and the part of it in which the logger was off."""
+    """The time that the record's rows cover."""
 
     start: float | None = None
-    end: float = 0.0
-    paused: float = 0.0
+    coverage: Coverage = field(default_factory=Coverage)
     samples: int = 0
 
     def advance(self, time: Floats | None, rows: int, rate: float | None) -> Floats:
@@ -78,24 +80,20 @@ class _Clock:
         if time is None:
             time = (self.samples + np.arange(rows)) / (rate or 1.0)
         if self.start is None:
-            self.start = self.end = float(time[0])
-        steps = np.diff(time, prepend=self.end)
-        if steps.any():
-            self.paused += float(steps[steps > _PAUSE * np.median(steps[steps > 0])].sum())
-        self.end, self.samples = float(time[-1]), self.samples + rows
+            self.start = float(time[0])
+        self.coverage.add(time - self.start)
+        self.samples += rows
         return time - self.start
-
-    @property
-    def recorded(self) -> float:
-        return self.end - (self.start or 0.0) - self.paused
 
 
 def prepare(case: Case) -> Plan:
-    record = SignalFile(case.signal)
+    record, detail = SignalFile(case.signal), case.fatigue.build_without_scatter()
     if record.time and case.signal.sampling_rate:
         raise InputError("the record has its own times", "Remove this key", key="signal.sampling_rate")
     next(record.chunks())
-    return Plan(record, case.fatigue.build())
+    if detail.curve and not case.signal.duration:
+        record.require_time_unit()
+    return Plan(record, detail)
 
 
 def describe(plan: Plan) -> list[Fact]:
@@ -106,13 +104,18 @@ def describe(plan: Plan) -> list[Fact]:
 def run(plan: Plan, context: Context) -> Result:
     options, detail = plan.record.options, plan.detail
     counts, clock = _count(plan.record, context)
-    timed = bool(plan.record.time or options.sampling_rate)
-    duration = _duration(options.duration, clock.recorded if timed else 0.0)
+    timed = plan.record.timed
+    whole = _duration(options.duration, clock.coverage.measured if timed else 0.0)
+    durations = {count.name: whole and whole * _share(count, clock) for count in counts}
     cycles = {count.name: Cycles.join([*count.cycles, count.counter.finish(options.residue)]) for count in counts}
-    channels = {name: _summary(each, detail, duration) for name, each in cycles.items()}
-    governing = max(
-        cycles, key=lambda name: (miner_damage(cycles[name], detail.counting_curve), cycles[name].max_range)
-    )
+    channels = {name: _summary(each, detail, durations[name]) for name, each in cycles.items()}
+
+    def severity(count: _Count) -> tuple[float, float, str]:
+        own = cycles[count.name]
+        return -miner_damage(own, detail.counting_curve) / _share(count, clock), -own.max_range, count.name
+
+    counts.sort(key=severity)
+    governing, duration = counts[0].name, durations[counts[0].name]
     worst = channels[governing]
     return Result(
         answer=_answer(governing, worst, detail, len(channels)),
@@ -121,7 +124,13 @@ def run(plan: Plan, context: Context) -> Result:
         + [Fact(column.label, worst[key], column.unit) for key, column in _columns(detail, worst).items()],
         sections=[
             Section("The record", [_histories(counts, timed)]),
-            Section("Cycles and damage", [_table(channels, detail), *_spectrum(cycles, governing, detail)]),
+            Section(
+                "Cycles and damage",
+                [
+                    _table({count.name: channels[count.name] for count in counts}, detail),
+                    *_spectrum(cycles, governing, detail),
+                ],
+            ),
         ],
         assumptions=[
             *describe(plan),
@@ -129,7 +138,8 @@ def run(plan: Plan, context: Context) -> Result:
             Fact("Service time that the record stands for", duration, "s" if (duration or 0) < 7200 else "h"),
             Fact("Ranges open at the end", _RESIDUES[options.residue]),
             Fact("Factor on stress", options.factor),
-            *([Fact("Modulus for strain", options.E, "GPa")] if options.E else []),
+            *([Fact("Modulus for strain", options.E, "GPa")] if plan.record.holds_strain else []),
+            *([Fact("Times without a unit", "taken as seconds")] if timed and plan.record.bare_times else []),
         ],
         method=[METHOD],
         warnings=[*_warnings(plan, counts, clock, duration), *_inelastic(cycles)],
@@ -156,6 +166,15 @@ def _count(record: SignalFile, context: Context) -> tuple[list[_Count], _Clock]:
             problem = f"{count.name!r} has fewer than two samples"
             raise InputError(problem, "Leave it out with `channels`", file=record.options.file)
     return counts, clock
+
+
+def _share(count: _Count, clock: _Clock) -> float:
+    """The part of the record's time in which this channel measured."""
+    if not (count.gaps and clock.coverage.measured):
+        return 1.0
+    filled = 1 - count.gaps / clock.samples
+    # A channel may be sampled less often than the rest, and yet cover the whole time.
+    return min(count.coverage.measured / clock.coverage.measured, 1.0) or filled
 
 
 def _duration(given: float | None, recorded: float) -> float | None:
@@ -186,6 +205,7 @@ def _summary(cycles: Cycles, detail: Detail, duration: float | None) -> dict[str
         else 0.0,
         "damage_measure": damage_measure(cycles, detail.slope, detail.cutoff) if one_slope else None,
         "share_above_threshold": exceeding / damaging if detail.threshold and damaging else None,
+        "duration": duration,
         "damage": damage,
         "damage_per_year": yearly,
         "life_years": 1 / yearly if yearly else None,
@@ -227,13 +247,17 @@ def _warnings(plan: Plan, counts: list[_Count], clock: _Clock, duration: float |
             f"These columns hold neither stress nor strain, and were left out: {', '.join(record.left_out)}."
         )
     warnings += [
-        f"“{count.name}” has {count.gaps} empty cells. Any cycles in those gaps are missing from its damage."
+        f"“{count.name}” has {count.gaps} empty cells. Any cycles in those gaps are missing from its damage, so only "
+        f"{_share(count, clock):.1%} of the record's time counts as its service."
         for count in counts
         if count.gaps
     ]
-    if clock.paused and not record.options.duration:
+    if record.timed and (lost := clock.coverage.lost):
         warnings.append(
-            f"The record pauses for {q(clock.paused, 's')} in all, which the life does not count as service. "
+            f"The record pauses for {q(lost, 's')} in all, which signal.duration counts as service without damage. "
+            "If trucks crossed meanwhile, leave that time out of it."
+            if record.options.duration
+            else f"The record pauses for {q(lost, 's')} in all, which the life does not count as service. "
             "If the logger slept only while no truck crossed, give the whole time as signal.duration."
         )
     if plan.detail.curve and duration is None:
@@ -268,7 +292,12 @@ def _histories(counts: list[_Count], timed: bool) -> Panels:
         time, stress = thinned(np.concatenate(times), np.concatenate(stresses))
         x = Axis("Time", "s" if time[-1] < 7200 else "h") if timed else Axis("Sample")
         charts.append(Chart(count.name, x, Axis("Stress", "MPa"), [Line(time, stress, style="thin")]))
-    return Panels("Stress against time", charts, "The first six channels." * (len(counts) > 6), 1 + (len(charts) > 2))
+    return Panels(
+        "Stress against time",
+        charts,
+        "The six channels with the most damage." * (len(counts) > 6),
+        1 + (len(charts) > 2),
+    )
 
 
 def _spectrum(cycles: dict[str, Cycles], governing: str, detail: Detail) -> list[Panels | Table]:

@@ -79,7 +79,7 @@ def test_a_moving_force_has_the_amplification_of_frybas_series():
     force = {"bridge": BEAM | {"damping": 0}, "vehicle": {"axles": [{"x": 0, "load": 1e5}]}, "solver": {"tail": 0}}
     found = vbi.run(changed(speeds=[speed]) | force)
     assert found["outputs"]["w"]["roads"][0]["mean"] == pytest.approx(expected, abs=1e-3)
-    assert any("do not feel the road" in warning for warning in found["warnings"])
+    assert any("leave out roughness" in warning for warning in found["warnings"])
 
 
 def test_a_measured_profile_gives_the_factor_of_one_crossing(tmp_path):
@@ -177,7 +177,56 @@ def test_an_iri_interpolated_over_a_wide_step_draws_a_warning(result):
     assert not any("interpolated" in warning for warning in result["warnings"])
 
 
-def test_moving_forces_give_no_verdict_on_roughness():
-    answer = vbi.run(changed(roads=["B"]) | {"vehicle": {"axles": [{"x": 0, "load": 1e5}]}})["answer"]
-    assert "holds on road B" in answer
-    assert "IRI" not in answer
+PERMIT = {"axles": [{"x": x, "load": load} for x, load in ((0, 60e3), (3.8, 110e3), (5.1, 110e3), (12, 100e3))]}
+
+
+def test_moving_forces_on_a_smooth_road_give_no_verdict_on_roughness():
+    assert "IRI" not in vbi.run(CASE | {"vehicle": PERMIT, "ensemble": {"speeds": [20]}})["answer"]
+
+
+def test_axle_loads_bounce_on_a_rough_road_and_keep_their_static_effect():
+    forces = vbi.run(CASE | {"vehicle": PERMIT, "ensemble": {"speeds": [20]}})["outputs"]["s"]
+    found = vbi.run(changed(roads=["A", "E"]) | {"vehicle": PERMIT})
+    assert found["outputs"]["s"]["static"] == pytest.approx(forces["static"])
+    assert found["outputs"]["s"]["codes"]["aashto_lrfd"]["holds"] == [True, False]
+    assert any("assumed steel springs" in warning for warning in found["warnings"])
+
+
+def test_the_order_of_equal_outputs_does_not_change_the_answer():
+    outputs = [{"name": name, "effect": "moment", "x": 10} for name in "ab"]
+    one, other = (vbi.run(changed(roads=["A"]) | {"outputs": each})["answer"] for each in (outputs, outputs[::-1]))
+    assert one == other
+
+
+def unused(case):
+    return " ".join(warning for warning in vbi.run(case)["warnings"] if "not used" in warning or "no effect" in warning)
+
+
+def test_a_shared_key_counts_only_where_a_road_takes_it():
+    band, own = {"road": {"band": [0.05, 2]}}, {"class": "A", "band": [0.02, 2]}
+    assert not unused(changed(roads=[own, "B"]) | band)
+    assert "`road.band`" in unused(changed(roads=[own]) | band)
+    assert not unused(changed(roads=[own], sweep=True) | band)
+    assert "`ensemble.roads[1].waviness`" in unused(changed(roads=["A", {"class": "smooth", "waviness": 3}]))
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        (
+            {"fatigue": {"category": "C", "miner_sum": {"distribution": "lognormal", "mean": 1, "cov": 0.2}}},
+            "miner_sum",
+        ),
+        ({"fatigue": {"curve": "fib welded bar", "diameter": "20 mm"}}, "diameter"),
+        ({"vehicle": "quarter-car", "road": {"coherence": "identical"}}, "coherence"),
+        ({"road": {"coherence": "identical", "track": 1.5}}, "`road.track`"),
+        ({"road": {"offset": 5}}, "offset"),
+        ({"road": {"bumps": [{"x": 1, "length": 1, "height": 0.01, "removed_by_renewal": True}]}}, "renewal"),
+        (
+            {"vehicle": "quarter-car", "road": {"bumps": [{"x": 1, "length": 1, "height": 0.01, "track": "right"}]}},
+            "right",
+        ),
+    ],
+)
+def test_a_key_that_cannot_count_draws_a_warning(keys, words):
+    assert words in unused(changed(roads=["A"]) | keys)

@@ -20,9 +20,11 @@ from vbi.io.schema.road import RoadTable
 from vbi.io.schema.solver import SolverTable
 from vbi.io.schema.trips import Animation, TripTable
 from vbi.road.surface import Road
+from vbi.structure.beam import Beam
 from vbi.structure.bridge import SI_UNITS, Bridge, Output
+from vbi.structure.governing import ranked
 from vbi.studies.common import bridge as bridges
-from vbi.studies.common.road import missed_bumps, road_facts, road_summary
+from vbi.studies.common.road import road_facts, road_summary, set_aside_second_track, unmet_bumps
 from vbi.studies.common.solver import SOLVER_METHOD, solver_facts, solver_summary
 from vbi.studies.common.vehicle import vehicle_assumptions, vehicle_facts, vehicle_summary
 from vbi.studies.crossing.evidence import accelerations, sections
@@ -54,14 +56,26 @@ def prepare(case: Case) -> Plan:
     bridge = bridges.build_bridge(case.bridge)
     outputs = bridges.build_outputs(bridge, case.outputs)
     with under_key("road"):
-        road = case.road.build()
+        road = case.road.build_as_given()
     trips = {}
     for index, table in enumerate(case.vehicles):
         name = f"Vehicle {index + 1}" + (f" ({table.name})" if table.name else "")
         with under_key(f"vehicles[{index}]"):
             trips[name] = table.build(bridge, APPROACH)
     crossing = plan_crossing(bridge, list(trips.values()), outputs, road, case.solver.build(), case.seed)
+    _set_aside_idle_keys(case, bridge, road, list(trips.values()))
     return Plan(bridge, road, trips, crossing, case.animation)
+
+
+def _set_aside_idle_keys(case: Case, bridge: Bridge, road: Road, trips: list[Trip]) -> None:
+    set_aside_second_track(case.road, [trip.vehicle for trip in trips])
+    if not any(trip.vehicle.coordinates for trip in trips):
+        case.solver.set_aside("lift_off", because="constant forces have no wheels to lift")
+    for table, trip in zip(case.vehicles, trips, strict=True):
+        if not (road.spectrum and trip.vehicle.coordinates):
+            table.set_aside("profile", because="only a sprung vehicle on a random road has profiles to choose from")
+        if isinstance(bridge, Beam) and len(trips) == 1:
+            table.set_aside("y", because="a beam has no lanes")
 
 
 def describe(plan: Plan) -> list[Fact]:
@@ -78,19 +92,22 @@ def run(plan: Plan, context: Context) -> Result:
     solved, outputs, modes = solve_crossing(plan.crossing), plan.crossing.outputs, plan.crossing.modes
     peaks = {output.name: _peaks(solved, index) for index, output in enumerate(outputs)}
     rides = dict(zip(plan.trips, solved.rides, strict=True))
+    order = ranked(outputs, [_largest(peaks[output.name]) for output in outputs])
+    governing = outputs[order[0]]
     _write_meshes(plan, solved, context)
     return Result(
-        answer=_answer(outputs, peaks, solved.lifted and plan.crossing.chosen.lift_off),
+        answer=_answer(governing, peaks[governing.name], solved.lifted and plan.crossing.chosen.lift_off),
         summary={
             "bridge": bridges.bridge_summary(plan.bridge, modes),
             "road": road_summary(plan.road),
             "solver": solver_summary(plan.crossing.chosen),
+            "governing": governing.name,
             "outputs": peaks,
             "vehicles": [_ride_summary(trip, rides[name]) for name, trip in plan.trips.items()],
             "lifted": solved.lifted,
         },
-        headline=[fact for output in outputs for fact in _peak_facts(output, peaks[output.name])],
-        sections=sections(plan.bridge, plan.crossing, solved, plan.trips),
+        headline=[fact for index in order for fact in _peak_facts(outputs[index], peaks[outputs[index].name])],
+        sections=sections(plan.bridge, plan.crossing, solved, plan.trips, order),
         assumptions=[
             *bridges.bridge_assumptions(plan.bridge),
             *(fact for name, trip in plan.trips.items() for fact in _trip_facts(name, trip)),
@@ -109,10 +126,14 @@ def _peaks(solved: Crossing, index: int) -> dict[str, Any]:
     return {name: None if np.isnan(value) and name == "impact" else value for name, value in values.items()}
 
 
+def _largest(peaks: dict[str, Any]) -> float:
+    return float(max(peaks["max"], peaks["min"], key=abs))
+
+
 def _larger_side(peaks: dict[str, Any]) -> tuple[float, float]:
     """The dynamic and the static peak, on the side that the impact factor refers to."""
     if peaks["impact"] is None:
-        return max(peaks["max"], peaks["min"], key=abs), 0.0
+        return _largest(peaks), 0.0
     side = "max" if peaks["static_max"] >= -peaks["static_min"] * (1 - 1e-9) else "min"
     return peaks[side], peaks[f"static_{side}"]
 
@@ -129,16 +150,13 @@ def _peak_facts(output: Output, peaks: dict[str, Any]) -> list[Fact]:
     ]
 
 
-def _answer(outputs: tuple[Output, ...], peaks: dict[str, dict[str, Any]], lifted: bool) -> str:
-    # A lightly loaded girder has a large factor that means little, so the statically governing one speaks.
-    effects = [output.effect for output in outputs]
-    effect = next((effect for effect in ("stress", "moment", "deflection") if effect in effects), effects[0])
-    rivals = [output for output in outputs if output.effect == effect]
-    output = max(rivals, key=lambda each: [abs(value) for value in reversed(_larger_side(peaks[each.name]))])
-    (dynamic, static), unit = _larger_side(peaks[output.name]), bridges.SHOWN_UNITS[effect]
+def _answer(output: Output, peaks: dict[str, Any], lifted: bool) -> str:
+    (dynamic, static), unit = _larger_side(peaks), bridges.SHOWN_UNITS[output.effect]
     answer = f"The {bridges.describe_output(output)} peaks at {q(dynamic, unit, 4)}"
-    if (impact := peaks[output.name]["impact"]) is not None:
-        answer += f", against {q(static, unit, 4)} statically: an impact factor of {impact:z.3f}"
+    if peaks["impact"] is not None:
+        answer += f", against {q(static, unit, 4)} statically: an impact factor of {peaks['impact']:z.3f}"
+    if abs(largest := _largest(peaks)) > abs(dynamic):
+        answer += f". On the other side it reaches {q(largest, unit, 4)}"
     return answer + (". A wheel lifts off the deck." if lifted else ".")
 
 
@@ -174,9 +192,8 @@ def _warnings(plan: Plan, solved: Crossing) -> list[str]:
                 f"{name} starts at rest on its springs within {q(_SHORT_APPROACH, 'm')} of the bridge, so it arrives "
                 "calmer than on a real road. Start it further back."
             )
-    stretches = [plan.crossing.event.stretch(index) for index in range(len(plan.trips))]
-    warnings += missed_bumps(plan.road, min(map(min, stretches)), max(map(max, stretches)))
-    if plan.road.spectrum:
+    warnings += unmet_bumps(plan.road, [plan.crossing.event])
+    if plan.road.spectrum and any(trip.vehicle.coordinates for trip in plan.trips.values()):
         warnings.append("This is one random profile, and another gives other peaks. The impact study runs many.")
     return warnings
 

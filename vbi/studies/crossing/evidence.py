@@ -1,6 +1,6 @@
 """The figures and tables of a crossing."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -59,12 +59,15 @@ def accelerations(plan: CrossingPlan, solved: Crossing) -> list[Acceleration]:
     ]
 
 
-def sections(bridge: Bridge, plan: CrossingPlan, solved: Crossing, trips: Mapping[str, Trip]) -> list[Section]:
+def sections(
+    bridge: Bridge, plan: CrossingPlan, solved: Crossing, trips: Mapping[str, Trip], order: Sequence[int]
+) -> list[Section]:
+    """`order` holds the outputs' indices, from the governing one."""
     wheels = [np.unique(trip.wheel_y).tolist() for trip in trips.values()]
     rides = [(name, trip, ride) for (name, trip), ride in zip(trips.items(), solved.rides, strict=True)]
     sprung = [each for each in rides if each[1].vehicle.coordinates]
     parts: dict[str, list[Block]] = {
-        "Load effects": [_IMPACT, *_peak_tables(plan, solved), *_histories(plan, solved)],
+        "Load effects": [_IMPACT, *_peak_tables(plan, solved, order), *_histories(plan, solved, order)],
         "Tire forces": [_tire_charts(bridge, sprung), _tire_table(sprung)] if sprung else [],
         "Accelerations": _acceleration_charts(plan, accelerations(plan, solved)),
         "The bridge": [*cross_section_charts(bridge, wheels, plan.outputs), mode_charts(bridge, plan.modes)],
@@ -76,11 +79,11 @@ def _on_bridge(ride: Ride) -> slice:
     return slice(int(ride.on_bridge.any(axis=0).argmax()), None)
 
 
-def _peak_tables(plan: CrossingPlan, solved: Crossing) -> list[Table]:
+def _peak_tables(plan: CrossingPlan, solved: Crossing, order: Sequence[int]) -> list[Table]:
     """One for each effect, so that a column has one unit."""
     rows: dict[Effect, list[list[Cell]]] = {}
     peaks = np.column_stack([solved.static_max, solved.max, solved.static_min, solved.min, solved.impact]).tolist()
-    for output, values in zip(plan.outputs, peaks, strict=True):
+    for output, values in ((plan.outputs[index], peaks[index]) for index in order):
         rows.setdefault(output.effect, []).append([output.name, describe_output(output), *values])
     tables = []
     for effect, table in rows.items():
@@ -90,7 +93,7 @@ def _peak_tables(plan: CrossingPlan, solved: Crossing) -> list[Table]:
     return tables
 
 
-def _histories(plan: CrossingPlan, solved: Crossing) -> list[Panels]:
+def _histories(plan: CrossingPlan, solved: Crossing, order: Sequence[int]) -> list[Panels]:
     event = plan.event
     shown = solved.time >= event.enters - _LEAD_IN
     loaded = Shade("x", max(event.enters, 0), max(event.leaves), "A wheel on the bridge")
@@ -105,7 +108,7 @@ def _histories(plan: CrossingPlan, solved: Crossing) -> list[Panels]:
                 Line(*thinned(solved.time[shown], static[shown]), "Static", "dashed", color="black"),
             ],
         )
-        for output, dynamic, static in zip(plan.outputs, solved.dynamic, solved.static, strict=True)
+        for output, dynamic, static in ((plan.outputs[i], solved.dynamic[i], solved.static[i]) for i in order)
         if output.effect != "acceleration"
     ]
     return [

@@ -9,7 +9,7 @@ from vbi.io.display import q
 from vbi.io.result import Array, Fact, Result
 from vbi.studies.common.bridge import bridge_assumptions, bridge_facts, bridge_method, bridge_summary
 from vbi.studies.common.fatigue import curve_facts
-from vbi.studies.common.road import missed_bumps, road_facts, road_iri, surface_facts
+from vbi.studies.common.road import road_facts, road_iri, surface_facts, unmet_bumps
 from vbi.studies.common.solver import SOLVER_METHOD, lift_off_warnings, solver_facts, solver_summary
 from vbi.studies.common.vehicle import vehicle_assumptions, vehicle_facts, vehicle_summary
 from vbi.studies.impact import evidence, verdict
@@ -62,7 +62,6 @@ def run(plan: Plan, context: Context) -> Result:
         "vehicle": vehicle_summary(plan.vehicle),
         "solver": solver_summary(ensemble.chosen),
     }
-    driven = -(ensemble.chosen.approach or 0) - plan.vehicle.length, plan.bridge.length + plan.vehicle.length
     warnings = [
         *verdict.reservations(plan, findings),
         *plan.warnings,
@@ -70,7 +69,7 @@ def run(plan: Plan, context: Context) -> Result:
         *ensemble.warnings,
         *plan.bridge.warnings(ensemble.outputs),
         *plan.vehicle.warnings,
-        *(note for road in roads for note in (*road.notes, *missed_bumps(road, *driven))),
+        *(note for road in roads for note in (*road.notes, *unmet_bumps(road, ensemble.events))),
     ]
     return Result(
         verdict.answer(plan, governing),

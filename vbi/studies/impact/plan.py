@@ -1,6 +1,7 @@
 """The case of an impact study, and everything that can be settled before the crossings are run."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -24,10 +25,14 @@ from vbi.io.schema.solver import EnsembleTable, SolverTable
 from vbi.io.schema.vehicle import VehicleModel
 from vbi.road.spectrum import CLASS_LEVELS
 from vbi.road.surface import Road
+from vbi.structure.beam import Beam
 from vbi.structure.bridge import Bridge, Output
 from vbi.structure.deck import GirderBridge
+from vbi.structure.governing import governing as governing_output
 from vbi.studies.common.allowances import setting_for
 from vbi.studies.common.bridge import build_bridge, build_outputs
+from vbi.studies.common.road import set_aside_second_track
+from vbi.studies.common.vehicle import on_springs
 from vbi.vehicles.vehicle import Vehicle
 
 MAX_ROADS = 50
@@ -36,8 +41,6 @@ _SWEEP_LEVELS = (CLASS_LEVELS["A"] / 4, *(CLASS_LEVELS[name] for name in "ABCD")
 _USUAL_CODES = (
     "aashto_lrfd", "aashto_standard", "nbr_7188", "en_1991_2", "jtg_d60", "aashto_lrfd_fatigue", "en_1991_2_fatigue"
 )  # fmt: skip
-# A deck is judged by the first of these that it has.
-_PRECEDENCE = ("stress", "moment", "shear", "reaction", "deflection", "torsion")
 _NO_EFFECT = {"deflection": 1e-10, "stress": 1.0}
 
 
@@ -55,7 +58,7 @@ class ImpactEnsemble(EnsembleTable):
 
 class Case(StudyCase):
     bridge: BridgeTable = Field(description="The bridge.")
-    vehicle: VehicleModel = Field(description="The vehicle that crosses.")
+    vehicle: VehicleModel = Field(description="The vehicle that crosses. Axle loads alone are put on springs.")
     outputs: OutputList = Field(min_length=1, description="The effects to take the impact factor of.")
     ensemble: ImpactEnsemble = Field(description="The roads and speeds.")
     road: RoadTable = Field(
@@ -121,20 +124,22 @@ def prepare(case: Case) -> Plan:
     with under_key("vehicle"):
         vehicle = case.vehicle.build()
     asked = _named_apart(build_roads(case.road, table.roads))
+    if not all(road.is_smooth for road in asked):
+        with under_key("vehicle"):
+            vehicle = on_springs(vehicle)
     smooth = case.road.model_copy(update=dict.fromkeys(("road_class", "iri", "file", "y", "name"))).build_as_given()
-    roads = asked + _sweep(smooth, asked, table.sweep and vehicle.coordinates > 0)
+    roads = asked + _sweep(case.road, smooth, asked, vehicle.coordinates > 0 and table.sweep)
     ensemble = plan_ensemble(
         bridge, vehicle, outputs, roads, table.speeds, table.profiles, table.y, table.approach, case.solver.build(),
         case.seed,
     )  # fmt: skip
 
-    detail = case.fatigue.build()
+    detail = case.fatigue.build_without_scatter()
+    _set_aside_idle_keys(case, bridge, vehicle, roads, outputs)
     subjects = tuple(
         _subject(i, passage, bridge, vehicle, ensemble, detail) for i, passage in enumerate(ensemble.static)
     )
-    governing = min(
-        range(len(subjects)), key=lambda i: (_PRECEDENCE.index(outputs[i].effect), -abs(subjects[i].static))
-    )
+    governing = governing_output(outputs, [subject.static for subject in subjects])
     codes = tuple(key for key in dict.fromkeys(case.codes or _USUAL_CODES) if key in subjects[governing].allowances)
     left_out = {key: subjects[governing].left_out[key] for key in case.codes or () if key not in codes}
     if not codes:
@@ -154,6 +159,25 @@ def prepare(case: Case) -> Plan:
     )  # fmt: skip
 
 
+def _set_aside_idle_keys(
+    case: Case, bridge: Bridge, vehicle: Vehicle, roads: list[Road], outputs: Sequence[Output]
+) -> None:
+    for table in (case.road, *(case.ensemble.roads or ())):
+        set_aside_second_track(table, [vehicle])
+    if not any(road.spectrum for road in roads):
+        case.ensemble.set_aside("profiles", because="no road is random, so each is crossed once at each speed")
+    if all(road.is_smooth for road in roads):
+        case.ensemble.set_aside("approach", because="nothing moves a vehicle on a smooth approach")
+    if isinstance(bridge, Beam):
+        case.ensemble.set_aside("y", because="a beam has no lanes")
+    if not vehicle.coordinates:
+        case.solver.set_aside("lift_off", because="constant forces have no wheels to lift")
+    case.fatigue.set_aside("threshold", because="it is no cut-off, and leaves the fatigue-equivalent factor as it is")
+    if not any(output.effect == "stress" for output in outputs):
+        reason = "no output is a stress, and other effects take the curve's first slope alone"
+        case.fatigue.set_aside("cutoff", "strength_factor", "diameter", "constant", because=reason)
+
+
 def _named_apart(roads: list[Road]) -> list[Road]:
     names = [road.name for road in roads]
     return [
@@ -166,13 +190,13 @@ def _alike(road: Road, smooth: Road) -> bool:
     return replace(road, spectrum=None, name=smooth.name) == smooth
 
 
-def _sweep(smooth: Road, asked: list[Road], wanted: bool) -> list[Road]:
+def _sweep(shared: RoadTable, smooth: Road, asked: list[Road], wanted: bool) -> list[Road]:
     """The roads that complete the curve against roughness: the smooth one, and each level far from those asked for."""
     levels = [road.level for road in asked if _alike(road, smooth)]
     added = [] if 0 in levels else [smooth]
     for level in _SWEEP_LEVELS if wanted else ():
         if all(abs(math.log(known / level)) > math.log(2) for known in levels if known):
-            added.append(smooth.at_level(level))
+            added.append(shared.build_template().at_level(level))
     return added
 
 
@@ -212,7 +236,10 @@ def _doubts(subjects: tuple[Subject, ...], detail: Detail, vehicle: Vehicle) -> 
         if subject.output.effect == "stress" and subject.curve != detail.counting_curve
     ]
     if not vehicle.coordinates:
-        doubts.append("Moving forces do not feel the road, so these factors leave out its roughness, their main cause.")
+        doubts.append(
+            "On a smooth road axle loads cross as constant forces, so these factors leave out roughness, their main "
+            "cause. Give a road, and they ride on springs."
+        )
     if not any(subject.output.effect in ("stress", "moment") for subject in subjects):
         doubts.append("No output is a stress or a moment, whose impact factors differ from those of other effects.")
     return doubts
