@@ -74,9 +74,9 @@ def test_what_the_supports_rule_out_is_exactly_zero():
         assert not bridge.modes(3).values(output).any()
 
 
-def test_a_modulus_in_the_wrong_unit_draws_a_warning():
+def test_an_inertia_in_the_wrong_unit_draws_a_warning():
     assert beam().warnings() == []
-    assert "check the units" in replace(beam(), E=35e6).warnings()[0]
+    assert "check the units" in replace(beam(), section=BeamSection(1.39e-3, 18e3)).warnings()[0]
 
 
 def test_pier_effects_follow_the_three_moment_equation():
@@ -127,11 +127,12 @@ def test_varying_sections_match_the_unit_load_method(last):
     assert bridge.mass == pytest.approx(2 * L * MASS + 14 * 7e3 * (0.5 if last else 1))
 
 
-def test_stress_at_a_change_of_section_takes_the_side_asked_for():
+def test_stress_at_a_change_of_section_takes_the_side_asked_for_or_else_the_weaker():
     bridge = beam(segments=(Segment(8.0, 17.0, BeamSection(2.0, MASS, 2.0)),))
     moment = 8 * 17 / L
     assert line(bridge, "stress", 8.0, side="before")(8.0) == pytest.approx(moment / 1.5)
-    assert line(bridge, "stress", 8.0)(8.0) == pytest.approx(moment / 2.0)
+    assert line(bridge, "stress", 8.0, side="after")(8.0) == pytest.approx(moment / 2.0)
+    assert [line(bridge, "stress", x)(x) for x in (8.0, 17.0)] == pytest.approx([moment / 1.5] * 2)
 
 
 @pytest.mark.parametrize(

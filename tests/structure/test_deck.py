@@ -146,6 +146,7 @@ def test_minimal_restraint_leaves_the_deck_symmetric_and_its_ends_free():
     at_end, left, right = moments(FREE)
     assert left == pytest.approx(right, rel=1e-6)
     assert abs(at_end) < 0.005 * left
+    assert moments(Bearings()) == [at_end, left, right]
     assert moments(Bearings(restraint="pinned"))[0] < -0.2 * left
 
 
@@ -162,7 +163,7 @@ def test_the_count_of_modes_agrees_with_the_eigensolver():
     assert [fresh.count_below(1.0001 * frequencies[n]) for n in (0, 6, 13)] == [1, 7, 14]
 
 
-def test_warnings_name_piers_free_edges_and_unstated_restraint():
+def test_warnings_name_piers_and_free_edges():
     pier, span = Output("pier", "stress", 21.0, 2), Output("span", "stress", 8.0, 2)
     assert girder_deck((20.0, 20.0), bearings=FREE).warnings((span,)) == []
     (cracking,) = girder_deck((20.0, 20.0), bearings=FREE).warnings((pier, span))
@@ -173,7 +174,6 @@ def test_warnings_name_piers_free_edges_and_unstated_restraint():
     assert girder_deck(end_beams=False, bearings=FREE).warnings((span,), dynamic=False) == []
     (torsion,) = girder_deck(bearings=FREE).warnings(tuple(Output(f"T{x}", "torsion", x, 2) for x in (0, 3)))
     assert "(T0)" in torsion
-    assert "restraint" in girder_deck().warnings((span,))[0]
 
 
 def test_a_wheel_off_the_deck_and_a_huge_mesh_are_refused():

@@ -7,15 +7,17 @@ deformation and rotary inertia are left out.
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass, field
 from functools import cached_property
-from typing import Self
+from typing import Self, get_args
 
 import numpy as np
 
 from vbi.arrays import GRAVITY, Floats
+from vbi.checks import check_between, check_choice, check_finite, check_not_negative, check_positive
 from vbi.errors import InputError
 from vbi.structure.basis import Basis, mesh_lines, subdivide
 from vbi.structure.bearings import Bearings
 from vbi.structure.bridge import Bridge, DeadLoad, Fiber, Material, ModalMesh, Modes, Output
+from vbi.structure.limits import WEIGHTLESS, check_damping, check_modulus, check_spans, check_width
 from vbi.structure.lines import PiecewiseCubic, Side, gauss_points, merge_breaks
 from vbi.structure.matrices import Pencil, assemble, signs_of
 from vbi.structure.segments import Segment, check_segments, section_at
@@ -42,6 +44,17 @@ class BeamSection:
     slab_mass: float = 0.0
     pavement_mass: float = 0.0
 
+    def __post_init__(self) -> None:
+        check_between(1e-14, 1e6, "m⁴", I=self.I)
+        check_positive(mass=self.mass, section_modulus=self.section_modulus)
+        check_finite(top_ratio=self.top_ratio, slab_ratio=self.slab_ratio)
+        check_not_negative(slab_mass=self.slab_mass, pavement_mass=self.pavement_mass)
+        if self.slab_mass + self.pavement_mass > self.mass * (1 + 1e-12):
+            raise InputError("slab_mass and pavement_mass exceed it", "Give the whole mass, with them", key="mass")
+        if self.section_modulus and self.section_modulus > max(200, 1e3 * self.I):
+            problem = f"{self.section_modulus:g} m³ puts the bottom fiber within a millimeter of the neutral axis"
+            raise InputError(problem, "Check its unit", key="section_modulus")
+
     def toward(self, other: Self, fraction: float) -> Self:
         pairs = zip(astuple(self), astuple(other), strict=True)
         blend: list = [None if a is None or b is None else a + fraction * (b - a) for a, b in pairs]
@@ -66,11 +79,21 @@ class Beam(Bridge):
     material: Material | None = None
 
     def __post_init__(self) -> None:
+        check_spans(self.spans)
+        check_modulus(self.E)
+        check_damping(self.damping)
+        check_width(roadway=self.roadway)
+        check_choice(get_args(Material), material=self.material)
+        for section in (self.section, *(end for segment in self.segments for end in segment.ends)):
+            # A laboratory beam is this light, but far less stiff.
+            if WEIGHTLESS < section.mass < 50 and section.mass != 1 and section.I > 0.01:
+                problem = f"no beam with I = {section.I:g} m⁴ is as light as {section.mass:g} kg/m"
+                raise InputError(problem, "Check its unit. To leave its weight out, give 1 kg/m", key="mass")
         check_segments(self.segments, self.length)
         self.bearings.check(len(self.spans) + 1)
         self.mode_limit = _MODE_BATCHES[-1]
         self.curbs = None if self.roadway is None else (-self.roadway / 2, self.roadway / 2)
-        self._lines = mesh_lines(self.supports, [(segment.start, segment.end) for segment in self.segments])
+        self._lines = mesh_lines(self.supports, self.section_changes)
         points, weights = gauss_points(self._lines)
         self.mass = float(np.sum(weights * self.properties(points)[1]))
         self._meshes: dict[int, _Mesh] = {}
@@ -79,12 +102,22 @@ class Beam(Bridge):
     def section_at(self, x: float, side: Side = "after") -> BeamSection:
         return section_at(self.section, self.segments, x, side)
 
+    def stress_per_moment(self, output: Output, x: float, side: Side) -> float | None:
+        return self.section_at(x, side).stress_per_moment(output.fiber)
+
+    @property
+    def section_changes(self) -> list[float]:
+        return [x for segment in self.segments for x in (segment.start, segment.end)]
+
     def properties(self, x: Floats) -> tuple[Floats, Floats]:
         """EI and the mass per length at each x."""
-        if not self.segments:
-            return np.full(x.shape, self.E * self.section.I), np.full(x.shape, self.section.mass)
-        sections = [self.section_at(point) for point in x.ravel()]
-        return self.E * np.reshape([s.I for s in sections], x.shape), np.reshape([s.mass for s in sections], x.shape)
+        inertia, mass = np.full(x.shape, float(self.section.I)), np.full(x.shape, float(self.section.mass))
+        for segment in self.segments:
+            ends, inside = (segment.start, segment.end), (segment.start <= x + 1e-6) & (x + 1e-6 <= segment.end)
+            first, last = segment.ends[0], segment.ends[-1]
+            inertia[inside] = np.interp(x[inside], ends, (first.I, last.I))
+            mass[inside] = np.interp(x[inside], ends, (first.mass, last.mass))
+        return self.E * inertia, mass
 
     def dead_load(self, x: float | None = None) -> DeadLoad:
         """The weight per length at x, or that of the usual section."""
@@ -150,7 +183,7 @@ class Beam(Bridge):
         return False
 
     def _stress_per_moment(self, output: Output) -> float:
-        factor = self.section_at(*self.section_of(output)).stress_per_moment(output.fiber)
+        factor = self.stress_per_moment(output, *self.section_of(output))
         if factor is not None:
             return factor
         if output.fiber == "slab":

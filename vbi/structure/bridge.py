@@ -15,11 +15,12 @@ reactions too, whose influence lines jump. An acceleration is Σ_j c_j q_j'', an
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
 from vbi.arrays import Floats, Ints
+from vbi.checks import check_choice, check_count, check_finite, check_positive
 from vbi.errors import InputError
 from vbi.structure.lines import PiecewiseCubic, Side
 
@@ -49,7 +50,8 @@ class Output:
 
     On a skewed deck `x` is measured along the girder, from its own first bearing. Girders count from 1. A deflection or
     an acceleration may take `y` in place of a girder. `side` places the section just before or just after x, which
-    matters at a support and at a change of section; it is after by default, but before at the bridge's far end.
+    matters at a support and at a change of section; it is after by default, but before at the bridge's far end, and a
+    stress at a change of section is that of the weaker side.
     """
 
     name: str
@@ -60,14 +62,27 @@ class Output:
     side: Side | None = None
     y: float | None = None
 
+    def __post_init__(self) -> None:
+        check_choice(SI_UNITS, effect=str(self.effect))
+        check_choice(get_args(Fiber), fiber=str(self.fiber))
+        check_choice(get_args(Side), side=self.side)
+        check_finite(x=self.x, y=self.y)
+        check_count(1, girder=self.girder)
+        if self.fiber != "bottom" and self.effect != "stress":
+            raise InputError("only a stress has a fiber", 'Leave it out, or set effect = "stress"', key="fiber")
+
 
 @dataclass(frozen=True)
 class DeadLoad:
-    """Weight per length in N/m, by stage. `girder` includes diaphragms, and `slab` the haunches and barriers."""
+    """Weight per length in N/m, by stage. `girder` includes diaphragms, and `slab` the haunches and barriers.
+
+    `barriers` is their part of `slab`, which is placed once the slab has hardened.
+    """
 
     girder: float
     slab: float = 0.0
     pavement: float = 0.0
+    barriers: float = 0.0
 
     @property
     def total(self) -> float:
@@ -147,6 +162,8 @@ class Bridge(ABC):
 
         A frequency gives no more than `mode_limit` modes, and a count above that is refused. Solutions are kept.
         """
+        check_count(0, count=count)
+        check_positive(up_to=up_to or None)
         if count is not None and not 1 <= count <= self.mode_limit:
             raise InputError(
                 f"{count} modes are outside this bridge's limit of {self.mode_limit}",
@@ -233,4 +250,19 @@ class Bridge(ABC):
         """The output's x and side, with a section near a support moved onto it, and one at an end kept inside."""
         nearest = float(self.supports[np.argmin(np.abs(self.supports - output.x))])
         x = nearest if abs(nearest - output.x) <= ON_SUPPORT else output.x
-        return x, "after" if x == 0 else "before" if x == self.length else output.side or "after"
+        if x in (0, self.length):
+            return x, "before" if x else "after"
+        if output.side is None and output.effect == "stress":
+            before, after = (abs(self.stress_per_moment(output, x, side) or 0.0) for side in get_args(Side))
+            # A taper's two sides differ by rounding alone.
+            return x, "before" if before > after * (1 + 1e-9) else "after"
+        return x, output.side or "after"
+
+    def stress_per_moment(self, output: Output, x: float, side: Side) -> float | None:
+        """For the output's girder and fiber at this section, where the bridge knows its sections."""
+        return None
+
+    @property
+    def section_changes(self) -> list[float]:
+        """The x at which a segment starts or ends."""
+        return []

@@ -100,14 +100,13 @@ class GirderBridge(Bridge):
 
     def check_output(self, output: Output) -> None:
         super().check_output(output)
-        count = len(self.deck.girders.positions)
         if output.y is not None:
             self._check_point(output)
-        elif output.girder is None or not 1 <= output.girder <= count:
-            problem = (
-                "An output on a deck needs a girder" if output.girder is None else f"There is no girder {output.girder}"
-            )
-            raise InputError(problem, f"Give a girder from 1 to {count}; girder 1 has the lowest y", key="girder")
+        elif output.girder is None:
+            remedy = f"Give a girder from 1 to {len(self.deck.girders.positions)}; girder 1 has the lowest y"
+            raise InputError("An output on a deck needs a girder", remedy, key="girder")
+        else:
+            self.deck.check_girder(output.girder)
         if output.effect == "reaction":
             self.support_of(output)
 
@@ -134,13 +133,6 @@ class GirderBridge(Bridge):
                 f"({', '.join(twisted)}): it may be out by a third or more. Take it {reach:.1f} m or more away, or "
                 "compare a run with a smaller element_size."
             )
-        if not (self.deck.bearings.restraint or self.deck.bearings.horizontal):
-            found.append(
-                "No restraint is stated, so every girder is taken as rigidly pinned along the road at one support. "
-                "That clamps the deck in plan, which errs on the unsafe side: it can lower a loaded girder's moment "
-                "and stress by 10 to 20%, and raises the twisting frequencies. Most bearings have play: for them "
-                'write bridge.bearings.restraint = "minimal". Write "pinned" if you know that they have none.'
-            )
         if dynamic and not self.deck.ends_carried:
             found.append(
                 "The slab's edge is free at the ends of the deck. A wheel that steps onto it loads the high modes at "
@@ -149,13 +141,20 @@ class GirderBridge(Bridge):
             )
         return found + (self.deck.bearings.warnings() if dynamic else [])
 
-    def line_girder(self, girder: int) -> Beam:
-        """One composite girder alone, with its strip's mass, for use with a distribution factor."""
+    def stress_per_moment(self, output: Output, x: float, side: Side) -> float | None:
+        return self.deck.composite(output.girder, x, side).stress_per_moment(output.fiber) if output.girder else None
+
+    @property
+    def section_changes(self) -> list[float]:
+        return _section_changes(self.deck)
+
+    def line_girder(self, girder: int, lasting: bool = False) -> Beam:
+        """One composite girder alone, with its strip's mass, for use with a distribution factor or a `lasting` load."""
         deck = self.deck
 
         def section(x: float, side: Side) -> BeamSection:
             composite, load = (
-                deck.composite(girder, x, side),
+                deck.composite(girder, x, side, lasting),
                 deck.dead_load(girder, x + (1e-5 if side == "after" else -1e-5)),
             )
             bottom = composite.stress_per_moment("bottom")

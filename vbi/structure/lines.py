@@ -1,13 +1,15 @@
 """Functions of x made of cubic pieces: influence lines, and mode shapes along a wheel path."""
 
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import Literal, Self, get_args
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 from numpy.typing import ArrayLike
 
 from vbi.arrays import Floats
+from vbi.checks import check_choice, check_count
+from vbi.errors import InputError
 
 Side = Literal["before", "after"]
 
@@ -26,6 +28,15 @@ class PiecewiseCubic:
     breaks: Floats
     coefficients: Floats
 
+    def __post_init__(self) -> None:
+        # Lines are made by the thousand, so these checks are the cheapest that will do.
+        breaks = np.asarray(self.breaks)
+        if breaks.ndim != 1 or len(breaks) < 2 or not (breaks[1:] >= breaks[:-1]).all():
+            raise InputError("these are not positions in rising order", "Give two or more", key="breaks")
+        if np.shape(self.coefficients)[:2] != (len(breaks) - 1, 4) or not np.isfinite(self.coefficients).all():
+            remedy = f"Give four finite numbers for each of the {len(breaks) - 1} pieces"
+            raise InputError("these do not describe a cubic between each two breaks", remedy, key="coefficients")
+
     @classmethod
     def hermite(cls, breaks: Floats, values: Floats, slopes: Floats) -> Self:
         """The smooth line with these values and slopes at the breaks."""
@@ -37,6 +48,9 @@ class PiecewiseCubic:
 
     def __call__(self, x: ArrayLike, derivative: int = 0, side: Side | None = None) -> Floats:
         """Values at x. On a break, `side` picks the limit; without it, the one after, but both ends count as inside."""
+        if side is not None or derivative:
+            check_choice(get_args(Side), side=side)
+            check_count(0, derivative=derivative)
         x = np.asarray(x, dtype=float)
         piece = np.searchsorted(self.breaks, x, side="left" if side == "before" else "right") - 1
         last = len(self.breaks) - 2

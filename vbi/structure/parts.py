@@ -190,10 +190,10 @@ def bearing_springs(deck: Deck, grid: Grid) -> Iterator[tuple[Ints, list[Term]]]
         axis = deck.girder_top + np.array([[deck.section_at(girder + 1, x).centroid] for girder in range(len(y))])
         held = (ACROSS, ALONG) if bearings.horizontal or support == bearings.fixed_support else (ACROSS,)
         sways = [at.sway(way, axis) for way in held]
-        if bearings.restraint == "minimal":
-            yield at.columns.reshape(1, -1), [(horizontal, sway.reshape(1, 1, -1) / len(y)) for sway in sways]
-        else:
+        if bearings.hold_each_girder:
             yield at.columns, [(horizontal, sway) for sway in sways]
+        else:
+            yield at.columns.reshape(1, -1), [(horizontal, sway.reshape(1, 1, -1) / len(y)) for sway in sways]
 
 
 def _support_axis(deck: Deck) -> Direction:

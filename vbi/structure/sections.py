@@ -1,10 +1,12 @@
 """Cross-sections of girders and diaphragms, and of a girder acting with its strip of slab."""
 
 from dataclasses import astuple, dataclass
-from typing import Literal, Self
+from typing import Literal, Self, get_args
 
 import numpy as np
 
+from vbi.checks import check_between, check_choice, check_not_negative, check_positive
+from vbi.errors import InputError
 from vbi.structure.bridge import Fiber
 
 Shape = Literal["I", "T", "rectangle", "given"]
@@ -26,9 +28,34 @@ class Section:
     shape: Shape = "given"
     layers: tuple[tuple[float, float], ...] = ()
 
+    def __post_init__(self) -> None:
+        check_choice(get_args(Shape), shape=self.shape)
+        check_between(1e-4, 50, "m", depth=self.depth)
+        check_between(0, 100, "m²", area=self.area)
+        check_positive(area=self.area, inertia=self.inertia, centroid=self.centroid)
+        check_not_negative(torsion=self.torsion, lateral_inertia=self.lateral_inertia)
+        if self.centroid >= self.depth:
+            raise InputError("the centroid lies outside the section", "Give its depth below the top", key="centroid")
+
+    def check_inertia(self, key: str) -> None:
+        """Refuse more than the area would give at the two extreme fibers. A blend of two sections may pass that."""
+        if (largest := self.area * self.centroid * (self.depth - self.centroid)) < self.inertia - 1e-12:
+            raise InputError(
+                f"no section of this area and depth has an I above {largest:.3g} m^4",
+                "Give the girder's own I, without the slab, and check the units",
+                key=key,
+            )
+
+    def stress_per_moment(self, fiber: Fiber) -> float:
+        """Of the girder alone, which leaves the slab unstressed."""
+        return {"bottom": self.depth - self.centroid, "top": -self.centroid, "slab": 0.0}[fiber] / self.inertia
+
     @classmethod
     def stacked(cls, shape: Shape, *layers: tuple[float, float]) -> Self:
         """A section of rectangles, one below the other."""
+        if np.shape(layers)[1:] != (2,):
+            raise InputError("these are not rectangles", "Give each one's (width, thickness)", key="layers")
+        check_between(1e-9, 50, "m", layers=layers)
         width, thickness = np.array(layers).T
         areas, centers = width * thickness, np.cumsum(thickness) - thickness / 2
         centroid = areas @ centers / areas.sum()
@@ -85,6 +112,11 @@ class Composite:
     def inertia(self) -> float:
         own = self.girder.inertia + self._slab_area * self.thickness**2 / 12
         return own + self._slab_area * self.neutral_axis * self.eccentricity
+
+    @property
+    def stiffness_parameter(self) -> float:
+        """Kg = n (I + A eg²): AASHTO LRFD Eq. 4.6.2.2.1-1."""
+        return self.modular_ratio * (self.girder.inertia + self.girder.area * self.eccentricity**2)
 
     @property
     def torsion(self) -> float:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Generic, Protocol, Self, TypeVar
 
+from vbi.checks import check_choice, check_count, check_finite
 from vbi.errors import InputError
 from vbi.structure.bridge import ON_SUPPORT
 from vbi.structure.lines import Side
@@ -28,6 +29,16 @@ class Segment(Generic[S]):
     end_section: S | None = None
     girders: tuple[int, ...] = ()
 
+    def __post_init__(self) -> None:
+        check_finite(start=self.start, end=self.end)
+        if not 0 <= self.start < self.end:
+            raise InputError(
+                f"A segment from {self.start:g} to {self.end:g} m does not lie along the bridge",
+                "Give a start before its end, both from the first support",
+            )
+        for girder in self.girders:
+            check_count(1, girders=girder)
+
     @property
     def ends(self) -> tuple[S, ...]:
         """Its section, and its last one too if it tapers."""
@@ -38,6 +49,7 @@ class Segment(Generic[S]):
 
 
 def section_at(usual: S, segments: Sequence[Segment[S]], x: float, side: Side = "after") -> S:
+    check_choice(("before", "after"), side=side)
     probe = x + (1e-6 if side == "after" else -1e-6)
     for segment in segments:
         if segment.start <= probe <= segment.end:
@@ -50,13 +62,13 @@ def section_at(usual: S, segments: Sequence[Segment[S]], x: float, side: Side = 
 def check_segments(segments: Sequence[Segment[S]], length: float, girders: int = 1) -> None:
     """Refuse segments that leave the bridge, name a girder that it lacks, or overlap."""
     for index, segment in enumerate(segments):
-        if not 0 <= segment.start < segment.end <= length + ON_SUPPORT:
+        if segment.end > length + ON_SUPPORT:
             raise InputError(
                 f"A segment from {segment.start:g} to {segment.end:g} m does not lie along the bridge",
                 f"Give a start before its end, both from 0 to {length:g} m",
                 key=f"segments[{index}]",
             )
-        if not all(1 <= girder <= girders for girder in segment.girders):
+        if any(girder > girders for girder in segment.girders):
             raise InputError(
                 f"There are only {girders} girders", f"Count them from 1 to {girders}", key=f"segments[{index}].girders"
             )

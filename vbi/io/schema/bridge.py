@@ -80,7 +80,9 @@ class BeamTable(Model):
     top_section_modulus: SectionModulus | None = Field(None, gt=0, description="For stress at the top fiber.")
     roadway: Width | None = Field(None, description="Between the curbs, for the lanes of design loads.")
     material: Material | None = Field(None, description="For codes whose factors depend on it.")
-    slab_mass: MassPerLength = Field(0.0, ge=0, description="The part of `mass` that is slab and barriers.")
+    slab_mass: MassPerLength = Field(
+        0.0, ge=0, description="The part of `mass` that is slab and barriers, if these are cast on the girders."
+    )
     pavement_mass: MassPerLength = Field(0.0, ge=0, description="The part of `mass` that is pavement.")
     segments: list[BeamSegment] = Field([], description="Stretches with other properties.")
     bearings: BearingsTable = Field(default_factory=BearingsTable, description="Rigid if absent.")
@@ -100,8 +102,6 @@ class BeamTable(Model):
         )
 
     def _section(self, values: dict[str, Any]) -> BeamSection:
-        if self.slab_mass + self.pavement_mass > values["mass"]:
-            raise InputError("slab_mass and pavement_mass exceed it", "Give the whole mass, with them", key="mass")
         bottom, top = values["section_modulus"], values["top_section_modulus"]
         ratio = -bottom / top if bottom and top else None
         return BeamSection(values["I"], values["mass"], bottom, ratio, None, self.slab_mass, self.pavement_mass)
@@ -153,11 +153,15 @@ class GirdersTable(Schema):
                 key="spacing",
             )
         y = np.concatenate([[0.0], np.cumsum(np.broadcast_to(self.spacing, count - 1))])
+        segments = []
+        for index, segment in enumerate(self.segments):
+            with under_key(f"segments[{index}]"):
+                segments.append(segment.build())
         return Girders(
             **vars(Solid.usual(self.E, self.poisson, self.density)),
             positions=tuple(np.round(y - y[-1] / 2 + self.offset, 9).tolist()),
             section=self.section.build(),
-            segments=tuple(segment.build() for segment in self.segments),
+            segments=tuple(segments),
             haunch=self.haunch,
         )
 
@@ -259,20 +263,25 @@ class GirderDeckTable(Model):
             girders = self.girders.build()
         diaphragms = []
         if self.end_diaphragms:
-            diaphragms.append(self.end_diaphragms.at([0.0, *np.cumsum(self.spans).tolist()], girders))
+            with under_key("end_diaphragms"):
+                diaphragms.append(self.end_diaphragms.at([0.0, *np.cumsum(self.spans).tolist()], girders))
         if self.diaphragms:
             with under_key("diaphragms"):
                 stations = self.diaphragms.stations(self.spans)
-            diaphragms += [self.diaphragms.at(stations, girders)] if stations else []
+                diaphragms += [self.diaphragms.at(stations, girders)] if stations else []
+        with under_key("deck"):
+            slab = Slab(**dict(self.deck))
+        with under_key("barriers"):
+            barriers = self.barriers.build(slab.density) if self.barriers else None
         surface = self.wearing_surface
         deck = Deck(
             spans=tuple(self.spans),
-            slab=Slab(**dict(self.deck)),
+            slab=slab,
             girders=girders,
             damping=self.damping,
             skew=self.skew,
             diaphragms=tuple(diaphragms),
-            barriers=self.barriers.build(self.deck.density) if self.barriers else None,
+            barriers=barriers,
             surfacing=surface.thickness * surface.density if surface else 0.0,
             bearings=self.bearings.build(),
             element_size=self.element_size,

@@ -60,7 +60,7 @@ class DeckBearingsTable(BearingsTable):
     restraint: Restraint | None = Field(
         None,
         description='Without springs: "pinned" holds each girder, which clamps the deck in plan; "minimal" holds the '
-        "deck as a whole, like one fixed bearing among sliding ones. If absent, pinned, with a warning.",
+        "deck as a whole, like one fixed bearing among sliding ones. If absent, minimal.",
     )
     fixed_support: int | None = Field(
         None, ge=1, description="Which support holds it along the road. The first if absent."

@@ -23,13 +23,14 @@ class Place(Schema):
     y: Length | None = Field(None, description="In place of a girder, for a deflection or acceleration of the slab.")
     fiber: Fiber = Field("bottom", description="For a stress: the girder's bottom or top, or the top of the slab.")
     side: Side | None = Field(
-        None, description="At a pier or a change of section: just before x, or just after it, which is the default."
+        None,
+        description="At a pier or a change of section: just before x, or just after it. If absent, after it, but a "
+        "stress takes the weaker section.",
     )
 
     @model_validator(mode="after")
-    def _fiber_needs_stress(self) -> "Place":
-        if self.fiber != "bottom" and self.effect != "stress":
-            raise InputError("only a stress has a fiber", 'Leave it out, or set effect = "stress"', key="fiber")
+    def _possible(self) -> "Place":
+        self.named("")
         return self
 
     def named(self, name: str) -> Output:

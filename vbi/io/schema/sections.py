@@ -77,12 +77,7 @@ class GivenSection(Schema):
         below = self.centroid or self.depth / 2
         if below >= self.depth:
             raise InputError("the centroid lies above the section", "Give its height above the bottom", key="centroid")
-        if (largest := self.area * below * (self.depth - below)) < self.I:
-            raise InputError(
-                f"no section of this area and depth has an I above {largest:.3g} m^4",
-                "Give the girder's own I, without the slab, and check the units",
-                key="I",
-            )
+        self.build().check_inertia("I")
         return self
 
     def build(self) -> Section:
