@@ -79,6 +79,7 @@ def test_a_sprung_vehicle_serves_as_a_load():
 
 
 DECK = {"bridge": "steel-girders", "outputs": [MOMENT | {"girder": 1}]}
+INNER = {"bridge": "steel-girders", "outputs": [MOMENT | {"girder": 2}], "envelope": {"divisions": 0}}
 
 
 @pytest.mark.parametrize(
@@ -102,16 +103,15 @@ def test_refusals(keys, words):
         run(**keys)
 
 
-def test_a_y_means_one_lane_on_a_beam_and_under_aashtos_factors():
+def test_a_y_means_one_lane_on_a_beam_and_nothing_under_aashtos_factors():
     load = {"name": "one", "model": "hl-93", "y": 3, "dynamic_allowance": False}
     one_lane = 72 * KIP * 5 - 40 * KIP * 7 * FOOT + 0.64 * KIP / FOOT * 50
     assert run(bridge=BEAM | {"roadway": 11}, loads=[load])["loads"]["one"]["outputs"]["M"]["max"] == pytest.approx(
         one_lane
     )
-    single_axle = {"name": "truck", "model": {"axles": [{"x": 0, "load": one_lane / 5, "track": "6 ft"}]}}
-    keys = {"bridge": "steel-girders", "outputs": [MOMENT | {"girder": 2}], "envelope": {"divisions": 0}}
-    loads = run(**keys, loads=[load, single_axle], distribution="aashto")["loads"]
-    assert loads["one"]["outputs"]["M"]["max"] == pytest.approx(loads["truck"]["outputs"]["M"]["max"])
+    result = run(**INNER, loads=[AXLE, AXLE | {"name": "held", "y": 3}], distribution="aashto")
+    assert result["loads"]["held"]["outputs"]["M"]["max"] == result["loads"]["axle"]["outputs"]["M"]["max"]
+    assert any("`loads[1].y` is not used" in warning for warning in result.warnings)
 
 
 @pytest.mark.parametrize(("model", "key", "value"), [("tb-450", "lanes", [2]), ("hl-93", "remaining", 2)])
@@ -124,3 +124,80 @@ def test_dead_load_at_a_skewed_support_draws_a_warning():
     reaction = {"name": "R", "effect": "reaction", "x": 0, "girder": 4}
     result = run(bridge={"base": "concrete-tees", "skew": "35 deg"}, outputs=[reaction], loads=[])
     assert any("obtuse corner" in warning for warning in result["warnings"])
+
+
+def test_the_answer_and_the_table_hold_the_governing_output_in_any_order():
+    outputs = [MOMENT | {"name": f"at {x}", "x": x / 2} for x in range(1, 15)]
+    outputs += [MOMENT, {"name": "V", "effect": "shear", "x": 0}]
+    one, other = (run(outputs=each, envelope={"divisions": 0}) for each in (outputs, outputs[::-1]))
+    assert one.answer == other.answer
+    assert one["governing"] == other["governing"] == "M"
+    rows = {fact.label: fact.value for fact in one.headline}
+    assert (rows["M under axle"], rows["V under axle"]) == pytest.approx((5e5, 1e5))
+    assert rows["Smaller peaks, in the report"] == 4
+
+
+def test_few_divisions_still_find_the_peak_and_the_answer_names_it():
+    """By the three-moment equation, for a force at a from the far end of the 30 m span."""
+    a = np.linspace(0, 30, 3001)
+    moments = 1e5 * (a * (30 - a) / 30 - a / 30 * a * (30**2 - a**2) / (2 * 30 * 50))
+    result = run(bridge=BEAM | {"spans": [20, 30]}, envelope={"divisions": 1})
+    peaks = result["loads"]["axle"]["envelopes"]["moment"]
+    assert peaks["max"] == pytest.approx(moments.max(), rel=1e-6)
+    assert peaks["max_at"] == pytest.approx(50 - a[moments.argmax()], abs=0.02)
+    assert "Away from the outputs" in result.answer
+
+
+def test_on_a_deck_one_division_finds_the_peak_at_midspan():
+    load = AXLE | {"y": 0}
+    found = run(
+        bridge="concrete-tees", outputs=[MOMENT | {"girder": 2, "x": 1}], loads=[load], envelope={"divisions": 1}
+    )
+    middle = run(
+        bridge="concrete-tees", outputs=[MOMENT | {"girder": 2, "x": 9}], loads=[load], envelope={"divisions": 0}
+    )
+    assert (
+        found["loads"]["axle"]["envelopes"]["moment in girder 2"]["max"]
+        >= middle["loads"]["axle"]["outputs"]["M"]["max"]
+    )
+
+
+def test_a_stress_envelope_finds_the_end_of_a_cover_plate():
+    plate = {"start": 6.3, "end": 13.7, "I": 1.0, "section_modulus": 2.0}
+    bridge = BEAM | {"section_modulus": 1.0, "segments": [plate]}
+    peaks = run(bridge=bridge, outputs=[MOMENT | {"effect": "stress"}])["loads"]["axle"]["envelopes"]["bottom stress"]
+    assert peaks["max"] == pytest.approx(1e5 * 6.3 * 13.7 / 20)
+
+
+def test_the_factors_kg_and_the_moduli_are_given_and_explain_the_answer():
+    outputs = [MOMENT | {"girder": 2, "effect": "stress"}, {"name": "edge", "effect": "deflection", "x": 10, "y": 5.5}]
+    result = run(**INNER | {"outputs": outputs}, distribution="aashto")
+    section, factors = (result["outputs"]["M"][key] for key in ("section", "aashto_factors"))
+    area, first_moment = 0.006 + 0.010224 + 0.0112, 0.006 * 0.01 + 0.010224 * 0.446 + 0.0112 * 0.886
+    kg = 200 / 30 * (section["bare"]["I"] + area * (0.15 + first_moment / area) ** 2)
+    assert section["Kg"] == pytest.approx(kg)
+    stress = result["loads"]["axle"]["outputs"]["M"]
+    assert stress["distribution_factor"] == pytest.approx(factors["several_lanes"])
+    assert stress["max"] == pytest.approx(factors["several_lanes"] * 5e5 / section["composite"]["section_modulus"])
+    assert {"M: Kg", "M: bottom modulus", "M: AASHTO's distribution factors"} <= {f.label for f in result.headline}
+    by_deck = run(**INNER | {"outputs": outputs[1:]})
+    assert result["loads"]["axle"]["outputs"]["edge"]["max"] == by_deck["loads"]["axle"]["outputs"]["edge"]["max"]
+
+
+@pytest.mark.parametrize("model", ["lm1", "flm3", "flm3-pair", "flm4"])
+def test_an_allowance_on_loads_that_hold_theirs_draws_a_warning(model):
+    keys = {"bridge": BEAM | {"roadway": 8}, "envelope": {"divisions": 0}}
+    assert "twice" in run(**keys, loads=[{"model": model, "dynamic_allowance": 0.3}]).warnings[0]
+    assert not run(**keys, loads=[{"model": model}]).warnings
+
+
+@pytest.mark.parametrize(
+    ("keys", "key"),
+    [
+        ({"distribution": "lever"}, "distribution"),
+        ({"loads": [], "envelope": {"divisions": 5}}, "envelope.divisions"),
+        ({"loads": [AXLE | {"y": 1}]}, "loads[0].y"),
+    ],
+)
+def test_a_key_that_cannot_count_draws_a_warning(keys, key):
+    assert f"`{key}` is not used" in run(**keys).warnings[0]

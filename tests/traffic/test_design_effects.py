@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
@@ -10,11 +11,14 @@ from vbi.arrays import GRAVITY
 from vbi.errors import InputError
 from vbi.io.case import load_model
 from vbi.io.schema.loads import DesignLoad
+from vbi.structure.bearings import Bearings
 from vbi.structure.bridge import Output
+from vbi.structure.deck import GirderBridge
+from vbi.structure.layout import Barriers
 from vbi.structure.lines import PiecewiseCubic
 from vbi.traffic.adverse import area_between, positive_part
-from vbi.traffic.dead_load import dead_effects
-from vbi.traffic.design_effects import design_effect
+from vbi.traffic.dead_load import dead_effects, dead_load_warnings
+from vbi.traffic.design_effects import design_effect, passage_extremes
 from vbi.traffic.load_models import Train
 from vbi.traffic.placing import worst_stand
 from vbi.traffic.surfaces import influence_surface
@@ -169,9 +173,12 @@ def test_aashto_factors_scale_one_lane_and_drop_multiple_presence_for_fatigue():
     stiffness = 200 / 30 * (GIRDER.inertia + GIRDER.area * 0.66**2) / (20 * 0.22**3)
     one = 0.06 + (2.4 / FOOT / 14) ** 0.4 * 0.12**0.3 * stiffness**0.1
     several = 0.075 + (2.4 / FOOT / 9.5) ** 0.6 * 0.12**0.2 * stiffness**0.1
-    for model, factor in (("hl-93", several), ("aashto-fatigue", one / 1.2)):
+    for model, factor in (("hl-93", several), ("two-axle-truck", several), ("aashto-fatigue", one / 1.2)):
         alone = effect(model, beam((20.0,)), Output("M", "moment", 10))
         assert effect(model, bridge, output, "aashto").max == pytest.approx(factor * alone.max)
+    sag = Output("w", "deflection", 10, 3)
+    one_axle = 1e5 * 20**3 / (48 * 200e9 * _transformed(200 / 30)[0])
+    assert effect({"axles": [{"x": 0, "load": 1e5}]}, bridge, sag, "aashto").max == pytest.approx(several * one_axle)
     with pytest.raises(InputError, match="cannot distribute"):
         effect("lm1", bridge, output, "aashto")
 
@@ -190,18 +197,77 @@ def test_fauchart_torsion_has_the_sign_and_size_of_the_decks():
     assert 0.5 < hand / deck < 2
 
 
+def _transformed(ratio):
+    """I and the bottom section modulus of an inner girder with its slab, by parallel axes."""
+    slab = 2.4 * 0.22 / ratio
+    axis = (GIRDER.area * 0.55 + slab * 1.21) / (GIRDER.area + slab)
+    inertia = GIRDER.inertia + GIRDER.area * (axis - 0.55) ** 2 + slab * (0.22**2 / 12 + (1.21 - axis) ** 2)
+    return inertia, inertia / axis
+
+
 def test_dead_load_stresses_the_bare_girder_until_the_slab_has_hardened():
     bridge = girder_deck(end_beams=False, surfacing=150.0)
     loads = GRAVITY * np.array([7850 * GIRDER.area, 2500 * 0.22 * 2.4, 150 * 2.4]) + [0, 0, 2e3 * 2.4]
-    composite = bridge.deck.composite(3)
+    inertia, modulus = _transformed(3 * 200 / 30)
 
     def stages(kind, **keys):
         return list(dead_effects(influence_surface(bridge, Output("", kind, 10, 3, **keys)), 2e3).values())
 
     assert stages("moment") == pytest.approx(loads * 50)
-    moduli = [GIRDER.inertia / 0.55] * 2 + [composite.inertia / (1.21 - composite.neutral_axis)]
+    moduli = [GIRDER.inertia / 0.55] * 2 + [modulus]
     assert stages("stress") == pytest.approx(loads * 50 / moduli)
     assert stages("stress", fiber="slab")[:2] == [0, 0]
-    inertias = np.array([GIRDER.inertia, GIRDER.inertia, composite.inertia])
+    inertias = np.array([GIRDER.inertia, GIRDER.inertia, inertia])
     assert stages("deflection") == pytest.approx(5 * loads * 20**4 / (384 * 200e9 * inertias))
     assert stages("torsion") == []
+
+
+def test_barriers_load_the_composite_girder():
+    plain, edged = (girder_deck(barriers=barriers) for barriers in (None, Barriers(0.4, 0.85, 600.0)))
+
+    def added(fiber):
+        output = Output("", "stress", 10, 3, fiber)
+        return (
+            dead_effects(influence_surface(edged, output))["slab"]
+            - dead_effects(influence_surface(plain, output))["slab"]
+        )
+
+    moment, (inertia, modulus) = GRAVITY * 2 * 600 / 5 * 50, _transformed(200 / 30)
+    assert added("bottom") == pytest.approx(moment / _transformed(3 * 200 / 30)[1])
+    assert added("slab") == pytest.approx(-moment * (1.32 - inertia / modulus) / inertia * 30 / 200)
+
+
+def test_end_springs_hold_only_what_comes_after_the_slab():
+    """Midspan has wL²/8 on a simple span, and wL²/24 between fixed ends."""
+    fixed = Bearings(rotational=(1e16,))
+    cast_whole = beam((20.0,), bearings=fixed)
+    staged = replace(cast_whole, section=replace(cast_whole.section, slab_mass=9e3, pavement_mass=2e3))
+    for bridge, girder in ((staged, None), (girder_deck(bearings=fixed, surfacing=150.0), 3)):
+        load = bridge.deck.dead_load(3) if girder else bridge.dead_load()
+        found = dead_effects(influence_surface(bridge, Output("", "moment", 10, girder)))
+        assert list(found.values()) == pytest.approx([load.girder * 50, load.slab * 50, load.pavement * 50 / 3], 1e-5)
+    surface = influence_surface(cast_whole, Output("", "moment", 10))
+    assert dead_effects(surface)["girder"] == pytest.approx(GRAVITY * 18e3 * 50 / 3, 1e-5)
+    assert "slab_mass" in dead_load_warnings(surface)[0]
+
+
+@pytest.mark.parametrize("method", ["deck", "courbon"])
+def test_a_fatigue_range_is_the_largest_of_a_truck_held_on_each_line_in_turn(method):
+    bridge, output = girder_deck(), Output("f", "stress", 10, 1)
+    held = [effect("flm3", bridge, output, method, y=y) for y in np.linspace(-4.3, 4.3, 9)]
+    largest = max(each.max - each.min for each in held)
+    found = effect("flm3", bridge, output, method)
+    assert found.max - found.min == pytest.approx(largest, rel=1e-4)
+    assert max(each.max for each in held) - min(each.min for each in held) > 1.05 * largest
+    truck = DesignLoad(model=load_model("flm3") | {"fatigue": False}).build(bridge)
+    assert np.ptp(passage_extremes(truck, influence_surface(bridge, output, method))) == pytest.approx(largest, 1e-4)
+
+
+def test_aashto_factors_of_twin_girders_are_no_less_than_statics_gives():
+    """Two trucks from one edge of a 7.4 m deck, centered 5 ft and 17 ft from it, on girders 4.4 m apart."""
+    deck = girder_deck().deck
+    twin = replace(deck, slab=replace(deck.slab, width=7.4), girders=replace(deck.girders, positions=(-2.2, 2.2)))
+    factors = influence_surface(GirderBridge(twin), Output("M", "moment", 10, 1), "aashto").lane_factors
+    first, second = ((5.9 - feet * FOOT) / 4.4 for feet in (5, 17))
+    assert factors.one_lane == pytest.approx(1.2 * first)
+    assert factors.several_lanes >= first + second - 1e-9

@@ -58,6 +58,8 @@ def prepare(case: Case) -> Plan:
         raise InputError(
             f"{case.count} modes are above this bridge's limit of {bridge.mode_limit}", "Ask for fewer", key="count"
         )
+    if imported:
+        case.set_aside("outputs", because="an imported bridge is not exported again")
     usual = bridge.mode_limit if imported else min(_USUAL_COUNT, bridge.mode_limit)
     count = case.count or (None if case.up_to else usual)
     return Plan(bridge, build_outputs(bridge, case.outputs), count, case.up_to, imported)

@@ -1,21 +1,22 @@
 """Dead-load effects by stage of construction.
 
-Each girder carries the weight over its own strip, whatever distributes the traffic. Construction is unshored: the bare
-girder carries itself, the slab and the barriers, and the composite one the pavement. Girders are continuous from
-the start.
+Each girder carries the weight over its own strip, whatever distributes the traffic. Construction is unshored. The bare
+girder carries itself and the wet slab, and turns freely on its bearings. The finished one, composite and held by any
+rotational springs, carries the barriers and the pavement. Girders are continuous from the start.
 """
 
+from collections.abc import Callable
 from dataclasses import astuple, replace
 
 import numpy as np
 
 from vbi.arrays import Floats
 from vbi.structure.beam import Beam, BeamSection
-from vbi.structure.bridge import Output
+from vbi.structure.bridge import DeadLoad, Output
 from vbi.structure.deck import GirderBridge
 from vbi.structure.lines import Side, gauss_points, merge_breaks
 from vbi.structure.segments import Segment
-from vbi.traffic.surfaces import InfluenceSurface
+from vbi.traffic.surfaces import InfluenceSurface, on_line_girder
 
 STAGES = ("girder", "slab", "pavement")
 
@@ -23,42 +24,76 @@ STAGES = ("girder", "slab", "pavement")
 def dead_effects(surface: InfluenceSurface, added_pavement: float = 0.0) -> dict[str, float]:
     """The output under each stage's weight; empty where there is none to give, as for torsion or an imported bridge.
 
-    `added_pavement` is a pressure on the roadway, for resurfacing.
+    "slab" holds the barriers too. `added_pavement` is a pressure on the roadway, for resurfacing.
     """
     bridge, output = surface.bridge, surface.output
-    if isinstance(bridge, Beam):
-        effects = _effects(bridge, output, added_pavement * (bridge.roadway or 0.0))
-    elif isinstance(bridge, GirderBridge) and output.girder is not None and output.effect != "torsion":
-        girder, alone = output.girder, replace(output, girder=None)
-        paved = float(np.ptp(np.clip(bridge.deck.strip(girder), *bridge.deck.curbs)))
-        composite = bridge.line_girder(girder)
-        effects = _effects(composite, alone, added_pavement * paved)
-        in_slab = output.effect == "stress" and output.fiber == "slab"
-        effects[:2] = 0.0 if in_slab else _effects(_bare(bridge, girder, composite), alone, 0.0)[:2]
-    else:
+    if not has_dead_load(surface):
         return {}
-    return dict(zip(STAGES, effects.tolist(), strict=True))
+    weight: Callable[[float], DeadLoad]
+    if isinstance(bridge, GirderBridge):
+        deck, girder, output = bridge.deck, output.girder or 0, on_line_girder(bridge, output)
+        weight, paved = lambda x: deck.dead_load(girder, x), float(np.ptp(np.clip(deck.strip(girder), *deck.curbs)))
+        # Creep sheds the slab's stress onto the girder, so the slab's own is largest before it.
+        finished = bridge.line_girder(girder, lasting=output.fiber != "slab")
+        early = _free_to_turn(_bare(bridge, girder, finished))
+    else:
+        assert isinstance(bridge, Beam)
+        weight, paved, finished = bridge.dead_load, bridge.roadway or 0.0, bridge
+        early = _free_to_turn(bridge) if bridge.section.slab_mass else bridge
+    own, slab, _, too_early = _effects(early, output, weight, 0.0)
+    _, _, pavement, barriers = _effects(finished, output, weight, added_pavement * paved)
+    return dict(zip(STAGES, map(float, (own, slab - too_early + barriers, pavement)), strict=True))
 
 
-def _effects(beam: Beam, output: Output, added: float) -> Floats:
+def has_dead_load(surface: InfluenceSurface) -> bool:
+    bridge, output = surface.bridge, surface.output
+    on_girder = isinstance(bridge, GirderBridge) and output.girder is not None and output.effect != "torsion"
+    return on_girder or isinstance(bridge, Beam)
+
+
+def dead_load_warnings(surface: InfluenceSurface) -> list[str]:
+    """Where the output's dead load rests on an order of construction that the bridge's description leaves open."""
+    bridge, effect, found = surface.bridge, surface.output.effect, []
+    if isinstance(bridge, Beam):
+        staged = bool(bridge.section.slab_mass)
+        if effect in ("stress", "deflection") and (staged or bridge.material == "steel"):
+            found.append(
+                "A beam has one section, so its dead-load stress and deflection are those of the finished bridge. A "
+                'girder that carried its wet slab alone has more: describe that as a bridge of type "girders".'
+            )
+        if any(bridge.bearings.rotational) and not staged:
+            found.append(
+                "The rotational springs hold the beam's whole weight, as in a frame cast on falsework. If the slab was "
+                "cast before the ends were fixed, the spans carry more: give bridge.slab_mass."
+            )
+    elif isinstance(bridge, GirderBridge) and bridge.material == "concrete" and any(bridge.deck.bearings.rotational):
+        found.append(
+            "The girders carry themselves and the wet slab before the rotational springs act. In a frame cast on "
+            "falsework, the dead load's hogging at the springs is larger than shown."
+        )
+    return found
+
+
+def _effects(beam: Beam, output: Output, weight: Callable[[float], DeadLoad], added: float) -> Floats:
+    """Under each of the weights of a `DeadLoad`."""
     line = beam.influence(output)
-    points, weights = gauss_points(merge_breaks(line.breaks, [(part.start, part.end) for part in beam.segments]))
-    loads = np.array([astuple(beam.dead_load(x)) for x in points.ravel()]) + np.array([0.0, 0.0, added])
-    return (weights * line(points)).ravel() @ loads
+    points, weights = gauss_points(merge_breaks(line.breaks, beam.section_changes))
+    varying = points.ravel() if beam.segments else points.flat[:1]
+    loads = np.array([astuple(weight(x)) for x in varying]) + np.array([0.0, 0.0, added, 0.0])
+    return (weights * line(points)).ravel() @ np.broadcast_to(loads, (points.size, 4))
+
+
+def _free_to_turn(beam: Beam) -> Beam:
+    return replace(beam, bearings=replace(beam.bearings, rotational=())) if beam.bearings.rotational else beam
 
 
 def _bare(bridge: GirderBridge, girder: int, composite: Beam) -> Beam:
-    """The same girder and weights, before the slab has hardened."""
+    """The same girder, before the slab has hardened."""
 
     def bare(x: float, side: Side) -> BeamSection:
         section = bridge.deck.section_at(girder, x, side)
-        below = section.depth - section.centroid
-        return replace(
-            composite.section_at(x, side),
-            I=section.inertia,
-            section_modulus=section.inertia / below,
-            top_ratio=-section.centroid / below,
-        )
+        bottom, top = section.stress_per_moment("bottom"), section.stress_per_moment("top")
+        return BeamSection(section.inertia, composite.section_at(x, side).mass, 1 / bottom, top / bottom, 0.0)
 
     parts = [
         Segment(part.start, part.end, bare(part.start, "after"), bare(part.end, "before"))

@@ -14,7 +14,7 @@ from vbi.structure.bridge import ON_SUPPORT
 from vbi.structure.lines import PiecewiseCubic, merge_breaks
 from vbi.traffic.adverse import area_between, covered_lengths
 from vbi.traffic.load_models import Lane, LoadModel, Train
-from vbi.traffic.placing import Stand, lane_centers, worst_lanes, worst_stand
+from vbi.traffic.placing import LANE_STEP, Stand, lane_centers, worst_lanes, worst_stand
 from vbi.traffic.strips import Side
 from vbi.traffic.surfaces import InfluenceSurface, in_hogging_zone
 
@@ -74,15 +74,37 @@ class DesignEffect:
 
 
 def design_effect(load: LoadModel, surface: InfluenceSurface) -> DesignEffect:
+    return _extremes(load, surface, one_line=load.fatigue)
+
+
+def passage_extremes(load: LoadModel, surface: InfluenceSurface) -> tuple[float, float]:
+    """The least and the greatest effect, with a lone vehicle on the one line where they lie farthest apart."""
+    effect = _extremes(load, surface, one_line=True)
+    return effect.min, effect.max
+
+
+def _extremes(load: LoadModel, surface: InfluenceSurface, one_line: bool) -> DesignEffect:
     roadway = loaded_roadway(load, surface)
-    worst = []
+    sides = []
     for sign in (1.0, -1.0):
-        spread = load.pressure or any(lane.pressure for lane in load.lanes)
-        side = Side(surface, sign, roadway.curbs if spread else None)
+        side = Side(surface, sign, roadway.curbs if load.spreads else None)
         trains = [train for train in load.trains if not train.piers_only or _at_pier(surface, sign)]
-        placements = [_TrainSearch(load, train, side, roadway).place() for train in trains]
-        worst.append(max(placements, key=lambda placement: abs(placement.effect)))
-    return DesignEffect(worst[0], worst[1], (*load.warnings, *surface.warnings, *roadway.warnings))
+        sides.append([_TrainSearch(load, train, side, roadway) for train in trains])
+    y = load.y
+    if one_line and y is None and surface.places_across and load.lane_rule == "single" and not load.spreads:
+        y = _line_of_largest_range(sides)
+    high, low = (max((search.place(y) for search in side), key=lambda at: abs(at.effect)) for side in sides)
+    return DesignEffect(high, low, (*load.warnings, *surface.warnings, *roadway.warnings))
+
+
+def _line_of_largest_range(sides: list[list["_TrainSearch"]]) -> float:
+    widest = min(sides[0], key=lambda search: search.play)
+    room = widest.roadway.lane_width / 2 - widest.play
+    low, high = widest.roadway.curbs[0] + room, widest.roadway.curbs[1] - room
+    over_girder = [at for search in sides[0] for at in search.over_girder if low < at < high]
+    y = merge_breaks(np.linspace(low, high, int((high - low) / LANE_STEP) + 2), over_girder)
+    peaks = [np.max([search.train.factor * search.across(y) for search in side], axis=0) for side in sides]
+    return float(y[np.argmax(peaks[0] + peaks[1])])
 
 
 @dataclass(frozen=True)
@@ -112,9 +134,9 @@ def loaded_roadway(load: LoadModel, surface: InfluenceSurface) -> Roadway:
                 f"AASHTO's factors count AASHTO's lanes, and cannot distribute {load.name}",
                 "Choose another `distribution`",
             )
-        factors = surface.lane_factors[: min(len(presence), 2)]
-        lanes = max(factors) / float(surface.share(np.zeros(1))[0]) if load.lane_rule == "aashto" else 1.0
-        return Roadway(one_lane, needed, [lanes])
+        # The surface has the share of one truck alone. Any but a fatigue truck may have others beside it.
+        factors = surface.lane_factors
+        return Roadway(one_lane, needed, [1.0 if load.fatigue else factors.design / factors.fatigue])
     track = max(train.track for train in load.trains)
     if load.y is not None and bridge.edges:
         with under_key("y"):
@@ -124,6 +146,9 @@ def loaded_roadway(load: LoadModel, surface: InfluenceSurface) -> Roadway:
         raise InputError(
             f"The roadway is narrower than the {track:g} m track of {load.name}", "Check the roadway's width"
         )
+    if load.y is not None and load.lane_rule != "single":
+        note = f"{load.name} has a y, so it loads one lane only, with no multiple presence factor."
+        return Roadway(curbs, width, [1.0], (note,))
     return Roadway(curbs, width, presence)
 
 
@@ -147,9 +172,10 @@ class _TrainSearch:
         girder = side.surface.girder_y
         self.over_girder = [] if girder is None else [girder - train.track / 2, girder + train.track / 2]
 
-    def place(self) -> Placement:
+    def place(self, held_at: float | None) -> Placement:
+        """In the worst lanes, or with one vehicle held on this center line."""
         load, side = self.load, self.side
-        presence, lanes = self._choose_lanes()
+        presence, lanes = self._choose_lanes(held_at)
         scale = load.factor * self.train.factor * presence
         spread, omitted, omitted_x = np.full(len(side.widths), load.pressure) * side.widths, 0 * side.widths, (0.0, 0.0)
         vehicles, effect = [], 0.0
@@ -171,18 +197,18 @@ class _TrainSearch:
         signed = side.sign * effect + 0.0
         return Placement(signed, self.train, tuple(vehicles), side, scale * spread, scale * omitted, omitted_x)
 
-    def _choose_lanes(self) -> tuple[float, list[tuple[Lane, float, float]]]:
+    def _choose_lanes(self, held_at: float | None) -> tuple[float, list[tuple[Lane, float, float]]]:
         """The presence factor, and each loaded lane with the y of its vehicle and of its spread load."""
         load, roadway = self.load, self.roadway
-        if load.y is not None:
+        if held_at is not None:
             # A beam and AASHTO's factors give one vehicle the same effect wherever it is.
-            y = load.y if self.side.surface.bridge.edges and not self.side.surface.lane_factors else 0.0
-            return 1.0, [(load.lanes[0], y, y)]
+            y = held_at if self.side.surface.places_across else 0.0
+            return roadway.presence[0], [(load.lanes[0], y, y)]
         through = [y + shift for y in self.over_girder for shift in {-self.play, self.play}]
         centers = lane_centers(roadway.curbs, roadway.lane_width, through)
         vehicle_y = centers[:, None] + np.linspace(-self.play, self.play, 13 if self.play > 1e-6 else 1)
         spread_y = centers[:, None] + (roadway.lane_width - self.loaded_width) * np.array([0, -0.5, 0.5])
-        vehicle, spread = self._across(vehicle_y), self.side.band_area(spread_y, self.loaded_width)
+        vehicle, spread = self.across(vehicle_y), self.side.band_area(spread_y, self.loaded_width)
         effects = [
             lane.axles * vehicle.max(axis=1) + load.spread_allowance * self._extra(lane) * spread.max(axis=1)
             for lane in load.lanes
@@ -202,7 +228,7 @@ class _TrainSearch:
             for kind, at in placed
         ]
 
-    def _across(self, y: Floats) -> Floats:
+    def across(self, y: Floats) -> Floats:
         """The vehicle's largest effect on each of these center lines, interpolated between a few of them."""
         low, high, surface = y.min(), y.max(), self.side.surface
         if high - low < 1e-6 or surface.bridge.edges is None:

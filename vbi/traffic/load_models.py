@@ -51,6 +51,7 @@ class LoadModel:
 
     `lanes` run from the heaviest, and the last stands for all further ones. `pressure` covers the rest of the roadway,
     but for a single vehicle's `footprint` (length, width). `clearance` keeps wheels from the edge of their lane.
+    The two extremes of a `fatigue` model are a range, so its vehicle gives both on one line.
     """
 
     name: str
@@ -67,6 +68,7 @@ class LoadModel:
     factor: float = 1.0
     axle_allowance: float = 1.0
     spread_allowance: float = 1.0
+    fatigue: bool = False
     warnings: tuple[str, ...] = ()
 
     @property
@@ -74,6 +76,11 @@ class LoadModel:
         """The room that one vehicle takes across the deck."""
         loaded = self.loaded_width if self.lanes[0].pressure else 0.0
         return max(max(train.track for train in self.trains) + 2 * self.clearance, loaded)
+
+    @property
+    def spreads(self) -> bool:
+        """Whether it has any spread load."""
+        return bool(self.pressure or any(lane.pressure for lane in self.lanes))
 
     def lane_layout(self, roadway: float) -> tuple[float, list[float]]:
         """The width of a lane, and the factor for each number of loaded lanes."""

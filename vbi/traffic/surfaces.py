@@ -16,6 +16,7 @@ from vbi.structure.bridge import ON_SUPPORT, Bridge, Output
 from vbi.structure.deck import GirderBridge
 from vbi.structure.distribution import Fauchart, courbon_shares, fauchart_springs, lever_shares
 from vbi.structure.lines import PiecewiseCubic
+from vbi.traffic.placing import lane_centers, worst_lanes
 
 Method = Literal["deck", "fauchart", "courbon", "lever", "aashto"]
 Share = Callable[[Floats], Floats]
@@ -62,6 +63,11 @@ class InfluenceSurface:
         return np.ones(len(y)), [self._deck_line(round(at, 9), track) for at in y.tolist()]
 
     @property
+    def places_across(self) -> bool:
+        """Whether a vehicle's y means anything."""
+        return self.bridge.edges is not None and self.lane_factors is None
+
+    @property
     def girder_y(self) -> float | None:
         """Where the output lies across the deck, if that is known."""
         if isinstance(self.bridge, GirderBridge) and self.output.girder is not None:
@@ -81,6 +87,9 @@ def influence_surface(bridge: Bridge, output: Output, method: Method = "deck") -
         return InfluenceSurface(bridge, output, along=bridge.influence(output))
     if method == "deck":
         return InfluenceSurface(bridge, output)
+    if isinstance(bridge, GirderBridge) and output.y is not None:
+        note = f"{METHOD_NAMES[method]}: an output at a y lies on no girder, so the finite elements give it."
+        return InfluenceSurface(bridge, output, warnings=(note,))
     if not isinstance(bridge, GirderBridge) or output.girder is None:
         raise _lacks(method, "needs the girders of a girder deck, and an output on one of them")
     girder = output.girder - 1
@@ -91,7 +100,7 @@ def influence_surface(bridge: Bridge, output: Output, method: Method = "deck") -
     factors = None
     if method == "aashto":
         factors, faults = _aashto_factors(bridge, output, positions, girder)
-        share: Share = partial(np.full_like, fill_value=factors.one_lane / aashto.multiple_presence(1))
+        share: Share = partial(np.full_like, fill_value=factors.fatigue)
     else:
         share, faults = partial(_column, _shares(bridge, output, method, positions), girder), _faults(bridge, method)
     warnings = [f"{METHOD_NAMES[method]}: outside the method's range, as {fault}." for fault in faults]
@@ -102,6 +111,11 @@ def influence_surface(bridge: Bridge, output: Output, method: Method = "deck") -
         )
     along = _girder_line(bridge, output, girder + 1).shifted(bridge.extent(positions[girder])[0])
     return InfluenceSurface(bridge, output, method, along, share, factors, tuple(warnings))
+
+
+def on_line_girder(bridge: GirderBridge, output: Output) -> Output:
+    """The same section of the output's girder, when that is taken as a beam."""
+    return replace(output, girder=None, side=bridge.section_of(output)[1])
 
 
 def in_hogging_zone(bridge: Bridge, x: float) -> bool:
@@ -124,7 +138,7 @@ def _column(shares: Share, girder: int, y: Floats) -> Floats:
 
 def _girder_line(bridge: GirderBridge, output: Output, girder: int) -> PiecewiseCubic:
     if output.effect != "torsion":
-        return bridge.line_girder(girder).influence(replace(output, girder=None))
+        return bridge.line_girder(girder).influence(on_line_girder(bridge, output))
     # Each support holds the girder against twisting, so a torque divides as a force does on a simple span. As on the
     # finite-element deck, torsion is the part that the girder below the slab takes.
     x, side = bridge.section_of(output)
@@ -179,17 +193,14 @@ def _has_intermediate_diaphragms(bridge: GirderBridge) -> bool:
 def _aashto_factors(
     bridge: GirderBridge, output: Output, positions: Floats, girder: int
 ) -> tuple[aashto.LaneFactors, list[str]]:
-    """AASHTO LRFD 4.6.2.2.2 and 4.6.2.2.3."""
-    if output.effect not in ("moment", "stress", "shear", "reaction"):
-        raise _lacks("aashto", "gives moments, stresses, shears and reactions only")
-    deck, bending = bridge.deck, output.effect in ("moment", "stress")
-    bare, composite = deck.section_at(girder + 1, output.x), deck.composite(girder + 1, output.x)
+    """AASHTO LRFD 4.6.2.2.2 and 4.6.2.2.3. A deflection takes the factors of the moment that causes it."""
+    deck, bending = bridge.deck, output.effect not in ("shear", "reaction")
     bays = np.diff(positions)
     layout = aashto.GirderLayout(
         spacing=float(bays[max(girder - 1, 0) : girder + 1].mean()),
         span=Setting(bridge.spans, output.x, hogging=bending and in_hogging_zone(bridge, output.x)).span,
         slab_thickness=deck.slab.thickness,
-        stiffness=composite.modular_ratio * (bare.inertia + bare.area * composite.eccentricity**2),
+        stiffness=deck.composite(girder + 1, *bridge.section_of(output)).stiffness_parameter,
         girders=len(positions),
         skew=bridge.skew,
     )
@@ -205,4 +216,20 @@ def _aashto_factors(
         factors = aashto.exterior_factors(inward, curbs[1] - curbs[0], ratio * factors.several_lanes, braced)
     skew = aashto.moment_skew_factor(layout) if bending else aashto.shear_skew_factor(layout)
     faults = aashto.outside_range(layout, offset) + (["the girder spacing varies"] if np.ptp(bays) > 1e-3 else [])
-    return aashto.LaneFactors(skew * factors.one_lane, skew * factors.several_lanes), faults
+    if aashto.needs_lever_rule(layout, bending):
+        factors = aashto.LaneFactors(*map(max, factors, _lever_factors(deck.curbs, positions, girder)))
+    several = aashto.design_lanes(deck.curbs[1] - deck.curbs[0])[0] > 1
+    return aashto.LaneFactors(skew * factors.one_lane, skew * factors.several_lanes * several), faults
+
+
+def _lever_factors(curbs: tuple[float, float], positions: Floats, girder: int) -> aashto.LaneFactors:
+    """The lever rule under the code's trucks in their worst lanes, with multiple presence."""
+    count, width = aashto.design_lanes(curbs[1] - curbs[0])
+    half = aashto.TRACK / 2
+    play = max(width / 2 - half - aashto.WHEEL_CLEARANCE, 0.0)
+    centers = lane_centers(curbs, width, [positions[girder] + a + b for a in (-half, half) for b in (-play, play)])
+    wheels = centers[:, None, None] + np.linspace(-play, play, 13)[:, None] + [-half, half]
+    shares = lever_shares(positions, wheels.ravel())[:, girder].reshape(wheels.shape).mean(axis=2).max(axis=1)
+    search = worst_lanes(centers, width, [shares])
+    one, *more = (aashto.multiple_presence(lanes) * search((0,) * lanes)[0] for lanes in range(1, count + 1))
+    return aashto.LaneFactors(one, max(more, default=0.0))

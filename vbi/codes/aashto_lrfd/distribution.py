@@ -22,6 +22,16 @@ class LaneFactors(NamedTuple):
     one_lane: float
     several_lanes: float
 
+    @property
+    def design(self) -> float:
+        """For any vehicle but the fatigue truck. A roadway of one lane has no factor for several, which is then 0."""
+        return max(self)
+
+    @property
+    def fatigue(self) -> float:
+        """3.6.1.1.2: one truck alone, without the multiple presence factor."""
+        return self.one_lane / multiple_presence(1)
+
 
 @dataclass(frozen=True)
 class GirderLayout:
@@ -89,6 +99,14 @@ def exterior_factors(from_curb: Floats, roadway: float, several_lanes: float, br
     lanes = courbon_shares(from_curb, np.ones(len(from_curb)), wheels.mean() + width * np.arange(count))[:, 0]
     rigid = [multiple_presence(index + 1) * float(total) for index, total in enumerate(np.cumsum(lanes))]
     return LaneFactors(max(one_lane, rigid[0]), max([several_lanes, *rigid[1:]]))
+
+
+def needs_lever_rule(layout: GirderLayout, bending: bool) -> bool:
+    """Where the formulas give way to the lever rule: past their widest spacing, and for too few girders.
+
+    The tables keep the formula for the moment in three girders, and do not cover two.
+    """
+    return layout.spacing > 16 * FOOT * (1 + _ROUNDING) or layout.girders < (3 if bending else 4)
 
 
 def moment_skew_factor(layout: GirderLayout) -> float:

@@ -84,6 +84,12 @@ class LoadModelTable(Model):
     dynamic_allowance: Literal["nbr-7188"] | Increment = Field(
         0.0, description='The increment on the axle loads, or "nbr-7188" for CIV·CNF on every load.'
     )
+    includes_impact: bool = Field(False, description="Whether its loads already hold their dynamic allowance.")
+    fatigue: bool = Field(
+        False,
+        description="A fatigue model: its vehicle keeps to the line that gives the largest range, and takes AASHTO's "
+        "one-lane factor over 1.2.",
+    )
     combination: CombinationName | None = Field(None, description="The ultimate combination that goes with it.")
 
     def trains(self) -> tuple[tuple[Train, ...], tuple[str, ...]]:
@@ -149,8 +155,17 @@ class DesignLoad(Schema):
         with under_key("model"):
             trains, warnings = model.trains()
         on_axles, on_spread = self._allowances(bridge, roadway)
-        if self.y is not None and model.lanes != "single":
-            warnings += (f"{self.label} has a y, so it loads one lane only, with no multiple presence factor.",)
+        if model.includes_impact and on_axles > 1:
+            warnings += (
+                f"The loads of {self.label} already hold their dynamic allowance, so the factor of {on_axles:.4g} "
+                "counts it twice. Remove `dynamic_allowance`, unless you mean to add more, as near a joint.",
+            )
+        if not model.lane_loads:
+            model.set_aside("loaded_width", because="the model has no lane loads")
+        if self.dynamic_allowance is not True and model.dynamic_allowance != "nbr-7188":
+            model.set_aside("dynamic_allowance", because="the load's own `dynamic_allowance` takes its place")
+        if bridge.edges is None and model.lanes == "single" and not model.footprint:
+            self.set_aside("y", because="a beam has no width, so one vehicle loads it alike at every y")
         if self.factor <= 0.25:
             warnings += (
                 f"The factor leaves {self.factor:.0%} of {self.label}. To add that much, write {1 + self.factor:g}.",
@@ -170,6 +185,7 @@ class DesignLoad(Schema):
             factor=self.factor,
             axle_allowance=on_axles,
             spread_allowance=on_spread,
+            fatigue=model.fatigue,
             warnings=warnings,
         )
 

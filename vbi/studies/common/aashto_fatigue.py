@@ -57,7 +57,7 @@ def aashto_table(checks: Mapping[str, AashtoChecks]) -> Table:
     stresses = [Column(label, "MPa", 3) for label in ("Factored range", "Resistance")]
     columns = [Column("Detail"), Column("Fatigue"), *stresses, Column("Ratio", digits=3), Column("Verdict")]
     caption = (
-        "AASHTO LRFD 6.6.1.2, under the code's fatigue truck where it is worst, with its 15% allowance, and this "
+        "AASHTO LRFD 6.6.1.2, under the code's fatigue truck on its worst line, with its 15% allowance, and this "
         "case's number of trucks in one lane. The checks know nothing of the road or of the real trucks' weights. A "
         "detail that passes Fatigue I needs no Fatigue II; a fracture-critical one must pass Fatigue I."
     )

@@ -17,7 +17,9 @@ from vbi.structure.bearings import Bearings
 from vbi.structure.bridge import Bridge, Effect, Modes, Output
 from vbi.structure.deck import GirderBridge
 from vbi.structure.layout import Deck
-from vbi.structure.sections import Section
+from vbi.structure.lines import Side
+from vbi.structure.sections import Composite, Section
+from vbi.traffic.surfaces import InfluenceSurface
 
 SHOWN_UNITS: dict[Effect, str] = {
     "deflection": "mm",
@@ -57,7 +59,41 @@ def describe_output(output: Output) -> str:
 def bridge_summary(bridge: Bridge, modes: Modes | None = None) -> dict[str, Any]:
     """The summary's `bridge` block, with the frequencies of these modes, or of the lowest ten."""
     modes = modes or bridge.modes(min(_USUAL_MODES, bridge.mode_limit))
-    return {"spans": list(bridge.spans), "mass": bridge.mass, "frequencies": modes.frequencies}
+    summary = {"spans": list(bridge.spans), "mass": bridge.mass, "frequencies": modes.frequencies}
+    if isinstance(bridge, GirderBridge):
+        girders = range(1, len(bridge.deck.girders.positions) + 1)
+        summary["girders"] = [girder_summary(bridge.deck, girder) for girder in girders]
+    return summary
+
+
+def girder_summary(deck: Deck, girder: int, x: float | None = None, side: Side = "after") -> dict[str, Any]:
+    """A girder's section at x, or at the middle of the longest span. The moduli are those of the girder's fibers."""
+    composite = deck.composite(girder, x, side)
+    sections = {"bare": composite.girder, "composite": composite, "long_term": deck.composite(girder, x, side, True)}
+
+    def properties(section: Section | Composite) -> dict[str, float | None]:
+        bottom, top = abs(section.stress_per_moment("bottom")), abs(section.stress_per_moment("top"))
+        return {"I": section.inertia, "section_modulus": 1 / bottom, "top_section_modulus": 1 / top if top else None}
+
+    stiffness = {"modular_ratio": composite.modular_ratio, "Kg": composite.stiffness_parameter}
+    return stiffness | {stage: properties(section) for stage, section in sections.items()}
+
+
+def girder_facts(deck: Deck, name: str, girder: int, x: float | None = None, side: Side = "after") -> list[Fact]:
+    """What an engineer checks first about a girder."""
+    section = girder_summary(deck, girder, x, side)
+    stages = {"bare": "bare", "composite": "composite"} | ({"long_term": "long-term"} if deck.creep > 1 else {})
+    moduli = ", ".join(f"{q(section[key]['section_modulus'], 'm³', 4)} {word}" for key, word in stages.items())
+    return [Fact(f"{name}: bottom modulus", moduli), Fact(f"{name}: Kg", section["Kg"], "m⁴")]
+
+
+def distribution_facts(surface: InfluenceSurface) -> list[Fact]:
+    """AASHTO's distribution factors, if they are the surface's method."""
+    if (factors := surface.lane_factors) is None:
+        return []
+    several = f", {factors.several_lanes:.3f} for several" if factors.several_lanes else ""
+    text = f"{factors.one_lane:.3f} for one lane{several}, {factors.fatigue:.3f} for fatigue"
+    return [Fact(f"{surface.output.name}: AASHTO's distribution factors", text)]
 
 
 def bridge_facts(bridge: Bridge) -> list[Fact]:
@@ -65,9 +101,12 @@ def bridge_facts(bridge: Bridge) -> list[Fact]:
     spans = " + ".join(q(span, "m", 4) for span in bridge.spans)
     if isinstance(bridge, GirderBridge):
         kind = f"{len(bridge.deck.girders.positions)} {bridge.material} girders under a slab"
-        size = [Fact("Bearings", _deck_bearings(bridge.deck.bearings)), Fact("Unknowns in the mesh", bridge.grid.size)]
+        deck, middle = bridge.deck, (len(bridge.deck.girders.positions) + 1) // 2
+        size = [fact for n in sorted({1, middle}) for fact in girder_facts(deck, f"Girder {n}, midspan", n)]
+        size += [Fact("Bearings", _deck_bearings(deck.bearings)), Fact("Unknowns in the mesh", bridge.grid.size)]
     elif isinstance(bridge, Beam):
-        kind, size = "beam", []
+        modulus = bridge.section.section_modulus
+        kind, size = "beam", [Fact("Section modulus", modulus, "m³")] if modulus else []
     else:
         kind, size = "imported model", [Fact("Imported modes", bridge.mode_limit)]
         if bridge.edges:
@@ -84,13 +123,11 @@ def bridge_assumptions(bridge: Bridge) -> list[Fact]:
         return facts + _deck_assumptions(bridge.deck)
     if isinstance(bridge, Beam):
         section = bridge.section
-        modulus = [Fact("Section modulus", section.section_modulus, "m³")] if section.section_modulus else []
         return [
             *facts,
             Fact("Beam's E", bridge.E, "GPa"),
             Fact("Beam's I", section.I, "m⁴"),
             Fact("Mass per length", section.mass, "kg/m"),
-            *modulus,
             *(
                 Fact(
                     f"From {q(s.start, 'm')} to {q(s.end, 'm')}", "I = " + " to ".join(q(end.I, "m⁴") for end in s.ends)
@@ -134,6 +171,8 @@ def _deck_assumptions(deck: Deck) -> list[Fact]:
         Fact("Girder spacing", ", ".join(q(gap, "m") for gap in (gaps if np.ptp(gaps) else gaps[:1]))),
         Fact("Haunch", girders.haunch, "mm"),
     ]
+    if girders.haunch and not girders.section.layers:
+        facts.append(Fact("Haunch's weight", "left out, since a section given by its properties has no width"))
     for segment in girders.segments:
         which = f"Girders {', '.join(map(str, segment.girders))}" if segment.girders else "Girders"
         label = f"{which} from {q(segment.start, 'm')} to {q(segment.end, 'm')}"
@@ -161,7 +200,7 @@ def _section(section: Section) -> str:
 
 
 def _deck_bearings(bearings: Bearings) -> str:
-    held = "the deck held as a whole" if bearings.restraint == "minimal" else "every girder pinned"
+    held = "every girder pinned" if bearings.hold_each_girder else "the deck held as a whole"
     held += f" at support {bearings.fixed_support}, sliding at the rest"
     assumed = "" if bearings.restraint else " (assumed, since bridge.bearings.restraint is not stated)"
     return "; ".join(filter(None, [_bearings(bearings), "" if bearings.horizontal else held + assumed]))

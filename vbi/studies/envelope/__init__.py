@@ -8,10 +8,18 @@ from vbi.io.display import q
 from vbi.io.result import Array, Fact, Result
 from vbi.structure.bridge import SI_UNITS
 from vbi.structure.deck import GirderBridge
-from vbi.studies.common.bridge import SHOWN_UNITS, bridge_assumptions, bridge_facts, bridge_method, describe_output
-from vbi.studies.envelope.effects import WHEEL, Along, AtOutput, Loaded, along_girders, at_output
+from vbi.studies.common.bridge import (
+    bridge_assumptions,
+    bridge_facts,
+    bridge_method,
+    distribution_facts,
+    girder_summary,
+)
+from vbi.studies.envelope.effects import Along, AtOutput, Loaded, along_girders, at_output, by_rank
 from vbi.studies.envelope.evidence import sections
+from vbi.studies.envelope.headline import answer, headline
 from vbi.studies.envelope.plan import Case, Plan, prepare
+from vbi.traffic.dead_load import dead_load_warnings
 from vbi.traffic.design_effects import Placement
 from vbi.traffic.load_models import LoadModel, Train
 from vbi.traffic.surfaces import METHOD_NAMES, NOTABLE_SKEW
@@ -22,15 +30,16 @@ _METHOD = (
     "Along the road, each vehicle takes its exact worst position, heading and variable spacing. Across it, lanes are "
     "searched for the worst arrangement. Spread loads cover only the areas where they are adverse.",
     "Dead load is each girder's own strip, with the barriers shared equally. On a girder deck, construction is "
-    "unshored: the bare girder carries itself, the slab and the barriers, and the composite one the pavement. "
-    "Girders are continuous from the start. Prestress, creep, shrinkage and temperature are left out.",
+    "unshored: the bare girder carries itself and the wet slab, before any rotational springs act. The composite one "
+    "carries the barriers and the pavement; on steel, with three times the modular ratio for the slab's creep. "
+    "Girders are continuous from the start. Prestress, shrinkage and temperature are left out.",
 )
-_MOST_HEADLINES = 12
 
 
 def describe(plan: Plan) -> list[Fact]:
     return [
         *bridge_facts(plan.bridge),
+        *(fact for surface in plan.surfaces for fact in distribution_facts(surface)),
         *(Fact(f"{load.name}: {train.name}", _axles(load, train)) for load in plan.loads for train in load.trains),
         Fact("Sections to load", len(plan.surfaces) + sum(map(len, plan.stations))),
     ]
@@ -39,7 +48,9 @@ def describe(plan: Plan) -> list[Fact]:
 def run(plan: Plan, context: Context) -> Result:
     found = [at_output(plan, surface) for surface in context.track(plan.surfaces, label="Outputs")]
     along = along_girders(plan, context)
+    governing = by_rank(found)[0]
     summary = {
+        "governing": governing.output.name,
         "distribution": plan.method,
         "outputs": {each.output.name: _output_summary(each) for each in found},
         "loads": {load.name: _load_summary(plan, index, found, along) for index, load in enumerate(plan.loads)},
@@ -48,12 +59,13 @@ def run(plan: Plan, context: Context) -> Result:
         *plan.bridge.warnings(tuple(each.output for each in found), dynamic=False),
         *(warning for surface in plan.surfaces for warning in surface.warnings),
         *(warning for each in found for loaded in each.loads for warning in loaded.live.warnings),
+        *(warning for each in found if each.dead for warning in dead_load_warnings(each.surface)),
         *_skewed_dead_load(plan, found),
     ]
     return Result(
-        _answer(plan, found[0]),
+        answer(plan, governing, found, along),
         summary,
-        headline=_headline(plan, found)[:_MOST_HEADLINES],
+        headline=headline(plan, governing, found),
         sections=sections(plan, found, along),
         assumptions=[*bridge_assumptions(plan.bridge), *_assumptions(plan)],
         method=[bridge_method(plan.bridge), *_METHOD],
@@ -72,49 +84,19 @@ def _skewed_dead_load(plan: Plan, found: list[AtOutput]) -> list[str]:
     ]
 
 
-def _larger(high: float, low: float) -> float:
-    return high if high >= -low else low
-
-
-def _answer(plan: Plan, first: AtOutput) -> str:
-    unit, what = SHOWN_UNITS[first.output.effect], describe_output(first.output)
-    if not plan.loads:
-        peak = _larger(first.ordinates.max(), first.ordinates.min())
-        return f"A wheel of {q(WHEEL, 'kN')} in its worst place gives a {what} of {q(WHEEL * peak, unit, 4)}."
-    peaks = [_larger(loaded.live.max, loaded.live.min) for loaded in first.loads]
-    worst = max(range(len(peaks)), key=lambda index: abs(peaks[index]))
-    answer = f"The {what} reaches {q(peaks[worst], unit, 4)} under {plan.loads[worst].name}"
-    answer += f", the heaviest of {len(peaks)} loads." if len(peaks) > 1 else "."
-    combined = {index: _larger(*loaded.combined) for index, loaded in enumerate(first.loads) if loaded.combined}
-    if combined:
-        worst = max(combined, key=lambda index: abs(combined[index]))
-        answer += (
-            f" Factored and with dead load, it reaches {q(combined[worst], unit, 4)}, under {plan.loads[worst].name}."
-        )
-    return answer
-
-
-def _headline(plan: Plan, found: list[AtOutput]) -> list[Fact]:
-    if not plan.loads:
-        peaks = [WHEEL * _larger(each.ordinates.max(), each.ordinates.min()) for each in found]
-        return [
-            Fact(f"{each.output.name} under {q(WHEEL, 'kN')}", peak, SHOWN_UNITS[each.output.effect])
-            for each, peak in zip(found, peaks, strict=True)
-        ]
-    return [
-        Fact(
-            f"{each.output.name} under {load.name}", _larger(at.live.max, at.live.min), SHOWN_UNITS[each.output.effect]
-        )
-        for each in found
-        for load, at in zip(plan.loads, each.loads, strict=True)
-    ]
-
-
 def _output_summary(found: AtOutput) -> dict[str, Any]:
+    bridge, girder, code = found.surface.bridge, found.output.girder, found.code_factors
+    section = factors = None
+    if isinstance(bridge, GirderBridge) and girder:
+        section = girder_summary(bridge.deck, girder, *bridge.section_of(found.output))
+    if code:
+        factors = {"one_lane": code.one_lane, "several_lanes": code.several_lanes or None, "fatigue": code.fatigue}
     return {
         "influence_max": found.ordinates.max(),
         "influence_min": found.ordinates.min(),
         "dead_load": found.dead | {"total": sum(found.dead.values())} if found.dead else None,
+        "section": section,
+        "aashto_factors": factors,
         "method_warnings": {method: list(surface.warnings) for method, surface in found.methods.items()},
     }
 
@@ -124,17 +106,17 @@ def _load_summary(plan: Plan, index: int, found: list[AtOutput], along: list[Alo
     return {
         "dynamic_factor": plan.loads[index].axle_allowance,
         "combination": combination.title if combination else None,
-        "outputs": {each.output.name: _loaded_summary(plan, each.loads[index]) for each in found},
+        "outputs": {each.output.name: _loaded_summary(plan.loads[index], each, each.loads[index]) for each in found},
         "envelopes": {line.name: line.peaks[index] for line in along},
     }
 
 
-def _loaded_summary(plan: Plan, loaded: Loaded) -> dict[str, Any]:
+def _loaded_summary(load: LoadModel, found: AtOutput, loaded: Loaded) -> dict[str, Any]:
     def position(placement: Placement, accompanying: dict[str, float]) -> dict[str, Any]:
         vehicles = [
             {
                 "x": vehicle.x[0],
-                "y": vehicle.y if plan.places_across else None,
+                "y": vehicle.y if found.surface.places_across else None,
                 "direction": "backward" if vehicle.backward else "forward",
                 "axle_x": vehicle.x,
                 "axle_loads": vehicle.loads,
@@ -146,6 +128,8 @@ def _loaded_summary(plan: Plan, loaded: Loaded) -> dict[str, Any]:
     return {
         "max": loaded.live.max,
         "min": loaded.live.min,
+        "range": loaded.live.max - loaded.live.min if load.fatigue else None,
+        "distribution_factor": loaded.distribution_factor,
         "at_max": position(loaded.live.at_max, loaded.with_max),
         "at_min": position(loaded.live.at_min, loaded.with_min),
         "combined": dict(zip(("max", "min"), loaded.combined, strict=True)) if loaded.combined else None,

@@ -6,8 +6,9 @@ from vbi.io.charts import Axis, Chart, Line, Mark, Panels, Rule, Surface
 from vbi.io.display import q
 from vbi.io.result import Block, Cell, Column, Section, Table
 from vbi.structure.bridge import Bridge, Effect
-from vbi.studies.common.bridge import SHOWN_UNITS, describe_output
-from vbi.studies.envelope.effects import WHEEL, Along, AtOutput
+from vbi.structure.deck import GirderBridge
+from vbi.studies.common.bridge import SHOWN_UNITS, describe_output, girder_summary
+from vbi.studies.envelope.effects import WHEEL, Along, AtOutput, by_rank
 from vbi.studies.envelope.plan import Plan
 from vbi.traffic.design_effects import Placement
 from vbi.traffic.surfaces import METHOD_NAMES
@@ -19,13 +20,14 @@ _STAGE_NAMES = ("Girder", "Slab and barriers", "Pavement", "Total")
 def sections(plan: Plan, found: list[AtOutput], along: list[Along]) -> list[Section]:
     influence = Panels(
         "Influence surfaces" if plan.bridge.edges else "Influence lines",
-        [_influence_chart(plan, each) for each in found[:_MOST_CHARTS]],
+        [_influence_chart(plan, each) for each in by_rank(found)[:_MOST_CHARTS]],
         f"The effect of one wheel of {q(WHEEL, 'kN')}."
         + (f" The dots show where {plan.loads[0].name} gives its larger effect." if plan.loads else ""),
         min(len(found), 2),
     )
     parts: dict[str, list[Block]] = {
         "Design effects": [block for each in found if plan.loads for block in _effect_tables(plan, each)],
+        "Sections and distribution factors": _girder_tables(plan, found),
         "Envelopes along the span": [_envelope_figure(plan, along), *(_envelope_table(plan, line) for line in along)]
         if along
         else [],
@@ -44,7 +46,9 @@ def _effect_tables(plan: Plan, found: AtOutput) -> list[Table]:
         ends = ("max", loaded.live.at_max, loaded.with_max), ("min", loaded.live.at_min, loaded.with_min)
         for end, (word, placement, accompanying) in enumerate(ends):
             combined = [loaded.combined[end] if loaded.combined else None] if factored else []
-            rows.append([load.name, word, placement.effect, *combined, *accompanying.values(), _where(plan, placement)])
+            rows.append(
+                [load.name, word, placement.effect, *combined, *accompanying.values(), _where(found, placement)]
+            )
     columns = [
         Column("Load"),
         Column("Peak"),
@@ -56,10 +60,47 @@ def _effect_tables(plan: Plan, found: AtOutput) -> list[Table]:
     return [Table(found.output.name, columns, rows, f"The {describe_output(found.output)}.")]
 
 
-def _where(plan: Plan, placement: Placement) -> str:
+def _girder_tables(plan: Plan, found: list[AtOutput]) -> list[Block]:
+    bridge = plan.bridge
+    if not isinstance(bridge, GirderBridge):
+        return []
+    stages = {"bare": "Bare", "composite": "Composite"} | ({"long_term": "Long-term"} if bridge.deck.creep > 1 else {})
+    fibers = {"section_modulus": "bottom", "top_section_modulus": "top"}
+    moduli: list[list[Cell]] = []
+    factors: list[list[Cell]] = []
+    for each in found:
+        name, girder = each.output.name, each.output.girder
+        if girder:
+            section = girder_summary(bridge.deck, girder, *bridge.section_of(each.output))
+            values = [section[stage][fiber] for fiber in fibers for stage in stages]
+            moduli.append([name, section["modular_ratio"], section["Kg"], *values])
+        if code := each.code_factors:
+            applied = [loaded.distribution_factor for loaded in each.loads]
+            factors.append([name, code.one_lane, code.several_lanes or None, code.fatigue, *applied])
+    columns = [Column(f"{stage}, {fiber}", "m³") for fiber in fibers.values() for stage in stages.values()]
+    labels = ["AASHTO, one lane", "AASHTO, several lanes", "AASHTO, fatigue", *(load.name for load in plan.loads)]
+    tables = [
+        Table(
+            "Section moduli",
+            [Column("Output"), Column("Modular ratio n"), Column("Kg", "m⁴"), *columns],
+            moduli,
+            "At the girder's bottom and top, with its tributary slab. Kg is AASHTO's longitudinal stiffness parameter.",
+        ),
+        Table(
+            "Distribution factors",
+            [Column("Output"), *(Column(label, digits=3) for label in labels)],
+            factors,
+            "In lanes per girder. A load's own is its larger peak over that of one lane on the girder alone, by the "
+            f"method of the answer: {METHOD_NAMES[plan.method]}. A load whose lanes differ has none.",
+        ),
+    ]
+    return [table for table in tables if table.rows]
+
+
+def _where(found: AtOutput, placement: Placement) -> str:
     places = []
     for vehicle in placement.vehicles:
-        across = f", y = {q(round(vehicle.y, 2), 'm')}" if plan.places_across else ""
+        across = f", y = {q(round(vehicle.y, 2), 'm')}" if found.surface.places_across else ""
         places.append(f"x = {q(round(vehicle.x[0], 2), 'm', 4)}{across}{' backward' * vehicle.backward}")
     count = f" in {len(places)} lanes" if len(places) > 1 else ""
     return f"{placement.train.name}{count}: {'; '.join(dict.fromkeys(places))}" if places else "no vehicle"
@@ -82,11 +123,11 @@ def _influence_chart(plan: Plan, found: AtOutput) -> Chart:
             marks.append(Line(x, WHEEL * bridge.influence(found.output)(x), style="points", color="black"))
         return Chart(name, Axis("Wheel's x", "m"), Axis(found.output.effect.capitalize(), unit), marks)
     x, y = np.meshgrid(found.x, found.y)
-    shear = y if plan.method == "deck" else found.methods[plan.method].girder_y or 0.0
+    shear = y if found.surface.along is None else found.surface.girder_y or 0.0
     marks = [
         Surface(x + shear * np.tan(bridge.skew), y, WHEEL * found.ordinates, found.output.effect.capitalize(), unit)
     ]
-    for vehicle in vehicles if plan.places_across else ():
+    for vehicle in vehicles if found.surface.places_across else ():
         track = placement.train.track if placement else 0.0
         wheels = np.meshgrid(vehicle.x[vehicle.loads > 0], [vehicle.y - track / 2, vehicle.y + track / 2])
         marks.append(Line(wheels[0].ravel(), wheels[1].ravel(), style="points", color="black"))

@@ -12,17 +12,21 @@ from vbi.io.schema.base import AreaLoad, Schema, StudyCase
 from vbi.io.schema.bridge import BridgeTable
 from vbi.io.schema.loads import DesignLoad, DistributionKey
 from vbi.io.schema.outputs import OutputList
+from vbi.structure.basis import mesh_lines
 from vbi.structure.beam import Beam
 from vbi.structure.bridge import Bridge, Output
 from vbi.structure.deck import GirderBridge
 from vbi.structure.lines import merge_breaks
 from vbi.studies.common.bridge import build_bridge, build_outputs
+from vbi.traffic.dead_load import has_dead_load
 from vbi.traffic.design_effects import loaded_roadway
 from vbi.traffic.load_models import LoadModel
 from vbi.traffic.surfaces import InfluenceSurface, Method, influence_surface
 
 MAX_PLACINGS = 50_000
 """Sections times load vehicles."""
+DECK_DIVISIONS, LINE_DIVISIONS = 10, 20
+"""Of a span: the default on a finite-element deck and on a line, and the fewest among which a peak is sought."""
 
 
 class EnvelopeTable(Schema):
@@ -30,7 +34,8 @@ class EnvelopeTable(Schema):
         None,
         ge=0,
         description="Into how many parts each span is divided for the envelopes along it: by default 10 on a "
-        "finite-element deck, and otherwise 20. With 0 only the outputs' own sections are loaded.",
+        "finite-element deck, and otherwise 20. The extremes are sought between them too. With 0 only the outputs' own "
+        "sections are loaded.",
     )
     added_pavement: AreaLoad = Field(0.0, ge=0, description="Dead load on the roadway for future resurfacing.")
 
@@ -58,11 +63,6 @@ class Plan:
     combinations: tuple[Combination | None, ...]
     added_pavement: float
 
-    @property
-    def places_across(self) -> bool:
-        """Whether a vehicle's y means anything."""
-        return self.bridge.edges is not None and self.method != "aashto"
-
 
 def prepare(case: Case) -> Plan:
     bridge = build_bridge(case.bridge)
@@ -80,13 +80,18 @@ def prepare(case: Case) -> Plan:
             if table.label in [load.name for load in loads]:
                 raise InputError(f"two loads are named {table.label!r}", "Give each its own name", key="name")
             loads.append(table.build(bridge))
-            loaded_roadway(loads[-1], surfaces[0])
+            for surface in surfaces:
+                loaded_roadway(loads[-1], surface)
+    method = case.distribution if bridge.edges else "deck"
+    on_line = bridge.edges is None or method != "deck"
+    stations = _stations(bridge, outputs, case.envelope.divisions, on_line, sum(len(load.trains) for load in loads))
+    _set_aside(case, surfaces, bool(stations))
     names = [table.combination or table.model.combination for table in case.loads]
     return Plan(
         bridge,
-        surfaces[0].method,
+        method,
         surfaces,
-        _stations(bridge, surfaces, case.envelope.divisions, sum(len(load.trains) for load in loads)),
+        stations,
         tuple(loads),
         tuple(table.model.source for table in case.loads),
         tuple(None if name is None or name == "none" else COMBINATIONS[name] for name in names),
@@ -94,32 +99,53 @@ def prepare(case: Case) -> Plan:
     )
 
 
+def _set_aside(case: Case, surfaces: tuple[InfluenceSurface, ...], enveloped: bool) -> None:
+    if surfaces[0].bridge.edges is None:
+        case.set_aside("distribution", because="a beam has no girders to share a load among")
+    if case.envelope.divisions and not enveloped:
+        because = "an envelope needs a load, and an effect that the bridge gives all along its spans"
+        case.envelope.set_aside("divisions", because=because)
+    weightless = not any(map(has_dead_load, surfaces))
+    if weightless:
+        case.envelope.set_aside("added_pavement", because="none of these outputs has a dead load")
+    for table in case.loads:
+        if weightless and table.combination != "none":
+            table.set_aside("combination", because="none of these outputs has a dead load")
+        if all(surface.lane_factors for surface in surfaces):
+            table.set_aside("y", because="AASHTO's factors already put each vehicle in its worst place")
+
+
 def _stations(
-    bridge: Bridge, surfaces: tuple[InfluenceSurface, ...], divisions: int | None, trains: int
+    bridge: Bridge, outputs: tuple[Output, ...], divisions: int | None, on_line: bool, trains: int
 ) -> tuple[tuple[Output, ...], ...]:
-    """Each span has a section at both of its ends, since shear and torsion jump over a pier."""
-    divisions = (10 if surfaces[0].along is None else 20) if divisions is None else divisions
-    outputs = [surface.output for surface in surfaces if surface.output.effect != "reaction"]
-    kinds = list(dict.fromkeys(map(_kind, outputs)))
+    usual = LINE_DIVISIONS if on_line else DECK_DIVISIONS
+    divisions = usual if divisions is None else divisions
+    kinds = list(dict.fromkeys(_kind(output) for output in outputs if output.effect != "reaction"))
     if not (divisions and trains and isinstance(bridge, Beam | GirderBridge)):
         kinds = []
-    if (len(surfaces) + len(kinds) * len(bridge.spans) * (divisions + 1)) * trains > MAX_PLACINGS:
+    if (len(outputs) + len(kinds) * len(bridge.spans) * (divisions + 1)) * trains > MAX_PLACINGS:
         raise InputError(
             f"sections times load vehicles pass the limit of {MAX_PLACINGS:,}",
             "Use fewer divisions, outputs or loads",
             key="envelope.divisions",
         )
-    stations = []
-    for kind in kinds:
-        own = np.array([bridge.section_of(output)[0] for output in outputs if _kind(output) == kind])
-        stations.append(
-            tuple(
-                replace(kind, x=x, side="before" if x == end else "after")
-                for start, end in pairwise(bridge.supports.tolist())
-                for x in merge_breaks(np.linspace(start, end, divisions + 1), own[(own > start) & (own < end)]).tolist()
-            )
-        )
+    stations = (
+        sections_along(bridge, kind, divisions, [bridge.section_of(own)[0] for own in outputs if _kind(own) == kind])
+        for kind in kinds
+    )
     return tuple(sections for sections in stations if all(has_output(bridge, section) for section in sections))
+
+
+def sections_along(bridge: Bridge, kind: Output, divisions: int, more: list[float]) -> tuple[Output, ...]:
+    """With one on each side of a jump: shear and torsion jump over a pier, and stress at a change of section."""
+    even = [np.linspace(start, end, divisions + 1) for start, end in pairwise(bridge.supports)]
+    x = merge_breaks(*even, more)
+    jumps = mesh_lines(bridge.supports, bridge.section_changes if kind.effect == "stress" else [])
+    return tuple(
+        replace(kind, x=at, side="before" if at == end else "after")
+        for start, end in pairwise(jumps.tolist())
+        for at in (start, *x[(x > start + 1e-6) & (x < end - 1e-6)].tolist(), end)
+    )
 
 
 def _kind(output: Output) -> Output:
