@@ -52,7 +52,7 @@ RECTANGLE = {
     "depth": 1.0,
     "web_thickness": 0.3,
     "strength": 30e6,
-    "bars": [{"area": 20e-4, "diameter": 0.016, "depth": 0.9}],
+    "bars": [{"area": 20e-4, "diameter": 0.016, "depth": 0.9, "yield_strength": 500e6}],
 }
 _N_RHO = 10 * 20e-4 / (0.3 * 0.9)
 # The bars' stress for a unit moment, M/(As·j·d), with a modular ratio of 10.

@@ -16,12 +16,14 @@ from tests.studies.girders import (
     traffic,
     upside_down,
 )
+from vbi.codes.sn_curves import named_curve
 from vbi.errors import InputError
 from vbi.execution.context import Context
 from vbi.io.schema.concrete import ConcreteSection, PermanentEffects
 from vbi.runner import prepare_case
-from vbi.studies.common.concrete import components
+from vbi.studies.common.concrete import Member, components, curves
 from vbi.studies.common.traffic import load_effects
+from vbi.studies.concrete_fatigue.assessment import assess_steel
 from vbi.studies.concrete_fatigue.case import VARIABLES
 from vbi.studies.concrete_fatigue.damage import DamageModel
 from vbi.studies.concrete_fatigue.resistance import Resistance
@@ -41,6 +43,9 @@ PRESTRESSED = TYPED | {
 }
 WEB = [{"name": effect, "effect": effect, "x": "1.3 m", "girder": 1} for effect in ("shear", "torsion")]
 ONLY_MODEL_ERROR = {name: {"bias": 1, "cov": 0} for name in VARIABLES} | {"stress_model": {"cov": 0.08}}
+
+
+IN_SHEAR = TYPED | {"section": TEE, "permanent": {"shear": 4e5}, "passages": [{"per_day": 500, "shear": 1e5}]}
 
 
 def test_one_lognormal_error_on_stress_has_a_closed_form():
@@ -66,7 +71,7 @@ def test_the_cases_own_curve_gives_the_lognormal_closed_form():
     resistance, error = np.log(1.25 * 1.09), np.log(1 + 0.08**2)
     beta = (np.log(20 / (50 * damage)) - resistance / 2 + 5 * error / 2) / np.sqrt(resistance + 25 * error)
     assert result["life"] == pytest.approx(1 / damage)
-    assert (result["beta"], result["direct"]["beta"]) == pytest.approx((beta, beta), abs=0.03)
+    assert (result["form"]["beta"], result["direct"]["beta"]) == pytest.approx((beta, beta), abs=0.03)
 
 
 def test_the_index_with_no_fit_agrees_with_plain_monte_carlo():
@@ -121,8 +126,9 @@ def test_growth_multiplies_the_damage_by_the_geometric_sum():
 
 def test_bransons_inertia_is_shown_but_never_raises_the_answer():
     sound, papers = vbi.run(PRESTRESSED), vbi.run(PRESTRESSED | {"stresses": "branson"})
-    assert papers["tendons"]["beta"] == sound["tendons"]["branson"]["beta"] > sound["tendons"]["beta"] + 0.5
-    assert papers["beta"] == sound["beta"]
+    assert papers["tendons"]["form"]["beta"] == sound["tendons"]["branson"]["beta"] > sound["tendons"]["beta"] + 0.5
+    assert papers["beta"] == sound["beta"] == min(papers[steel]["beta"] for steel in ("tendons", "bars"))
+    assert papers["tendons"]["beta"] == papers["tendons"]["direct"]["beta"]
     assert any("Branson" in warning for warning in papers.warnings)
 
 
@@ -144,6 +150,83 @@ def test_stirrups_by_hand_in_model_ii_with_torsion_and_inclined_tendons():
     carried = rest + 3e5 - half - max(rest - half, 0)
     expected = (carried / (0.9 * 1.3 * 2 * leg) + 2e4 / (2 * 0.3 * leg)) * np.sqrt(np.tan(np.pi / 6))
     assert result["stirrups"]["max_range"] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("steel", "name"), [("stirrups", "NBR 6118 stirrup"), ("tendons", "EN 1992 tendon in steel duct")]
+)
+def test_a_default_curve_is_close_under_the_codes_for_the_worst_detail(steel, name):
+    ranges = np.geomspace(20e6, 400e6, 30)
+    ratio = curves(ConcreteSection(**TEE), steel)[1].damage(ranges) / named_curve(name, 0.01).damage(ranges)
+    assert 0.999 < ratio.min() <= ratio.max() < 1.25
+
+
+def test_stirrups_are_bent_unless_the_case_asks_for_the_papers_straight_bar():
+    bent, straight = vbi.run(IN_SHEAR), vbi.run(IN_SHEAR, set={"fatigue.stirrups.curve": "median bar"})
+    stress = 1e5 / (0.9 * 1.28 * 2 * np.pi * 0.01**2 / 4 / 0.15)
+    assert straight["stirrups"]["life"] == pytest.approx(1e6 * (210e6 / stress) ** 9 / (500 * 365))
+    assert bent["stirrups"]["life"] == pytest.approx(straight["stirrups"]["life"] * (0.35 + 0.026 * 3) ** 9)
+    assert bent["beta"] < straight["beta"] - 2
+    assert any("already allows" in w for w in vbi.run(IN_SHEAR, set={"fatigue.stirrups.strength_factor": 0.5}).warnings)
+
+
+def test_the_depth_in_shear_is_the_steels_centroid_in_any_order():
+    layers = [{"count": 8, "diameter": 0.025, "depth": depth} for depth in (1.32, 0.05, 1.24)]
+    for bars in (layers, layers[::-1]):
+        assert Member(ConcreteSection(**TEE | {"bars": bars}), {}).shear_depth == pytest.approx(1.28)
+
+
+def test_a_duct_weakens_the_web_unless_the_case_says_otherwise():
+    widths = [
+        Member(ConcreteSection(**TEE | {"tendons": [STRANDS], "stirrups": TEE["stirrups"] | keys}), {}).duct_width
+        for keys in ({}, {"duct_width": 0})
+    ]
+    assert widths == pytest.approx([2 * np.sqrt(10e-4), 0])
+
+
+def test_prestress_raises_vc_by_the_decompression_moment_and_the_papers_way_by_the_cracking_one():
+    keys = {"permanent": {"moment": 4e6, "shear": 2e5}, "passages": [{"per_day": 1, "moment": 1.5e6, "shear": 5e5}]}
+    case = PRESTRESSED | keys | {"samples": 20}
+    for method, opening in (("equilibrium", "decompression_moment"), ("branson", "cracking_moment")):
+        result = vbi.run(case | {"stresses": method}, set={"section.stirrups.duct_width": 0})
+        depth = (30e-4 * 1.2 + 6 * np.pi * 0.008**2 * 1.33) / (30e-4 + 6 * np.pi * 0.008**2)
+        share = 0.6 * 0.15e6 * 30 ** (2 / 3) * 0.4 * depth * (1 + result["section"][opening] / 5.5e6)
+        expected = (7e5 - share / 2) / (0.9 * depth * 2 * np.pi * 0.01**2 / 4 / 0.15)
+        assert result["stirrups"]["max_range"] == pytest.approx(expected)
+
+
+def test_one_total_under_an_unpropped_slab_is_no_safer_than_any_split():
+    slab = {"width": 2.5, "thickness": 0.2, "strength": 30e6}
+    section = ConcreteSection(**RECTANGLE | {"depth": 1.2, "bars": [], "tendons": [STRANDS], "slab": slab})
+    total, *splits = (
+        Member(section, {"moment": stages}).opening_moment()
+        for stages in ({"total": 1.5e6}, {"girder": 1.5e6}, {"girder": 1e6, "pavement": 5e5})
+    )
+    assert total == splits[0] < splits[1]
+
+
+def test_damage_that_the_hypercube_misses_under_a_cutoff_still_gives_its_index():
+    """Failure is certain just above the cut-off, so β is the cut-off's score in the lognormal error."""
+    spread = np.sqrt(np.log(1 + 0.08**2))
+    cutoff = 2e5 * RECTANGLE_STRESS * np.exp(2.8 * spread - spread**2 / 2)
+    own = {"curve": {"stress": "40 MPa", "slopes": [5]}, "cutoff": cutoff}
+    result = vbi.run(TYPED | {"variables": ONLY_MODEL_ERROR, "fatigue": {"bars": own}, "samples": 50})
+    assert result["bars"]["damage"]["mean"] == 0
+    assert (result["beta"], result["meets_target"]) == (pytest.approx(2.8, abs=0.1), False)
+
+
+def test_beta_against_time_is_that_of_a_run_over_that_time():
+    (case,) = prepare_case(PRESTRESSED)
+    model = DamageModel(case.plan.situation.member, yearly_spectra(case.plan, Context()))
+    tendons = assess_steel(case.plan, model, Context())[0]
+    shorter = vbi.run(PRESTRESSED | {"years": 10})["tendons"]["beta"]
+    assert tendons.beta_after(np.array([0.2, 1.0])) == pytest.approx([shorter, tendons.beta], abs=0.08)
+
+
+def test_keys_that_no_assessed_steel_depends_on_are_named():
+    idle = {"variables.bar_modulus.cov": 0.1, "permanent.moment": 1e5, "section.stirrups.torsion_area": 0.3}
+    warnings = " ".join(vbi.run(IN_SHEAR, set=idle).warnings)
+    assert all(f"`{key}` is not used" in warnings for key in idle)
 
 
 def test_stirrups_that_never_work_have_no_index():

@@ -3,7 +3,7 @@ import pytest
 from scipy import special
 
 import vbi
-from tests.studies.girders import MORE_STEEL, RECTANGLE, STRANDS, on_the_deck, traffic, upside_down
+from tests.studies.girders import MORE_STEEL, RECTANGLE, STRANDS, TEE, on_the_deck, traffic, upside_down
 from vbi.errors import InputError
 from vbi.execution.context import Context
 from vbi.runner import prepare_case
@@ -93,11 +93,41 @@ def test_hogging_mirrors_sagging():
     ("change", "words"),
     [
         ({"section.bars": [{"area": 0.015, "diameter": 0.032, "depth": 0.9}]}, "crushes before"),
-        ({"traffic_moment": [-4e5, 2e5]}, "hogging, which is not assessed"),
+        ({"traffic_moment": [-4e5, 2e5], "bending": "sagging"}, "hogging, which is not assessed"),
+        ({"section.bars": [{"area": 0.002, "diameter": 0.016, "depth": 0.9}]}, "taken to yield at 500 MPa"),
+        ({"permanent.shear": 1e5}, "`permanent.shear` is not used"),
+        ({"variables.tendon_depth.std": 0.01}, "`variables.tendon_depth.std` is not used"),
+        ({"method.samples": 1000}, "`method.samples` is not used"),
+        ({"years": 75, "target_beta": 3.5}, "`years` is not used"),
     ],
 )
 def test_warnings(change, words):
     assert any(words in warning for warning in vbi.run(TYPED | FORM_ONLY, set=change).warnings)
+
+
+def test_a_moment_that_reverses_is_assessed_both_ways_and_the_worse_governs():
+    bars = [*RECTANGLE["bars"], {"area": 4e-4, "diameter": 0.016, "depth": 0.1}]
+    case = TYPED | FORM_ONLY | {"section": RECTANGLE | {"bars": bars}, "traffic_moment": [-3.5e5, 2e5]}
+    either, sags, hogs = (vbi.run(case | keys) for keys in ({}, {"bending": "sagging"}, {"bending": "hogging"}))
+    assert either["beta"] == hogs["beta"] < sags["beta"] - 1
+    assert (either["live_moment"], either["ultimate_moment"]) == (-3.5e5, hogs["ultimate_moment"])
+    assert "by FORM" in either.answer
+
+
+def test_traffic_without_a_dynamic_factor_takes_that_of_nbr_7188():
+    case = on_the_deck("ultimate-bending", **FORM_ONLY)
+    del case["traffic"]["impact"]
+    static = vbi.run(case, set={"traffic.impact": 1})["live_moment"]
+    assert vbi.run(case)["live_moment"] == pytest.approx((1 + 1.06 * 20 / (18 + 50)) * static)
+
+
+def test_strands_with_a_tensile_strength_come_near_aashtos_stress():
+    """AASHTO LRFD 5.6.3.1.1 for a rectangular block, with k = 0.28."""
+    strands = STRANDS | {"yield_strength": "1674 MPa", "tensile_strength": "1860 MPa"}
+    section = {key: value for key, value in TEE.items() if key not in ("bars", "stirrups")} | {"tendons": [strands]}
+    axis = 30e-4 * 1860e6 / (0.85 * 30e6 * 0.8 * 2.5 + 0.28 * 30e-4 * 1860e6 / 1.2)
+    moment = 30e-4 * 1860e6 * (1 - 0.28 * axis / 1.2) * (1.2 - 0.4 * axis)
+    assert vbi.run(TYPED | FORM_ONLY | {"section": section})["ultimate_moment"] == pytest.approx(moment, rel=0.03)
 
 
 def test_a_design_moment_needs_its_bias():

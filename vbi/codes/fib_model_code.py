@@ -17,6 +17,11 @@ CURVES = {
 BAR_DIAMETERS, BAR_STRENGTHS = (16, 40), (210, 160)
 
 
+def bend_factor(ratio: float) -> float:
+    """ξ on the strength of a bar bent around a mandrel of `ratio` times its diameter (note to Table 7.4-1)."""
+    return min(0.35 + 0.026 * ratio, 1.0)
+
+
 def reinforcement_curve(kind: str, diameter: float | None = None) -> SNCurve:
     """A plain `bar` needs its diameter. `curved tendon` is the curve that Carneiro et al. (2021) quote in Table 1."""
     stress, shape = table_row(CURVES, kind, "The fib Model Code")

@@ -30,7 +30,14 @@ from vbi.reliability.assessment import Assessment, assess
 from vbi.reliability.joint import Joint
 from vbi.reliability.sampling import Estimate, check_effort, counted
 from vbi.studies.common.concrete import Member
-from vbi.studies.common.concrete_report import section_chart, section_facts, section_summary, section_table, verdict
+from vbi.studies.common.concrete_report import (
+    index_text,
+    section_chart,
+    section_facts,
+    section_summary,
+    section_table,
+    verdict,
+)
 from vbi.studies.common.concrete_scatter import Factor, choose_factors, factors_table, joint
 from vbi.studies.common.girder_case import (
     LiveMoment,
@@ -38,6 +45,7 @@ from vbi.studies.common.girder_case import (
     Situation,
     design_moment,
     lifetime_moment,
+    reversal_warnings,
     situate_in_bending,
 )
 from vbi.studies.common.reliability import assessment_summary, assessment_table, importance_chart, sampling_summary
@@ -130,6 +138,8 @@ def prepare(case: Case) -> Plan:
         raise InputError("this check is for girders without prestress", remedy, key="section.tendons")
     check_effort(None, case.samples, "samples")
     curves = tuple(_curve(case, index) for index in range(len(case.section.bars)))
+    for layer in case.section.bars:
+        layer.set_aside("yield_strength", because="this check takes the bars as elastic")
     situation = situate_in_bending(case)
     design = design_moment(case, situation)
     assert design is not None
@@ -177,6 +187,7 @@ def run(plan: Plan, context: Context) -> Result:
         Fact("β", found.beta, digits=3),
         Fact("Chance that G is below Ω", sampled.below_design, "%", 2),
     ]
+    reversal = reversal_warnings(member, plan.design, traffic)
     neutral_axis = float(cracked_properties(member.facing).neutral_axis)
     importance = [importance_chart(found.form)] if found.form.converged else []
     return Result(
@@ -190,7 +201,7 @@ def run(plan: Plan, context: Context) -> Result:
         ],
         [*section_facts(member), *plan.design.facts, *traffic.facts, *plan.situation.assumptions(), *_choices(plan)],
         _METHOD,
-        [*plan.situation.warnings, *plan.design.warnings, *traffic.warnings, *found.warnings],
+        [*plan.situation.warnings, *plan.design.warnings, *traffic.warnings, *reversal, *found.warnings],
         {"margin/edges": Array(sampled.edges, "1"), "margin/density": Array(sampled.density, "1")},
     )
 
@@ -251,7 +262,7 @@ def _answer(case: Case, design: float, found: Assessment, sampled: Simulation) -
     judged = "" if case.target_beta is None else f", which {verdict(found.beta, case.target_beta)}"
     return (
         f"The bars {'pass' if design >= 0 else 'fail'} NBR 6118's fatigue check at {1 - design:.0%} of the allowed "
-        f"range, and under the traffic the same check has β = {found.beta:.2f}{judged}. The margin is smaller than "
+        f"range, and under the traffic the same check has {index_text(found)}{judged}. The margin is smaller than "
         f"the design says in {sampled.below_design:.0%} of the samples."
     )
 
@@ -290,7 +301,8 @@ def _choices(plan: Plan) -> list[Fact]:
 
 _METHOD = (
     "The design check takes ψ1 times the range of the design moment on the cracked section, with a modular ratio of "
-    "10. Its margin Ω = 1 − Δσ/Δf is what Braz and Evangelista Junior tabulate as the fatigue factor.",
+    "10. Its margin Ω = 1 − Δσ/Δf is what Braz and Evangelista Junior tabulate as the fatigue factor. The "
+    "permanent moment only says which face is cracked, and a bar's diameter picks its column of the code's table.",
     "G is the same margin under ψ1 times the largest moment range of the traffic, with the sizes, the materials and "
     "the fatigue strength drawn at random, and the concrete's secant modulus from its drawn strength (their Eq. 14).",
     "β is the index of this check, which counts no cycles. It is not the chance that a bar breaks: the study "

@@ -3,7 +3,7 @@
 After Avila and Real (2022): g = θr·Mr − θs·(Mg + Mq), by FORM and importance sampling.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from pydantic import Field
@@ -21,8 +21,15 @@ from vbi.io.schema.variables import Method
 from vbi.reliability.assessment import Assessment, assess
 from vbi.reliability.joint import Joint
 from vbi.reliability.periods import beta_over
-from vbi.studies.common.concrete import Member
-from vbi.studies.common.concrete_report import section_chart, section_facts, section_summary, section_table, verdict
+from vbi.studies.common.concrete import Member, strength_warnings
+from vbi.studies.common.concrete_report import (
+    index_text,
+    section_chart,
+    section_facts,
+    section_summary,
+    section_table,
+    verdict,
+)
 from vbi.studies.common.concrete_scatter import Factor, choose_factors, factors_table, joint
 from vbi.studies.common.girder_case import (
     LiveMoment,
@@ -30,6 +37,7 @@ from vbi.studies.common.girder_case import (
     Situation,
     design_moment,
     lifetime_moment,
+    reversal_warnings,
     situate_in_bending,
 )
 from vbi.studies.common.reliability import assessment_summary, assessment_table, importance_chart
@@ -105,11 +113,18 @@ def prepare(case: Case) -> Plan:
             "Avila and Real take 0.619 for TB-450 and 0.531 for LM1, on one 27 m span. With traffic, none is needed",
             key="variables.live_load.bias",
         )
-    block = stress_block(float(member.facing.bands[0].concrete.strength))
-    if not ultimate_state(member.facing, block).moment > 0:
-        problem = f"the section has no strength in {'hogging' if member.hogging else 'sagging'}"
+    if case.target_beta and not case.traffic:
+        case.set_aside("years", because="the live moment and the target are both given")
+    plan = _plan(case, situation, design)
+    if not ultimate_state(member.facing, plan.block).moment > 0:
+        problem = f"the section has no strength in {member.bending}"
         raise InputError(problem, "Check the steel's depth and area, and the sign of the moments", key="section")
-    factors = choose_factors(member, VARIABLES, case.variables)
+    return plan
+
+
+def _plan(case: Case, situation: Situation, design: LiveMoment | None) -> Plan:
+    block = stress_block(float(situation.member.facing.bands[0].concrete.strength))
+    factors = choose_factors(situation.member, VARIABLES, case.variables)
     return Plan(case, situation, factors, joint(factors), block, design)
 
 
@@ -124,11 +139,18 @@ def describe(plan: Plan) -> list[Fact]:
 
 
 def run(plan: Plan, context: Context) -> Result:
-    case, member = plan.case, plan.situation.member
-    moments = plan.design or lifetime_moment(case, plan.situation, context)
-    live = moments.low if member.hogging else moments.high
-    margin = BendingMargin(member, plan.block, live, plan.variables.names)
-    found = assess(margin, plan.variables, **case.method.options(), seed=case.seed, map=context.map)
+    case, situation = plan.case, plan.situation
+    moments = plan.design or lifetime_moment(case, situation, context)
+    plans = [plan]
+    if case.bending is None and moments.reverses(situation.member):
+        plans.append(_plan(case, replace(situation, member=situation.member.turned()), plan.design))
+    (plan, live, found), *others = sorted((_assess(each, moments, context) for each in plans), key=lambda t: t[2].beta)
+    member = plan.situation.member
+    reversal = [
+        f"The live load bends the section both ways. The answer is for {member.bending}, which governs; in "
+        f"{member.turned().bending} it has {index_text(other)}."
+        for *_, other in others
+    ] or reversal_warnings(member, moments)
     nominal = ultimate_state(member.facing, plan.block)
     capacity, permanent = member.sign * float(nominal.moment), float(member.permanent("moment"))
     summary = {
@@ -154,7 +176,7 @@ def run(plan: Plan, context: Context) -> Result:
     ]
     evidence: list[Block] = [assessment_table(found), *([importance_chart(found.form)] if found.form.converged else [])]
     return Result(
-        f"In ultimate bending the girder has β = {found.beta:.2f}, which {verdict(found.beta, case.target)}. "
+        f"In ultimate bending the girder has {index_text(found)}, which {verdict(found.beta, case.target)}. "
         f"Its nominal strength is {q(capacity, 'kN·m')}, against {q(permanent + live, 'kN·m')} of unfactored load.",
         summary,
         headline,
@@ -164,9 +186,17 @@ def run(plan: Plan, context: Context) -> Result:
         ],
         [*section_facts(member), *moments.facts, *plan.situation.assumptions(), *_block_facts(plan.block)],
         _METHOD,
-        [*plan.situation.warnings, *moments.warnings, *found.warnings, *_doubts(member, nominal, found)],
+        [*plan.situation.warnings, *moments.warnings, *reversal, *found.warnings, *_doubts(member, nominal, found)],
         {"steel_stresses": Array(np.array(nominal.stresses), "Pa")},
     )
+
+
+def _assess(plan: Plan, moments: LiveMoment, context: Context) -> tuple[Plan, float, Assessment]:
+    """The plan, its live moment and its reliability."""
+    case, member = plan.case, plan.situation.member
+    live = moments.low if member.hogging else moments.high
+    margin = BendingMargin(member, plan.block, live, plan.variables.names)
+    return plan, live, assess(margin, plan.variables, **case.method.options(), seed=case.seed, map=context.map)
 
 
 def _block_facts(block: StressBlock) -> list[Fact]:
@@ -178,7 +208,7 @@ def _block_facts(block: StressBlock) -> list[Fact]:
 
 
 def _doubts(member: Member, nominal: UltimateState, found: Assessment) -> list[str]:
-    doubts = []
+    doubts = strength_warnings(member.table)
     layer, stress = max(zip(member.facing.steel, nominal.stresses, strict=True), key=lambda pair: float(pair[0].depth))
     if stress < layer.yield_strength:
         doubts.append(
@@ -198,7 +228,8 @@ _METHOD = (
     "The limit state is Avila and Real's (2022) Eq. 8: the ultimate moment and the sum of the permanent and the live "
     "moment, each times its model error. No partial factor enters.",
     "The ultimate moment follows from strain compatibility, with NBR 6118:2014's rectangular stress block on each "
-    "concrete's own strength. Bars and tendons are bonded, and carry no more than their yield strength.",
+    "concrete's own strength. Bars and tendons are bonded, and carry no more than their yield strength. A strand "
+    "with a tensile strength hardens in a straight line up to it, and breaks at a strain of 3.5%.",
     "FORM gives the design point and the importance of each variable. Sampling checks it, and gives the headline β.",
     "One section is assessed, in bending alone. β holds for the period over which the live moment is the largest.",
 )

@@ -12,6 +12,7 @@ AGGREGATE_FACTORS = {"basalt": 1.2, "granite": 1.0, "limestone": 0.9, "sandstone
 FATIGUE_MODULAR_RATIO = 10.0
 GIRDER_FATIGUE_SHARE = 0.5
 CONCRETE_FACTOR = 1.4
+STIRRUP_BEND = 3.0  # the tightest mandrel, in bar diameters (Table 23.2)
 STRAND_BOND_RATIOS = {"post-tensioned": 0.4, "pretensioned": 0.6}
 
 

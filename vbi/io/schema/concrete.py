@@ -49,7 +49,7 @@ class Bars(Schema):
     diameter: Diameter = Field(description="Of one bar.")
     count: int | None = Field(None, gt=0, le=10_000, description="The number of bars.")
     area: SteelArea | None = Field(None, description="Of the whole layer, in place of `count`.")
-    yield_strength: SteelStrength = Field(500e6, description="Characteristic yield strength.")
+    yield_strength: SteelStrength = Field(500e6, description="Characteristic yield strength. Older bars have less.")
     E: Modulus = Field(210e9, gt=0, description="Modulus of elasticity.")
 
     @model_validator(mode="after")
@@ -110,9 +110,13 @@ class Stirrups(Schema):
     truss_model: Literal["I", "II"] = Field("I", description="NBR 6118's model. Model I has struts at 45°.")
     strut_angle: Angle = Field(math.pi / 4, description="From 30° to 45°, in model II.")
     effective_depth: SectionSize | None = Field(
-        None, gt=0, description="By default, that of the largest layer of steel."
+        None, gt=0, description="By default, to the centroid of the steel in the half that holds more."
     )
-    duct_width: Thickness = Field(0.0, ge=0, description="The diameters of the ducts side by side in the web, summed.")
+    duct_width: Thickness | None = Field(
+        None,
+        ge=0,
+        description="The diameters of the ducts side by side in the web, summed. By default, the largest duct's.",
+    )
     tendon_angle: Angle = Field(
         0.0, ge=0, le=0.5, description="The tendons' mean slope there, taken to act against the permanent shear."
     )
@@ -189,7 +193,7 @@ class ConcreteSection(Model):
         self.build()
         if self.stirrups and (self.stirrups.effective_depth or 0) >= self.height:
             raise InputError("it is more than the section's height", "Check both", key="stirrups.effective_depth")
-        if self.stirrups and self.stirrups.duct_width >= self.web_thickness:
+        if self.stirrups and (self.stirrups.duct_width or 0) >= self.web_thickness:
             raise InputError("the ducts are as wide as the web", "Count one level only", key="stirrups.duct_width")
         return self
 

@@ -145,5 +145,7 @@ class Method(Schema):
 
     def options(self) -> dict[str, Any]:
         """The keywords of `vbi.reliability.assess`."""
+        if self.sampling == "none":
+            self.set_aside("precision", "max_samples", "samples", because='`sampling` is "none"')
         precision, most = (self.precision, self.max_samples) if self.samples is None else (None, self.samples)
         return {"sampling": self.sampling, "precision": precision, "max_samples": most}

@@ -1,5 +1,6 @@
 """A concrete girder as a fatigue detail: from cycles of moment or shear to stress ranges in its steel."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -17,6 +18,7 @@ from vbi.errors import AnalysisError, InputError, under_key
 from vbi.fatigue.curves import SNCurve
 from vbi.io.display import q
 from vbi.io.schema.concrete import ConcreteSection, PermanentEffects, Stirrups
+from vbi.io.schema.fatigue import Fatigue
 
 # The random factor that each stage of the permanent load takes.
 WEIGHTS = {
@@ -30,6 +32,11 @@ _NOMINAL_PRESTRESS = (
     "The prestress and the permanent load are taken at their nominal values. Their scatter decides whether the cracks "
     'open, and can lower β by several units: check the girder with the study "concrete-fatigue", or raise the losses.'
 )
+_ONE_TOTAL = (
+    "The permanent moment is one total, so the girder is taken to carry all of it before the slab hardens, which errs "
+    "on the safe side. Give it by stage, or set section.slab.propped."
+)
+_DUCT_OVER_ROOT_AREA = 2.0  # Strands fill about a third of their duct.
 
 
 @dataclass(frozen=True)
@@ -43,6 +50,14 @@ class Member:
 
     def varied(self, factors: Mapping[str, Values]) -> "Member":
         return replace(self, factors=factors)
+
+    def turned(self) -> "Member":
+        """The same girder, assessed in the other direction."""
+        return replace(self, hogging=not self.hogging)
+
+    @property
+    def bending(self) -> str:
+        return "hogging" if self.hogging else "sagging"
 
     @property
     def sign(self) -> float:
@@ -65,9 +80,17 @@ class Member:
 
     @property
     def is_staged(self) -> bool:
-        """Whether the girder alone carries its own weight and the slab's."""
+        """Whether the girder alone carries its own weight and the slab's.
+
+        A total cannot be split. Where the split decides when the cracks open, the girder alone carries all of it.
+        """
         slab = self.table.slab
-        return slab is not None and not slab.propped and "total" not in self.stages.get("moment", {"total": 0})
+        if slab is None or slab.propped or "moment" not in self.stages:
+            return False
+        return "total" not in self.stages["moment"] or (bool(self.table.tendons) and not self.hogging)
+
+    def staging_warnings(self) -> list[str]:
+        return [_ONE_TOTAL] if self.is_staged and "total" in self.stages["moment"] else []
 
     def permanent(self, effect: str, only: tuple[str, ...] = tuple(WEIGHTS)) -> Values:
         stages = self.stages.get(effect, {})
@@ -108,7 +131,7 @@ class Member:
         return self.sign * (self.permanent("moment") + reach[0 if self.hogging else 1])
 
     def by_branson(self, reach: tuple[float, float]) -> dict[str, StressRanges]:
-        inertia = branson_inertia(self.facing, self.cracking_moment(), self.largest_moment(reach))
+        inertia = branson_inertia(self.facing, self.cracking_moment(), np.maximum(self.largest_moment(reach), 0.0))
         return branson_ranges(self.facing, inertia, self.bond_factor())
 
     def stirrups(self, reach: tuple[float, float], gain: Values = 1.0, concrete_factor: float = 1.0) -> StirrupRanges:
@@ -118,7 +141,7 @@ class Member:
         against = np.copysign(np.sin(stirrups.tendon_angle), sum(self.stages["shear"].values()))
         shear = self.permanent("shear") - force * against
         depth = self.shear_depth * self._factor("bar_depth" if self.table.bars else "tendon_depth")
-        web = nbr.effective_web_width(self.table.web_thickness * self._factor("web_thickness"), stirrups.duct_width)
+        web = nbr.effective_web_width(self.table.web_thickness * self._factor("web_thickness"), self.duct_width)
         strength = section.concrete.strength
         share = nbr.basic_concrete_shear(nbr.tensile_strength(strength) / concrete_factor, web, depth)
         if stirrups.truss_model == "II":
@@ -140,9 +163,23 @@ class Member:
 
     @property
     def shear_depth(self) -> float:
-        """By default the effective depth of the largest layer of steel, from whichever face lies farther from it."""
-        depth = float(max(self.table.build().section().steel, key=lambda layer: float(layer.area)).depth)
-        return self._stirrups.effective_depth or max(depth, self.table.height - depth)
+        """By default to the centroid of the steel in the half that holds more of it, from the far face."""
+        if self._stirrups.effective_depth:
+            return self._stirrups.effective_depth
+        section, halves = self.table.build().section(), []
+        for side in (section, section.flipped()):
+            layers = [layer for layer in side.steel if layer.depth >= self.table.height / 2]
+            if area := sum(layer.area for layer in layers):
+                halves.append((-area, sum(layer.area * layer.depth for layer in layers) / area))
+        return float(min(halves)[1])
+
+    @property
+    def duct_width(self) -> float:
+        """By default one duct, of the largest bundle."""
+        if self._stirrups.duct_width is not None:
+            return self._stirrups.duct_width
+        bundle = max((t.strands * t.strand_area / t.ducts for t in self.table.tendons if t.ducts), default=0.0)
+        return min(_DUCT_OVER_ROOT_AREA * math.sqrt(bundle), self.table.web_thickness)
 
     @property
     def torsion_area(self) -> float:
@@ -187,7 +224,7 @@ class Member:
 
     @property
     def _on_precast(self) -> Values | None:
-        return self.permanent("moment", only=("girder", "slab")) if self.is_staged else None
+        return self.permanent("moment", only=("girder", "slab", "total")) if self.is_staged else None
 
     @property
     def _stirrups(self) -> Stirrups:
@@ -226,24 +263,52 @@ def components(
     warnings: tuple[str, ...] = (_NOMINAL_PRESTRESS,) if section.tendons else ()
     if effect == "shear":
         return [Component("stirrups", member.stirrups(reach), *curves(section, "stirrups"), warnings)]
-    warnings += tuple(member.overstress(reach))
+    warnings += (*member.staging_warnings(), *member.overstress(reach))
     return [
         Component(name, ranges, *curves(section, name), warnings) for name, ranges in member.by_equilibrium().items()
     ]
 
 
-def curves(section: ConcreteSection, component: str) -> tuple[SNCurve, SNCurve]:
-    """The median and the characteristic curve, as Carneiro et al. (2021) choose them: stirrups are straight bars.
+def curves(section: ConcreteSection, component: str, as_paper: bool = False) -> tuple[SNCurve, SNCurve]:
+    """The median and the characteristic curve. Tendons are curved in steel ducts, and stirrups have the tightest bend.
 
-    The median bar's tests stand for bars up to 16 mm, so thicker ones lose what the fib Model Code takes from them.
+    The median bar's tests stand for straight bars up to 16 mm, so others lose what the fib Model Code takes from them.
+    Carneiro et al. (2021) take stirrups as straight, and a tendon's curve that is kinder to large ranges: `as_paper`.
     """
     if component == "tendons":
-        return MEDIAN_TENDON, fib_model_code.reinforcement_curve("curved tendon")
+        kind = "curved tendon" if as_paper else "tendon in steel duct"
+        return MEDIAN_TENDON, fib_model_code.reinforcement_curve(kind)
     layers = [section.stirrups] if component == "stirrups" and section.stirrups else section.bars
     with under_key(f"section.{component}"):
         design = fib_model_code.reinforcement_curve("bar", max(layer.diameter for layer in layers))
     thin = fib_model_code.reinforcement_curve("bar", 0.016)
-    return MEDIAN_BAR.scaled(design.strength(1e6) / thin.strength(1e6)), design
+    median = MEDIAN_BAR.scaled(design.strength(1e6) / thin.strength(1e6))
+    if component == "bars" or as_paper:
+        return median, design
+    bend = fib_model_code.bend_factor(nbr.STIRRUP_BEND)
+    median, design = (replace(c.scaled(bend), name=f"{c.name} × {bend:.2f} for its bends") for c in (median, design))
+    return median, design
+
+
+def bend_warnings(component: str, table: Fatigue | None, key: str) -> list[str]:
+    """A factor that was meant for the stirrups' bends would count them twice."""
+    if component != "stirrups" or table is None or table.curve or table.category or table.strength_factor >= 1:
+        return []
+    return [
+        f"The stirrups' curve already allows for their bends, and {key}.strength_factor lowers it further. For a "
+        'factor of your own for the bends, name a straight bar\'s curve with it, such as "fib bar".'
+    ]
+
+
+def strength_warnings(section: ConcreteSection) -> list[str]:
+    """No yield strength is safe for every bar, so one that a strength rests on should be given."""
+    assumed = [layer for layer in section.bars if "yield_strength" not in layer.model_fields_set]
+    if not assumed:
+        return []
+    return [
+        f"The bars are taken to yield at {q(assumed[0].yield_strength, 'MPa')}. Older and North American bars yield "
+        "at 220 to 420 MPa, and the strength falls in proportion: give each layer's yield_strength."
+    ]
 
 
 def past_elastic(part: str, stress: float, limit: float) -> str:

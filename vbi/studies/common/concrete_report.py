@@ -7,6 +7,7 @@ from vbi.concrete.section import cracking_moment, gross_properties
 from vbi.io.charts import Axis, Chart, Line, Mark, Rule, Shape
 from vbi.io.display import q
 from vbi.io.result import Column, Fact, Table
+from vbi.reliability.assessment import Assessment
 from vbi.studies.common.concrete import Member
 
 
@@ -14,10 +15,15 @@ def verdict(beta: float, target: float) -> str:
     return f"{'meets' if beta >= target else 'is below'} the target of {target:g}"
 
 
+def index_text(found: Assessment) -> str:
+    """β, marked as FORM's where sampling was off or saw no failure."""
+    return f"β = {found.beta:.2f}" + ("" if found.sampled else " by FORM")
+
+
 def section_facts(member: Member) -> list[Fact]:
     table, section = member.table, member.section
     outline = f"{table.shape}, {q(table.depth, 'mm')} deep" + (", under a slab" if table.slab else "")
-    facts = [Fact("Section", outline), Fact("Bending", "hogging" if member.hogging else "sagging")]
+    facts = [Fact("Section", outline), Fact("Bending", member.bending)]
     facts += [Fact("Source of the section", table.source)] if table.source else []
     facts += [Fact("Concrete strength", table.strength, "MPa")]
     facts += [Fact("Slab strength", table.slab.strength, "MPa")] if table.slab else []

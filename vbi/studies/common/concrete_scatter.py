@@ -34,6 +34,11 @@ def choose_factors(member: Member, defaults: Mapping[str, Factor], given: Mappin
         if scatter.std is not None and name not in SIZES and not name.endswith("_depth"):
             raise InputError("only a size or a depth takes std", "Give its cov", key=f"variables.{name}.std")
     chosen = {name: _changed(defaults[name], given.get(name)) for name in names}
+    for name, scatter in given.items():
+        if name not in chosen:
+            scatter.set_aside(*Scatter.model_fields, because="this girder and its loads have no such quantity")
+        elif not (chosen[name].cov or chosen[name].std):
+            scatter.set_aside("distribution", because="a variable without scatter has no distribution")
     return {
         name: factor if factor.std is None else replace(factor, cov=factor.std / (factor.bias * lengths[name]))
         for name, factor in chosen.items()

@@ -1,11 +1,12 @@
 """What the girder studies share: a section under load effects that are typed in, or computed on the case's bridge."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 from pydantic import Field
 
+from vbi.codes.nbr_7188 import vertical_impact_coefficient
 from vbi.errors import InputError, under_key
 from vbi.execution.context import Context
 from vbi.io.display import q
@@ -29,6 +30,8 @@ from vbi.traffic.dead_load import dead_effects
 from vbi.traffic.design_effects import design_effect
 from vbi.traffic.extrapolation import FEWEST_RECORDS
 from vbi.traffic.surfaces import METHOD_NAMES, InfluenceSurface, influence_surface
+
+_LONGEST_SPAN = 200.0  # that NBR 7188's dynamic factor covers
 
 
 class GirderCase(StudyCase):
@@ -111,6 +114,10 @@ class LiveMoment:
     def range(self) -> float:
         return self.high - self.low
 
+    def reverses(self, member: Member) -> bool:
+        """Whether it overcomes the permanent moment, and bends the section the other way."""
+        return bool(member.sign * (member.permanent("moment") + (self.high if member.hogging else self.low)) < 0)
+
 
 def situate(case: GirderCase, effects: tuple[str, ...]) -> Situation:
     """Build the bridge and the traffic, for outputs of these effects."""
@@ -120,7 +127,9 @@ def situate(case: GirderCase, effects: tuple[str, ...]) -> Situation:
     permanent = round(sum(stages.get("moment", {}).values()))
     member = Member(case.section, stages, hogging=case.bending == "hogging" if case.bending else permanent < 0)
     situation = Situation(member, surfaces)
-    if (bridge := situation.bridge) is None:
+    if (bridge := situation.bridge) is None or bridge.edges is None:
+        case.set_aside("distribution", because="there is no deck to share the load")
+    if bridge is None:
         return situation
     outputs = tuple(surface.output for surface in surfaces.values())
     warnings = [*bridge.warnings(outputs, dynamic=False), *(w for s in surfaces.values() for w in s.warnings)]
@@ -132,16 +141,24 @@ def situate(case: GirderCase, effects: tuple[str, ...]) -> Situation:
         if case.traffic.dynamic:
             remedy = 'Give `traffic.impact`, for which the study "traffic" can measure a factor'
             raise InputError("this study does not send sprung vehicles across", remedy, key="traffic.dynamic")
-        site = prepare_site(case.traffic, bridge, outputs, case.seed, case.distribution)
+        traffic = case.traffic
+        if traffic.impact is None and not (traffic.mix and traffic.mix.includes_impact):
+            factor = vertical_impact_coefficient(min(sum(bridge.spans) / len(bridge.spans), _LONGEST_SPAN))
+            traffic = traffic.model_copy(update={"impact": factor})
+            warnings.append(
+                f"No dynamic factor is given, so the traffic takes NBR 7188's, {factor:.2f}. Set traffic.impact to "
+                "change it, or to 1 for static effects."
+            )
+        site = prepare_site(traffic, bridge, outputs, case.seed, case.distribution)
         warnings += traffic_warnings(site)
-        if case.traffic.impact is None and not (case.traffic.mix and case.traffic.mix.includes_impact):
-            warnings.append("The traffic's effects are static. Set traffic.impact to add a dynamic factor.")
     return Situation(member, surfaces, site, tuple(dict.fromkeys(warnings)))
 
 
 def situate_in_bending(case: MomentCase) -> Situation:
     situation = situate(case, ("moment",))
     situation.member.require("moment")
+    case.permanent.set_aside("shear", "torsion", because="this study assesses bending alone")
+    case.section.set_aside("stirrups", because="this study assesses bending alone")
     if situation.site and situation.site.events < FEWEST_RECORDS:
         problem = f"{situation.site.events} crossings are too few to extrapolate"
         raise InputError(problem, f"Give {FEWEST_RECORDS} at the very least, or type traffic_moment", key="traffic")
@@ -202,16 +219,18 @@ def _live(
 
 
 def _checked(live: LiveMoment, member: Member, key: str) -> LiveMoment:
-    """Refuse a moment that never bends the section the way that is assessed, and warn of one that reverses it."""
-    way, other = ("hogging", "sagging") if member.hogging else ("sagging", "hogging")
-    least, most = sorted(member.sign * end for end in (live.low, live.high))
-    if most <= 0:
+    """Refuse a moment that never bends the section the way that is assessed."""
+    if max(member.sign * live.low, member.sign * live.high) <= 0:
         remedy = "Sagging is positive. Check the signs of the live and the permanent moment, or set `bending`"
-        raise InputError(f"the section is assessed in {way}, and this load causes none", remedy, key=key)
-    if member.sign * member.permanent("moment") + least >= 0:
-        return live
-    reversal = f'The live load also puts the section in {other}, which is not assessed. Run bending = "{other}" too.'
-    return replace(live, warnings=(*live.warnings, reversal))
+        raise InputError(f"the section is assessed in {member.bending}, and this load causes none", remedy, key=key)
+    return live
+
+
+def reversal_warnings(member: Member, *moments: LiveMoment) -> list[str]:
+    other = member.turned().bending
+    if not any(live.reverses(member) for live in moments):
+        return []
+    return [f'The live load also puts the section in {other}, which is not assessed. Run bending = "{other}" too.']
 
 
 def _surfaces(case: GirderCase, effects: tuple[str, ...]) -> dict[str, InfluenceSurface]:

@@ -13,7 +13,6 @@ from vbi.execution.context import Context
 from vbi.growth import years_of_traffic
 from vbi.reliability.assessment import Assessment, assess
 from vbi.reliability.distributions import Distribution, Lognormal
-from vbi.reliability.first_order import form
 from vbi.reliability.fitting import fit
 from vbi.reliability.joint import Joint, stratified_normals
 from vbi.studies.concrete_fatigue.case import Plan, StressMethod
@@ -22,6 +21,8 @@ from vbi.studies.concrete_fatigue.resistance import Resistance
 
 _BATCH, _MOST_ROUNDS = 250, 8
 _PRECISION = 0.10  # of the probability of failure, which is about 0.03 in β
+_ALL_BUT_CERTAIN = 0.99  # Beyond that the weights' own noise hides the few survivors.
+_WIDE = 1.5  # How many times farther out to look for damage, where the hypercube holds none.
 
 
 @dataclass(frozen=True)
@@ -42,12 +43,15 @@ class Reliability:
 class Direct:
     """β with no fit: importance sampling of the girder's own variables. `error` is one standard deviation.
 
-    `importance` is each variable's share of the squared distance to the mean failure.
+    `importance` is each variable's share of the squared distance to the mean failure. `damages` and `weights` are
+    the samples'.
     """
 
     beta: float
     error: float
     importance: dict[str, float]
+    damages: Floats
+    weights: Floats
 
     @property
     def is_precise(self) -> bool:
@@ -73,6 +77,13 @@ class Steel:
             return self.direct.beta
         betas = self.by_method["equilibrium"].beta, self.direct.beta if self.direct else None
         return min((beta for beta in betas if beta is not None), default=None)
+
+    def beta_after(self, shares: Floats) -> Floats:
+        """β with no fit when these shares of the period's traffic have passed. NaN where no sample shows it."""
+        sound = self.by_method["equilibrium"]
+        damages, weights = (self.direct.damages, self.direct.weights) if self.direct else (sound.damages, 1.0)
+        pf = (sound.limit.cdf(shares[:, None] * damages) * weights).mean(axis=1)
+        return -special.ndtri(np.where((pf > 0) & (pf < _ALL_BUT_CERTAIN), pf, np.nan))
 
 
 @dataclass(frozen=True)
@@ -104,9 +115,9 @@ def assess_steel(plan: Plan, model: DamageModel, context: Context) -> list[Steel
     u = stratified_normals(np.random.default_rng(case.seed), len(plan.variables), case.samples)
     steels = []
     for name, resistance in plan.resistances.items():
-        methods: list[StressMethod] = (
-            ["equilibrium"] if name == "stirrups" else [case.stresses, "equilibrium", "branson"]
-        )
+        methods: list[StressMethod] = ["equilibrium"]
+        if name != "stirrups" or model.raises_shear:
+            methods = [case.stresses, "equilibrium", "branson"]
         damage = {method: _Damage(model, plan.variables, resistance, method, years) for method in methods}
         by_method = {method: _reliability(plan, name, each.at(u, context)) for method, each in damage.items()}
         direct = _direct(damage["equilibrium"], by_method["equilibrium"], u, case.seed, context)
@@ -121,13 +132,6 @@ def damage_margin(x: Floats) -> Floats:
 
 def damage_variables(limit: Distribution, damage: Distribution) -> Joint:
     return Joint({"miner_limit": limit, "damage": damage})
-
-
-def beta_after(reliability: Reliability, share: float) -> float:
-    """β by FORM when this share of the period's traffic has passed."""
-    assert reliability.fitted
-    damage = Lognormal.from_moments(share * reliability.fitted.mean, share * reliability.fitted.std)
-    return form(damage_margin, damage_variables(reliability.limit, damage), explore=False).beta
 
 
 def _solve(damage: _Damage, u: Floats) -> Arrays:
@@ -159,16 +163,18 @@ def _direct(damage: _Damage, reliability: Reliability, u: Floats, seed: int, con
     Each round draws as many again, around the best guess at the mean failure. All of them count, the hypercube too,
     each weighted by the mixture of the rounds' densities.
     """
-    if reliability.fitted is None:
+    limit, shape, damages = reliability.limit, u.shape, reliability.damages
+    worst = u[:, damages.argmax()] if damages.any() else _rare_damage(damage, shape[0], seed)
+    if worst is None:
         return None
-    limit, shape, chances = reliability.limit, u.shape, reliability.limit.cdf(reliability.damages)
-    centers = np.array([np.zeros(shape[0]), _likeliest_failure(damage, limit, u[:, reliability.damages.argmax()])])
+    centers = np.array([np.zeros(shape[0]), _likeliest_failure(damage, limit, worst)])
     for round_ in range(_MOST_ROUNDS):
         drawn = centers[-1][:, None] + np.random.default_rng([seed, round_, 1]).standard_normal(shape)
-        u, chances = np.hstack([u, drawn]), np.r_[chances, limit.cdf(damage.at(drawn, context).sum(axis=1))]
-        terms = chances / np.exp(centers @ u - (centers**2).sum(axis=1)[:, None] / 2).mean(axis=0)
+        u, damages = np.hstack([u, drawn]), np.r_[damages, damage.at(drawn, context).sum(axis=1)]
+        weights = 1 / np.exp(centers @ u - (centers**2).sum(axis=1)[:, None] / 2).mean(axis=0)
+        terms = limit.cdf(damages) * weights
         pf = float(terms.mean())
-        if not 0 < pf < 0.99:  # Beyond that the weights' own noise hides the few survivors.
+        if not 0 < pf < _ALL_BUT_CERTAIN:
             return None
         error = math.sqrt(terms.reshape(len(centers), -1).var(axis=1).mean() / terms.size)
         centers = np.vstack([centers, u @ terms / terms.sum()])
@@ -176,7 +182,14 @@ def _direct(damage: _Damage, reliability: Reliability, u: Floats, seed: int, con
             break
     beta, squares = -float(special.ndtri(pf)), centers[-1] ** 2
     importance = dict(zip(damage.variables.names, (squares / squares.sum()).tolist(), strict=True))
-    return Direct(beta, error * math.sqrt(2 * math.pi) * math.exp(beta**2 / 2), importance)
+    return Direct(beta, error * math.sqrt(2 * math.pi) * math.exp(beta**2 / 2), importance, damages, weights)
+
+
+def _rare_damage(damage: _Damage, size: int, seed: int) -> Floats | None:
+    """The likeliest of some wide samples that take damage. Under a cut-off, all the plain ones can miss it."""
+    u = _WIDE * stratified_normals(np.random.default_rng([seed, 2]), size, 2 * _BATCH)
+    worn = u[:, _solve(damage, u)["damages"].sum(axis=1) > 0]
+    return worn[:, (worn**2).sum(axis=0).argmin()] if worn.size else None
 
 
 def _likeliest_failure(damage: _Damage, limit: Distribution, u: Floats) -> Floats:

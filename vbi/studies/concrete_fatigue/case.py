@@ -9,7 +9,7 @@ from vbi.concrete.girder import SIZES
 from vbi.errors import InputError
 from vbi.io.result import Fact
 from vbi.io.schema.base import Force, Moment, Number, Schema
-from vbi.io.schema.concrete import Extremes
+from vbi.io.schema.concrete import Extremes, Scatter
 from vbi.io.schema.fatigue import Fatigue
 from vbi.reliability.joint import Joint
 from vbi.studies.common.concrete_report import section_facts
@@ -37,7 +37,11 @@ VARIABLES = {
     "girder_weight": Factor("normal", 1.03, 0.08, _TABLE_6),
     "deck_weight": Factor("normal", 1.05, 0.10, _TABLE_6),
     "pavement_weight": Factor("normal", 1.10, 0.25, _TABLE_6),
-    "stress_model": Factor("lognormal"),
+    "stress_model": Factor("lognormal", 1.0, 0.10, "assumed, as for load effects in Avila and Real (2022), Table 5"),
+}
+_IN_STIRRUPS = {
+    *("concrete_strength", "stirrup_area", "web_thickness", "depth", "bar_depth", "tendon_depth", "tendon_area"),
+    *("initial_stress", "losses", "girder_weight", "deck_weight", "pavement_weight", "stress_model"),
 }
 
 
@@ -51,11 +55,16 @@ class Passage(Schema):
 
 
 class Curves(Schema):
-    """S-N curves in place of the paper's. A steel's table sets both its life and its β."""
+    """S-N curves in place of the defaults. A steel's table sets both its life and its β."""
 
-    tendons: Fatigue | None = Field(None, description="By default, the median and the fib curve of a curved tendon.")
+    tendons: Fatigue | None = Field(
+        None, description="By default, the median and the fib curve of a curved tendon in a steel duct."
+    )
     bars: Fatigue | None = Field(None, description="By default, the median and the fib curve of a straight bar.")
-    stirrups: Fatigue | None = Field(None, description="By default, those of a straight bar too.")
+    stirrups: Fatigue | None = Field(
+        None,
+        description='By default, those of a bar bent to 3 diameters. `curve = "median bar"` takes them as straight.',
+    )
 
 
 class Case(GirderCase):
@@ -64,7 +73,7 @@ class Case(GirderCase):
     stresses: StressMethod = Field(
         "equilibrium",
         description="How a moment becomes a stress: by equilibrium of the cracked, prestressed section, or from "
-        "Branson's inertia as in the paper. The report gives both.",
+        "Branson's inertia as in the paper, with its Vc for the stirrups. The report gives both.",
     )
     samples: int = Field(500, ge=20, description="The size of the Latin hypercube. The paper has 50.")
     fit: Literal["moments", "likelihood"] = Field(
@@ -110,7 +119,31 @@ def prepare(case: Case) -> Plan:
         raise InputError(f"the {key} already give a torsion", "Remove it", key="section.stirrups.torsion_per_shear")
     resistances = {name: Resistance.of(section, name, getattr(case.fatigue, name)) for name in components}
     factors = choose_factors(member, VARIABLES, case.variables)
+    _set_aside(case, effects, components)
     return Plan(case, situation, resistances, factors, joint(factors))
+
+
+def _set_aside(case: Case, effects: list[str], components: list[str]) -> None:
+    section, stirrups = case.section, case.section.stirrups
+    for layer in section.tendons:
+        layer.set_aside("tensile_strength", because="strands stay elastic in service")
+    twists = "torsion" in effects or (stirrups and "shear" in effects and stirrups.torsion_per_shear)
+    for effect in EFFECTS:
+        if not (twists if effect == "torsion" else effect in effects):
+            case.permanent.set_aside(effect, because=f"there is no live {effect}")
+    if stirrups and not twists:
+        stirrups.set_aside("torsion_area", because="there is no live torsion")
+    if stirrups and not section.tendons:
+        stirrups.set_aside("tendon_angle", because="the section has no tendons")
+    idle: set[str] = set()
+    if "stirrups" not in components:
+        section.set_aside("stirrups", because="there is no live shear")
+        idle = {"stirrup_area"}
+    elif "moment" not in effects:
+        case.set_aside("stresses", because="there is no live moment")
+        idle = set(VARIABLES) - _IN_STIRRUPS
+    for name in idle & set(case.variables):
+        case.variables[name].set_aside(*Scatter.model_fields, because="no steel that is assessed depends on it")
 
 
 def describe(plan: Plan) -> list[Fact]:

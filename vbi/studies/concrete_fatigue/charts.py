@@ -8,7 +8,7 @@ from vbi.growth import years_of_traffic
 from vbi.io.charts import Axis, Chart, Line, Mark, Panels, Rule
 from vbi.reliability.goodness import normal_scores
 from vbi.studies.common.reliability import paper_dots
-from vbi.studies.concrete_fatigue.assessment import Steel, beta_after
+from vbi.studies.concrete_fatigue.assessment import Steel
 from vbi.studies.concrete_fatigue.case import Plan, StressMethod
 from vbi.studies.concrete_fatigue.damage import DamageModel
 from vbi.studies.concrete_fatigue.spectra import Spectrum
@@ -16,19 +16,22 @@ from vbi.studies.concrete_fatigue.spectra import Spectrum
 METHOD_NAMES: dict[StressMethod, str] = {"equilibrium": "equilibrium", "branson": "Branson's inertia"}
 
 
+def method_name(steel: str, method: StressMethod) -> str:
+    if steel == "stirrups":
+        return "the truss" if method == "equilibrium" else "the paper's Vc"
+    return METHOD_NAMES[method]
+
+
 def beta_chart(plan: Plan, steels: list[Steel]) -> Chart:
     period, growth = plan.case.years, plan.situation.growth
     years = period * np.array([0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.0, 1.5, 2.0])
-    shares = [years_of_traffic(year, growth) / years_of_traffic(period, growth) for year in years]
+    shares = years_of_traffic(years, growth) / years_of_traffic(period, growth)
     marks: list[Mark] = [Rule("y", plan.case.target_beta, "Target", "red")]
     for color, steel in enumerate(steels):
-        marks.append(
-            Line(years, [beta_after(steel.chosen, share) for share in shares], steel.name.capitalize(), color=color)
-        )
-        marks += [Line([period], [steel.direct.beta], style="points", color=color)] if steel.direct else []
-    caption = (
-        "The lines are by FORM on the fitted damage. The dots are the indices with no fit, at the end of the period."
-    )
+        betas = steel.beta_after(shares)
+        if (known := np.isfinite(betas)).any():
+            marks.append(Line(years[known], betas[known], steel.name.capitalize(), "marked", color))
+    caption = "By sampling, with no fit. A line ends where failure is all but certain."
     return Chart("β against time", Axis("Time in service", "years", limits=(0, None)), Axis("β"), marks, caption)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from vbi.arrays import Floats
 from vbi.codes.nbr_6118 import concrete as nbr
 from vbi.concrete.ranges import StirrupRanges, StressRanges
-from vbi.concrete.section import Values
+from vbi.concrete.section import Values, cracking_moment
 from vbi.fatigue.curves import SNCurve
 from vbi.studies.common.concrete import Member
 from vbi.studies.concrete_fatigue.case import StressMethod
@@ -42,7 +42,7 @@ class DamageModel:
         """Samples are columns. With no factors it is the nominal girder, at the concrete's design strength."""
         member = self.member.varied(factors)
         if component == "stirrups":
-            cycles = self._in_stirrups(self.stirrups(member))
+            cycles = self._in_stirrups(self.stirrups(member, method))
         else:
             moment = self.spectra.moment
             assert moment
@@ -59,12 +59,22 @@ class DamageModel:
         reach = self.spectra.moment.reach
         return member.by_equilibrium(reach) if method == "equilibrium" else member.by_branson(reach)
 
-    def stirrups(self, member: Member) -> StirrupRanges:
-        """Prestress raises Vc by the cracking moment over the largest one (Carneiro et al. 2021, section 4.5)."""
+    @property
+    def raises_shear(self) -> bool:
+        """Whether prestress raises the concrete's share of the shear."""
+        return bool(self.member.table.tendons and self.spectra.moment)
+
+    def stirrups(self, member: Member, method: StressMethod = "equilibrium") -> StirrupRanges:
+        """Prestress raises Vc by the decompression moment over the largest one.
+
+        Carneiro et al. (2021, section 4.5) take the cracking moment, which counts on concrete in tension as their
+        Branson's inertia does, so the two go together.
+        """
         assert self.spectra.shear
         gain: Values = 1.0
-        if member.table.tendons and self.spectra.moment:
-            gain = nbr.prestress_gain(member.cracking_moment(), member.largest_moment(self.spectra.moment.reach))
+        if self.raises_shear and self.spectra.moment:
+            opening = cracking_moment(member.facing, 0.0) if method == "equilibrium" else member.cracking_moment()
+            gain = nbr.prestress_gain(opening, member.largest_moment(self.spectra.moment.reach))
         return member.stirrups(self.spectra.shear.reach, gain, 1.0 if member.factors else nbr.CONCRETE_FACTOR)
 
     def _in_stirrups(self, stirrups: StirrupRanges) -> StressCycles:

@@ -8,7 +8,7 @@ import numpy as np
 from vbi.growth import years_to_pass
 from vbi.io.display import q
 from vbi.io.result import Array, Cell, Column, Fact, Result, Section, Table
-from vbi.studies.common.concrete import past_elastic
+from vbi.studies.common.concrete import bend_warnings, past_elastic
 from vbi.studies.common.concrete_report import section_chart, section_facts, section_summary, section_table, verdict
 from vbi.studies.common.concrete_scatter import factors_table
 from vbi.studies.common.fatigue import curve_facts, scatter_facts
@@ -16,7 +16,7 @@ from vbi.studies.common.reliability import assessment_summary, finite
 from vbi.studies.common.traffic_facts import traffic_summary
 from vbi.studies.concrete_fatigue.assessment import Reliability, Steel
 from vbi.studies.concrete_fatigue.case import Plan
-from vbi.studies.concrete_fatigue.charts import METHOD_NAMES, beta_chart, damage_papers, range_charts
+from vbi.studies.concrete_fatigue.charts import METHOD_NAMES, beta_chart, damage_papers, method_name, range_charts
 from vbi.studies.concrete_fatigue.damage import DamageModel
 
 _FIT_AGREEMENT = 0.3  # in β
@@ -56,18 +56,20 @@ def result(plan: Plan, model: DamageModel, steels: list[Steel]) -> Result:
     headline = [
         Fact("Governing β", beta, digits=3),
         Fact("Target β", case.target_beta, digits=3),
-        *(Fact(f"{steel.name.capitalize()}: β by FORM", steel.chosen.beta, digits=3) for steel in steels),
-        *(Fact(f"{s.name.capitalize()}: β with no fit", s.direct.beta if s.direct else None, digits=3) for s in steels),
+        *(Fact(f"{steel.name.capitalize()}: β", steel.beta, digits=3) for steel in steels),
+        *(Fact(f"{s.name.capitalize()}: β by FORM, as in the paper", s.chosen.beta, digits=3) for s in steels),
         *(
-            Fact(f"{steel.name.capitalize()}: β from {METHOD_NAMES[method]}", other.beta, digits=3)
+            Fact(f"{steel.name.capitalize()}: β by FORM from {method_name(steel.name, method)}", other.beta, digits=3)
             for steel in steels
             for method, other in list(steel.by_method.items())[1:]
         ),
         *(Fact(f"{name.capitalize()}: life", each.rough_life, "years", 2) for name, each in nominal.items()),
     ]
     worn = [steel for steel in steels if steel.chosen.found]
-    figures = [beta_chart(plan, worn), damage_papers(worn)] if worn else []
+    figures = [*([beta_chart(plan, steels)] if indexed else []), *([damage_papers(worn)] if worn else [])]
     doubts = [doubt for steel in steels for doubt in _doubts(plan, steel, nominal[steel.name].life)]
+    for name in plan.resistances:
+        doubts += bend_warnings(name, getattr(case.fatigue, name), f"fatigue.{name}")
     return Result(
         _answer(plan, beta, governing, nominal),
         summary,
@@ -96,8 +98,9 @@ def _steel_summary(steel: Steel, nominal: Nominal) -> dict[str, Any]:
     found, direct = steel.chosen.found, steel.direct
     return {
         **_method_summary(steel.chosen),
+        "beta": steel.beta,
         **(assessment_summary(found) if found else {}),
-        **({m: _method_summary(each) for m, each in steel.by_method.items()} if steel.name != "stirrups" else {}),
+        **({m: _method_summary(each) for m, each in steel.by_method.items()} if len(steel.by_method) > 1 else {}),
         "direct": direct and {"beta": direct.beta, "beta_error": direct.error, "importance": direct.importance},
         "life": nominal.life,
         "damage_per_year": nominal.damage_per_year,
@@ -138,7 +141,7 @@ def _beta_table(steels: list[Steel]) -> Table:
     for steel in steels:
         for method, each in steel.by_method.items():
             sampling, direct = each.found and each.found.sampling, steel.direct if method == "equilibrium" else None
-            origin = "the truss" if steel.name == "stirrups" else METHOD_NAMES[method]
+            origin = method_name(steel.name, method)
             moments = (each.fitted.mean, each.fitted.std) if each.fitted else (0.0, 0.0)
             unfitted = f"{direct.beta:.2f} ± {direct.error:.2f}" if direct else None
             betas = each.beta, sampling.beta if sampling else None, unfitted
@@ -194,6 +197,7 @@ def _choices(plan: Plan, model: DamageModel) -> list[Fact]:
             facts.append(Fact(f"{label}its strength at two million cycles", steel.curve.strength(2e6), "MPa"))
     if model.spectra.moment:
         built = "the girder alone carries its weight and the slab's" if member.is_staged else "all at once"
+        built = "the girder alone carries the whole permanent moment" if member.staging_warnings() else built
         facts += [Fact("Stresses from", METHOD_NAMES[case.stresses]), Fact("Construction", built)]
         facts.append(Fact("Live moment that opens the cracks", member.opening_moment(), "kN·m", 3))
         facts.append(Fact("Bond factor on the bars", float(member.bond_factor())))
@@ -204,6 +208,7 @@ def _choices(plan: Plan, model: DamageModel) -> list[Fact]:
             Fact("Stirrups", f"{table.legs} legs of {q(table.diameter, 'mm')} at {q(table.spacing, 'mm')}"),
             Fact("Truss", f"model {table.truss_model}, struts at {q(table.strut_angle, '°')}"),
             Fact("Effective depth in shear", member.shear_depth, "mm"),
+            Fact("Ducts across the web", member.duct_width, "mm"),
             Fact("Permanent shear less the tendons' share", float(stirrups.shear), "kN"),
             Fact("Concrete's design share Vc, of which half acts", float(stirrups.concrete_shear), "kN"),
             Fact("Area that resists torsion", member.torsion_area, "m²") if twists else Fact("Live torsion", "none"),
@@ -213,7 +218,7 @@ def _choices(plan: Plan, model: DamageModel) -> list[Fact]:
 
 def _overstress(model: DamageModel) -> list[str]:
     member, moment, shear = model.member, model.spectra.moment, model.spectra.shear
-    warnings = member.overstress(moment.reach) if moment else []
+    warnings = [*member.staging_warnings(), *member.overstress(moment.reach)] if moment else []
     if shear and member.table.stirrups:
         stirrups = model.stirrups(member)
         peak = float(stirrups.from_shear(np.full(2, -stirrups.shear), np.array(shear.reach)).max())
@@ -224,16 +229,18 @@ def _overstress(model: DamageModel) -> list[str]:
 
 def _doubts(plan: Plan, steel: Steel, life: float | None) -> list[str]:
     name, sound, direct = steel.name, steel.by_method["equilibrium"], steel.direct
-    if sound.beta is None or sound.found is None:
+    if steel.beta is None:
         return [f"The {name} take no damage in any of the {plan.case.samples:,} samples, so they have no β."]
-    doubts = [f"{name.capitalize()}: {warning}" for warning in sound.found.warnings]
-    if life and life < plan.case.years and steel.beta is not None and steel.beta >= plan.case.target_beta:
+    doubts = [f"{name.capitalize()}: {warning}" for warning in sound.found.warnings] if sound.found else []
+    if life and life < plan.case.years and steel.beta >= plan.case.target_beta:
         doubts.append(
             f"The {name} meet the target, yet last only {q(life, 'years', 2)} on the characteristic curve, and so fail "
-            "a code's check. Their β rests on the median curve: see whether it suits this steel and its bends."
+            "a code's check. Their β rests on the median curve: see whether it suits this steel."
         )
     if direct and not direct.is_precise:
         doubts.append(f"The {name}' β with no fit is uncertain by {direct.error:.2f}. Raise `samples`.")
+    if sound.beta is None:
+        return doubts
     if direct and sound.beta - direct.beta > _FIT_AGREEMENT:
         doubts.append(
             f"The fitted lognormal under-reads the tail of the {name}' damage: it gives β = {sound.beta:.2f}, and "
@@ -241,8 +248,8 @@ def _doubts(plan: Plan, steel: Steel, life: float | None) -> list[str]:
         )
     if steel.chosen.beta is not None and steel.chosen.beta > sound.beta + 0.05:
         doubts.append(
-            f"Branson's inertia under-reads the stress at a crack: it gives the {name} β = {steel.chosen.beta:.2f}, "
-            f"and equilibrium gives {sound.beta:.2f}. The answer rests on equilibrium."
+            f"The paper's way, from {method_name(name, 'branson')}, under-reads the stress: it gives the {name} "
+            f"β = {steel.chosen.beta:.2f}, and equilibrium gives {sound.beta:.2f}. The answer rests on equilibrium."
         )
     return doubts
 
@@ -261,12 +268,12 @@ _METHOD = (
     "soon as it is decompressed. Carneiro et al. (2021) take the range from Branson's inertia, which averages cracked "
     "and uncracked lengths. Both are shown. Bars beside tendons take the bond factor.",
     "Stirrups follow NBR 6118's truss, with half of the concrete's share of the shear (their Eq. 17). Each crossing's "
-    "largest cycle of torsion is added to its largest cycle of shear.",
+    "largest cycle of torsion is added to its largest cycle of shear. By default their curves are those of a bent bar.",
     "A Latin hypercube of the girder's variables gives Miner sums on the median S-N curves, and a lognormal is fitted "
     "to them. The Miner sum at failure is a Weibull variable, weighted by the damage on each branch of the curve. FORM "
     "gives β for one against the other. A steel with a curve from the case has a lognormal limit instead.",
     "A prestressed girder's damage is far from lognormal, since its cracks open in some samples only. So β is also "
     "found with no fit, by importance sampling of the girder's variables, and the answer rests on that one.",
-    "The traffic itself is taken as known, and there is no model error on stress unless variables.stress_model is set. "
+    "The traffic itself is taken as known. The variable stress_model is the error of the analysis. "
     "The concrete's own fatigue, anchorages, couplers, welds and corrosion are not assessed.",
 )

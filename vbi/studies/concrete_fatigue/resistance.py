@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from vbi.arrays import Floats
-from vbi.codes.sn_curves import MINER_LIMITS
+from vbi.codes.sn_curves import MINER_LIMITS, named_curve
 from vbi.errors import under_key
 from vbi.fatigue.curves import SNCurve
 from vbi.fatigue.detail import Detail
@@ -26,9 +26,14 @@ class Resistance:
 
     @classmethod
     def of(cls, section: ConcreteSection, component: str, table: Fatigue | None) -> "Resistance":
+        """A table that only names the steel's median curve asks for the paper's curves, with their own limits."""
         median, characteristic = curves(section, component)
         if table is None:
             return cls(component, median, characteristic)
+        if table.model_fields_set == {"curve"} and isinstance(table.curve, str):
+            papers = curves(section, component, as_paper=True)
+            if named_curve(table.curve).name == papers[0].name:
+                return cls(component, *papers)
         with under_key(f"fatigue.{component}"):
             detail = table.build_with_scatter(characteristic)
         assert detail.curve
