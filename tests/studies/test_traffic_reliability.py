@@ -64,7 +64,10 @@ def test_a_rare_class_that_governs_is_diluted_by_the_papers_model_alone():
     either = assess(lambda x: x[0] - x[1] - np.maximum(x[2], x[3]), variables)
     each = [assess(lambda x, row=row: x[0] - x[1] - x[row], variables).pf for row in (2, 3)]
     assert period["all_classes"]["beta"]["resistance"] == pytest.approx(either.beta, abs=0.01)
-    assert period["beta"]["resistance"] == pytest.approx(stats.norm.isf(0.99 * each[0] + 0.01 * each[1]), abs=0.01)
+    assert period["beta"] == period["all_classes"]["beta"]
+    assert period["by_share"]["beta"]["resistance"] == pytest.approx(
+        stats.norm.isf(0.99 * each[0] + 0.01 * each[1]), abs=0.01
+    )
 
 
 def test_a_beam_gives_the_moments_of_statics():
@@ -119,11 +122,33 @@ def test_on_a_deck_under_generated_traffic_beta_rises_with_steel_and_falls_with_
 
 
 def test_the_report_leads_with_the_sounder_index_and_gives_the_papers_beside_it():
-    result = run(classes=[TRUCK, TRUCK | {"name": "b"}], unit_moments=[2.5, 2.0])
+    result = run(classes=[TRUCK, TRUCK | {"name": "b"}], unit_moments=[2.5, 2.0], draw="by share")
     period = result["periods"][1]
     sounder, papers = (f"{each['beta']['aashto_factored']:.2f}" for each in (period["all_classes"], period))
     assert float(sounder) < float(papers)
     assert result["answer"].index(sounder) < result["answer"].index(papers)
+
+
+def test_a_shorter_period_that_misses_its_target_leads_the_answer():
+    result = run(periods=[1, 50], resistance={"nominal": "5600 kN*m", "bias": 1.1, "cov": 0.1})
+    year, fifty = (period["beta"]["resistance"] - period["target_beta"] for period in result["periods"])
+    assert year < 0 < fifty
+    assert result.answer.startswith("Over 1 year") and "short of" in result.answer
+
+
+def test_an_allowance_that_the_mix_holds_is_not_added_again():
+    keys = {"bridge": "beam-25m", "output": {"effect": "moment", "x": 12.5}, "classes": None, "unit_moments": None}
+    keys |= {"traffic": {"mix": "flm4-local", "trucks": 200}, "periods": [0]}
+    usual, static, twice = (run(**keys, uncertainty=each) for each in (None, {"impact": 0}, {"impact": 0.15}))
+    assert usual["periods"][0]["mean"] == pytest.approx(static["periods"][0]["mean"])
+    assert usual["periods"][0]["std"] > static["periods"][0]["std"]
+    assert [any("adds another" in w for w in each.warnings) for each in (usual, static, twice)] == [False, False, True]
+
+
+def test_keys_that_cannot_count_are_named():
+    keys = {"dead": "1700 kN*m", "uncertainty": {"pavement_cov": 0.3}, "design_moments": {"aashto": 2e6, "nbr": 2e6}}
+    warnings = " ".join(run(**keys).warnings)
+    assert "`design_moments.nbr` is not used" in warnings and "`uncertainty.pavement_cov` is not used" in warnings
 
 
 @pytest.mark.parametrize(

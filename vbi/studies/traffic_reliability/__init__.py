@@ -12,7 +12,7 @@ from vbi.studies.common.traffic_facts import traffic_assumptions, traffic_facts,
 from vbi.studies.traffic_reliability.case import CODES, Case
 from vbi.studies.traffic_reliability.evidence import sections
 from vbi.studies.traffic_reliability.model import HIGHEST_BETA, ClassMoment
-from vbi.studies.traffic_reliability.outcomes import Outcome, Period, assess_period, capacities
+from vbi.studies.traffic_reliability.outcomes import Outcome, Period, assess_period, capacities, deciding_period, judged
 from vbi.studies.traffic_reliability.plan import CURB_CLEARANCE, TRACK, Plan, prepare, recorded_classes
 
 __all__ = ["Case", "describe", "prepare", "run"]
@@ -47,7 +47,7 @@ def run(plan: Plan, context: Context) -> Result:
         write_traffic(plan.site, context)
         classes = recorded_classes(plan, plan.site, context.map)
     periods = [assess_period(plan, classes, years) for years in plan.case.periods]
-    last, against = periods[-1], capacities(plan)
+    last, against = deciding_period(plan, periods), capacities(plan)
     headline = [Fact(f"Target β, {period_name(last.years)}", last.target, digits=3)]
     for key, each in against.items():
         if each.ultimate:
@@ -71,9 +71,7 @@ def run(plan: Plan, context: Context) -> Result:
 
 
 def _answer(plan: Plan, period: Period) -> str:
-    names = {f"{name}_factored": f"{CODES[name].title}'s factored moment" for name in plan.codes}
-    if plan.resistance:
-        names = {"resistance": "the girder's own resistance"}
+    names = judged(plan)
 
     def listed(outcome: Outcome, named: bool) -> str:
         bounds = {HIGHEST_BETA: "at least ", -HIGHEST_BETA: "at most "}
@@ -115,12 +113,13 @@ def _summary(plan: Plan, classes: list[ClassMoment], periods: list[Period]) -> d
             {
                 "years": period.years,
                 "target_beta": period.target,
-                **_outcome_summary(plan, period.by_share),
+                **_outcome_summary(plan, period.drawn),
                 "best_fit": period.fits[0].distribution.name,
                 "fits": [
                     distribution_summary(fit.distribution) | {"log_likelihood": fit.log_likelihood}
                     for fit in period.fits
                 ],
+                "by_share": _outcome_summary(plan, period.by_share),
                 "all_classes": period.all_classes and _outcome_summary(plan, period.all_classes),
             }
             for period in periods
@@ -145,7 +144,7 @@ def _assumptions(plan: Plan) -> list[Fact]:
     case, surface = plan.case, plan.surface
     facts = [*_load_facts(plan), Fact("Lane load's moment around each truck", case.lane_moment, "kN·m")]
     facts += [
-        Fact(key.replace("_", " ").capitalize().replace(" cov", " CoV"), value) for key, value in case.uncertainty
+        Fact(key.replace("_", " ").capitalize().replace(" cov", " CoV"), value) for key, value in plan.uncertainty
     ]
     if case.resistance:
         facts += [Fact("Resistance bias", case.resistance.bias), Fact("Resistance CoV, lognormal", case.resistance.cov)]
@@ -159,6 +158,8 @@ def _assumptions(plan: Plan) -> list[Fact]:
             facts.append(Fact("Each truck stands", place))
     if plan.site:
         facts += [*traffic_assumptions(plan.site), Fact("Share of the moments in a tail", case.tail, "%")]
+    if plan.impact_included:
+        facts.append(Fact("The mix's loads", "hold a dynamic increment of their own"))
     return list(dict.fromkeys(facts))
 
 
@@ -172,6 +173,10 @@ def _warnings(plan: Plan, classes: list[ClassMoment], periods: list[Period]) -> 
         warnings.append(
             "Each truck crosses alone, but several fit on a bridge this long. Give `traffic` to let them meet."
         )
+    if not plan.site and not plan.case.lane_moment:
+        warnings.append("Each truck has the bridge to itself. Give `lane_moment` for the traffic around and beside it.")
+    if plan.impact_included and plan.uncertainty.impact:
+        warnings.append("The mix's loads already hold a dynamic allowance, and uncertainty.impact adds another.")
     if "total" in plan.dead:
         warnings.append("The dead moment is one total, so its pavement is taken to vary as little as the structure.")
     outcomes = [outcome for period in periods for outcome in (period.by_share, period.governing)]

@@ -114,6 +114,11 @@ class Case(StudyCase):
         [0.025, 0.05, 0.075], max_length=20, description="Shares of the capacity that may be lost to decay."
     )
     uncertainty: Uncertainty = Field(default_factory=Uncertainty, description="The scatter of the loads.")
+    draw: Literal["all classes", "by share"] = Field(
+        "all classes",
+        description="Which model fills each period of the summary: the heaviest truck of all classes, or Oliveira's "
+        "one class, drawn by its share, which reads β too high. The answer rests on all classes in either case.",
+    )
     annual_target_beta: Number = Field(
         4.7,
         gt=0,

@@ -103,7 +103,7 @@ def _moment_table(against: dict[str, Capacity], periods: list[Period]) -> Table:
         [
             *name,
             *outcome.demand.moments,
-            period.fits[0].distribution.name if outcome is period.by_share else None,
+            period.fits[0].distribution.name if outcome is period.drawn else None,
             *(outcome.demand.moments[0] / each.nominal for each in against.values()),
         ]
         for name, period, outcome in _cases(periods)
@@ -160,7 +160,8 @@ def _histograms(against: dict[str, Capacity], periods: list[Period]) -> Panels:
                 marks,
             )
         )
-    return Panels("Distribution of the total moment", charts, "In Oliveira's model, with the nominal capacities.")
+    model = "Of all classes" if periods[-1].drawn is periods[-1].all_classes else "In Oliveira's model"
+    return Panels("Distribution of the total moment", charts, f"{model}, with the nominal capacities.")
 
 
 def _ratio_chart(against: dict[str, Capacity], period: Period) -> Chart:

@@ -41,12 +41,13 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Period:
-    """Today has no `all_classes`, since it is one truck and no span of time."""
+    """Today has no `all_classes`, since it is one truck and no span of time. The fits are of the `drawn` model."""
 
     years: float
     target: float
     by_share: Outcome
     all_classes: Outcome | None
+    drawn: Outcome
     fits: list[Fit]
     histogram: tuple[Floats, Floats]
 
@@ -71,14 +72,38 @@ def capacities(plan: Plan) -> dict[str, Capacity]:
 
 def assess_period(plan: Plan, classes: list[ClassMoment], years: float) -> Period:
     case = plan.case
-    dead, loading = dead_moment(plan.dead, case.uncertainty), (classes, years, case.lane_moment, case.uncertainty)
+    dead, loading = dead_moment(plan.dead, case.uncertainty), (classes, years, case.lane_moment, plan.uncertainty)
     papers = _outcome(plan, Demand(dead, by_share(*loading)))
     sounder = _outcome(plan, Demand(dead, of_all_classes(*loading))) if years else None
-    moments = papers.demand.sample(np.random.default_rng(case.seed), case.samples)
+    drawn = sounder if sounder and case.draw == "all classes" else papers
+    moments = drawn.demand.sample(np.random.default_rng(case.seed), case.samples)
     density, edges = np.histogram(moments, 60, tuple(np.quantile(moments, [1e-4, 1 - 1e-4])), density=True)
     return Period(
-        years, beta_over(case.annual_target_beta, years or 1), papers, sounder, rank_fits(moments), (edges, density)
+        years,
+        beta_over(case.annual_target_beta, years or 1),
+        papers,
+        sounder,
+        drawn,
+        rank_fits(moments),
+        (edges, density),
     )
+
+
+def deciding_period(plan: Plan, periods: list[Period]) -> Period:
+    """The longest, unless it meets its target where a shorter one does not. One truck of today has no target."""
+
+    def margin(period: Period) -> float:
+        return min(period.governing.beta[key] for key in judged(plan)) - period.target
+
+    worst = min((period for period in periods if period.years), key=margin, default=periods[-1])
+    return worst if margin(worst) < 0 <= margin(periods[-1]) else periods[-1]
+
+
+def judged(plan: Plan) -> dict[str, str]:
+    """The capacities that the verdict rests on, with their names."""
+    if plan.resistance:
+        return {"resistance": "the girder's own resistance"}
+    return {f"{name}_factored": f"{CODES[name].title}'s factored moment" for name in plan.codes}
 
 
 def _outcome(plan: Plan, demand: Demand) -> Outcome:

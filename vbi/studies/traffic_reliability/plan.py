@@ -1,5 +1,6 @@
 """The girder's moments: typed in, or from the bridge's influence surface."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import NoReturn
 
@@ -11,14 +12,16 @@ from vbi.codes.nbr_6118.concrete import stress_block
 from vbi.concrete.ultimate import ultimate_state
 from vbi.errors import InputError, under_key
 from vbi.io.case import load_model
+from vbi.io.case.unused import not_used
 from vbi.io.schema.loads import DesignLoad
 from vbi.reliability.composite import Rescaled
 from vbi.reliability.distributions import Constant, Distribution, Normal
 from vbi.reliability.fitting import rank_fits
 from vbi.studies.common.bridge import build_bridge
+from vbi.studies.common.concrete import strength_warnings
 from vbi.studies.common.tails import Tail, check_records, event_peaks, given_tails, tails_by_class
 from vbi.studies.common.traffic import Site, prepare_site
-from vbi.studies.traffic_reliability.case import CODES, Case, CodeName, TruckClass
+from vbi.studies.traffic_reliability.case import CODES, Case, CodeName, TruckClass, Uncertainty
 from vbi.studies.traffic_reliability.model import ClassMoment
 from vbi.traffic.dead_load import dead_effects
 from vbi.traffic.design_effects import design_effect
@@ -51,6 +54,20 @@ class Plan:
     given: list[ClassMoment]
     warnings: list[str]
 
+    @property
+    def impact_included(self) -> bool:
+        traffic = self.case.traffic
+        return bool(traffic and traffic.mix and traffic.mix.includes_impact)
+
+    @property
+    def uncertainty(self) -> Uncertainty:
+        """Where the loads hold a dynamic increment, the default one adds only its scatter, to that of the analysis."""
+        scatter = self.case.uncertainty
+        if not self.impact_included or "impact" in scatter.model_fields_set:
+            return scatter
+        both = math.hypot(scatter.analysis_cov, scatter.impact * scatter.impact_cov)
+        return scatter.model_copy(update={"impact": 0.0, "analysis_cov": both})
+
 
 def prepare(case: Case) -> Plan:
     surface = _surface(case)
@@ -73,7 +90,28 @@ def prepare(case: Case) -> Plan:
     tables = case.classes or []
     units = case.unit_moments or [_unit_moment(case, surface, index, table, sign) for index, table in enumerate(tables)]
     given = list(map(_given_class, given_tails(tables, periods), tables, units))
+    warnings += strength_warnings(case.section) if case.section else []
+    if others := [f"design_moments.{name}" for name in case.design_moments if name not in case.codes]:
+        warnings.append(not_used(others, "only the moments of `codes` count"))
+    _set_aside(case, surface, dead)
     return Plan(case, sign, dead, codes, _resistance(case, sign), surface, site, given, warnings)
+
+
+def _set_aside(case: Case, surface: InfluenceSurface | None, dead: dict[str, float]) -> None:
+    if case.unit_moments and all(name in case.design_moments for name in case.codes):
+        idle = ("distribution", "distribution_factor", *(("bridge", "output") if case.dead else ()))
+        case.set_aside(*idle, because="the moments are typed in")
+    elif surface and surface.bridge.edges is None:
+        case.set_aside("distribution", because="there is no deck to share the load")
+    if not dead.get("pavement"):
+        case.uncertainty.set_aside("pavement_bias", "pavement_cov", because="the dead moment has no `pavement`")
+    if not case.uncertainty.impact:
+        case.uncertainty.set_aside("impact_cov", because="there is no dynamic increment")
+    if case.section:
+        for table in (case.section, case.section.slab or case.section):
+            table.set_aside("E", because="the ultimate moment does not depend on the concrete's modulus")
+        case.section.set_aside("aggregate", because="the ultimate moment does not depend on the concrete's modulus")
+        case.section.set_aside("stirrups", because="this study assesses bending alone")
 
 
 def recorded_classes(plan: Plan, site: Site, run: BatchMap) -> list[ClassMoment]:
