@@ -10,7 +10,6 @@ from dataclasses import astuple, replace
 
 import numpy as np
 
-from vbi.arrays import Floats
 from vbi.structure.beam import Beam, BeamSection
 from vbi.structure.bridge import DeadLoad, Output
 from vbi.structure.deck import GirderBridge
@@ -18,13 +17,19 @@ from vbi.structure.lines import Side, gauss_points, merge_breaks
 from vbi.structure.segments import Segment
 from vbi.traffic.surfaces import InfluenceSurface, on_line_girder
 
-STAGES = ("girder", "slab", "pavement")
-
 
 def dead_effects(surface: InfluenceSurface, added_pavement: float = 0.0) -> dict[str, float]:
+    """As `dead_stages`, but with the barriers counted in "slab": the codes give the two one load factor."""
+    stages = dead_stages(surface, added_pavement)
+    if stages:
+        stages["slab"] += stages.pop("barriers")
+    return stages
+
+
+def dead_stages(surface: InfluenceSurface, added_pavement: float = 0.0) -> dict[str, float]:
     """The output under each stage's weight; empty where there is none to give, as for torsion or an imported bridge.
 
-    "slab" holds the barriers too. `added_pavement` is a pressure on the roadway, for resurfacing.
+    `added_pavement` is a pressure on the roadway, for resurfacing.
     """
     bridge, output = surface.bridge, surface.output
     if not has_dead_load(surface):
@@ -42,7 +47,7 @@ def dead_effects(surface: InfluenceSurface, added_pavement: float = 0.0) -> dict
         early = _free_to_turn(bridge) if bridge.section.slab_mass else bridge
     own, slab, _, too_early = _effects(early, output, weight, 0.0)
     _, _, pavement, barriers = _effects(finished, output, weight, added_pavement * paved)
-    return dict(zip(STAGES, map(float, (own, slab - too_early + barriers, pavement)), strict=True))
+    return {"girder": own, "slab": slab - too_early, "barriers": barriers, "pavement": pavement}
 
 
 def has_dead_load(surface: InfluenceSurface) -> bool:
@@ -74,13 +79,13 @@ def dead_load_warnings(surface: InfluenceSurface) -> list[str]:
     return found
 
 
-def _effects(beam: Beam, output: Output, weight: Callable[[float], DeadLoad], added: float) -> Floats:
+def _effects(beam: Beam, output: Output, weight: Callable[[float], DeadLoad], added: float) -> list[float]:
     """Under each of the weights of a `DeadLoad`."""
     line = beam.influence(output)
     points, weights = gauss_points(merge_breaks(line.breaks, beam.section_changes))
     varying = points.ravel() if beam.segments else points.flat[:1]
     loads = np.array([astuple(weight(x)) for x in varying]) + np.array([0.0, 0.0, added, 0.0])
-    return (weights * line(points)).ravel() @ np.broadcast_to(loads, (points.size, 4))
+    return ((weights * line(points)).ravel() @ np.broadcast_to(loads, (points.size, 4))).tolist()
 
 
 def _free_to_turn(beam: Beam) -> Beam:

@@ -164,7 +164,7 @@ class DesignLoad(Schema):
             model.set_aside("loaded_width", because="the model has no lane loads")
         if self.dynamic_allowance is not True and model.dynamic_allowance != "nbr-7188":
             model.set_aside("dynamic_allowance", because="the load's own `dynamic_allowance` takes its place")
-        if bridge.edges is None and model.lanes == "single" and not model.footprint:
+        if bridge.edges is None and model.lanes == "single":
             self.set_aside("y", because="a beam has no width, so one vehicle loads it alike at every y")
         if self.factor <= 0.25:
             warnings += (

@@ -59,7 +59,7 @@ def describe_output(output: Output) -> str:
 def bridge_summary(bridge: Bridge, modes: Modes | None = None) -> dict[str, Any]:
     """The summary's `bridge` block, with the frequencies of these modes, or of the lowest ten."""
     modes = modes or bridge.modes(min(_USUAL_MODES, bridge.mode_limit))
-    summary = {"spans": list(bridge.spans), "mass": bridge.mass, "frequencies": modes.frequencies}
+    summary: dict[str, Any] = {"spans": list(bridge.spans), "mass": bridge.mass, "frequencies": modes.frequencies}
     if isinstance(bridge, GirderBridge):
         girders = range(1, len(bridge.deck.girders.positions) + 1)
         summary["girders"] = [girder_summary(bridge.deck, girder) for girder in girders]
@@ -69,14 +69,18 @@ def bridge_summary(bridge: Bridge, modes: Modes | None = None) -> dict[str, Any]
 def girder_summary(deck: Deck, girder: int, x: float | None = None, side: Side = "after") -> dict[str, Any]:
     """A girder's section at x, or at the middle of the longest span. The moduli are those of the girder's fibers."""
     composite = deck.composite(girder, x, side)
-    sections = {"bare": composite.girder, "composite": composite, "long_term": deck.composite(girder, x, side, True)}
 
     def properties(section: Section | Composite) -> dict[str, float | None]:
         bottom, top = abs(section.stress_per_moment("bottom")), abs(section.stress_per_moment("top"))
         return {"I": section.inertia, "section_modulus": 1 / bottom, "top_section_modulus": 1 / top if top else None}
 
-    stiffness = {"modular_ratio": composite.modular_ratio, "Kg": composite.stiffness_parameter}
-    return stiffness | {stage: properties(section) for stage, section in sections.items()}
+    return {
+        "modular_ratio": composite.modular_ratio,
+        "Kg": composite.stiffness_parameter,
+        "bare": properties(composite.girder),
+        "composite": properties(composite),
+        "long_term": properties(deck.composite(girder, x, side, lasting=True)),
+    }
 
 
 def girder_facts(deck: Deck, name: str, girder: int, x: float | None = None, side: Side = "after") -> list[Fact]:
