@@ -205,6 +205,15 @@ def test_one_total_under_an_unpropped_slab_is_no_safer_than_any_split():
     assert total == splits[0] < splits[1]
 
 
+def test_computed_barriers_act_on_the_finished_section():
+    (case, *_) = prepare_case("carneiro-2021", {"traffic.trucks": 100})
+    member = case.plan.situation.member
+    stages = member.stages["moment"]
+    assert stages["barriers"] > 0.5 * 580 * 9.81 * 28**2 / 8 / 2
+    early = stages | {"slab": stages["slab"] + stages["barriers"], "barriers": 0.0}
+    assert Member(member.table, {"moment": early}).opening_moment() < member.opening_moment()
+
+
 def test_damage_that_the_hypercube_misses_under_a_cutoff_still_gives_its_index():
     """Failure is certain just above the cut-off, so β is the cut-off's score in the lognormal error."""
     spread = np.sqrt(np.log(1 + 0.08**2))

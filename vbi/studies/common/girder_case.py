@@ -21,12 +21,19 @@ from vbi.io.schema.traffic import TrafficTable
 from vbi.structure.beam import Beam
 from vbi.structure.bridge import Bridge, Output
 from vbi.structure.deck import GirderBridge
-from vbi.studies.common.bridge import bridge_assumptions, bridge_facts, build_bridge, build_outputs, describe_output
+from vbi.studies.common.bridge import (
+    bridge_assumptions,
+    bridge_facts,
+    build_bridge,
+    build_outputs,
+    describe_output,
+    distribution_facts,
+)
 from vbi.studies.common.concrete import Member
 from vbi.studies.common.tails import check_records, event_peaks, largest_together, tail_warnings, tails_by_class
 from vbi.studies.common.traffic import Site, prepare_site, write_traffic
 from vbi.studies.common.traffic_facts import traffic_assumptions, traffic_facts, traffic_warnings
-from vbi.traffic.dead_load import dead_effects
+from vbi.traffic.dead_load import dead_load_warnings, dead_stages
 from vbi.traffic.design_effects import design_effect
 from vbi.traffic.extrapolation import FEWEST_RECORDS
 from vbi.traffic.surfaces import METHOD_NAMES, InfluenceSurface, influence_surface
@@ -88,7 +95,11 @@ class Situation:
         return self.site.growth if self.site else 0.0
 
     def facts(self) -> list[Fact]:
-        return [*(bridge_facts(self.bridge) if self.bridge else []), *(traffic_facts(self.site) if self.site else [])]
+        return [
+            *(bridge_facts(self.bridge) if self.bridge else []),
+            *(fact for surface in self.surfaces.values() for fact in distribution_facts(surface)),
+            *(traffic_facts(self.site) if self.site else []),
+        ]
 
     def assumptions(self) -> list[Fact]:
         if self.bridge is None:
@@ -97,6 +108,7 @@ class Situation:
         return [
             *(Fact("Output", describe_output(surface.output)) for surface in self.surfaces.values()),
             *bridge_assumptions(self.bridge),
+            *(fact for surface in self.surfaces.values() for fact in distribution_facts(surface)),
             *(traffic_assumptions(self.site) if self.site else [Fact("Transverse distribution", method)]),
         ]
 
@@ -135,6 +147,8 @@ def situate(case: GirderCase, effects: tuple[str, ...]) -> Situation:
     warnings = [*bridge.warnings(outputs, dynamic=False), *(w for s in surfaces.values() for w in s.warnings)]
     if case.section.tendons and len(bridge.spans) > 1 and "moment" in stages and not case.permanent.moment:
         warnings.append("The permanent moment leaves out the secondary moment of prestress. Type the sum in.")
+    computed = [surface for effect, surface in surfaces.items() if effect not in case.permanent.model_fields_set]
+    warnings += [warning for surface in computed for warning in dead_load_warnings(surface)]
     warnings += _other_depth(case.section, bridge, outputs)
     site = None
     if case.traffic:
@@ -277,5 +291,5 @@ def _other_depth(section: ConcreteSection, bridge: Bridge, outputs: tuple[Output
 
 def _weight(surface: InfluenceSurface) -> dict[str, float]:
     """The dead load by stage. A beam whose mass is not split has only a total."""
-    stages = dead_effects(surface)
+    stages = dead_stages(surface)
     return {"total": sum(stages.values())} if isinstance(surface.bridge, Beam) and not stages["slab"] else stages

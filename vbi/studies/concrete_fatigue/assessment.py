@@ -21,7 +21,7 @@ from vbi.studies.concrete_fatigue.resistance import Resistance
 
 _BATCH, _MOST_ROUNDS = 250, 8
 _PRECISION = 0.10  # of the probability of failure, which is about 0.03 in β
-_ALL_BUT_CERTAIN = 0.99  # Beyond that the weights' own noise hides the few survivors.
+_ALL_BUT_CERTAIN = 0.99  # Beyond that too few samples survive to give an index.
 _WIDE = 1.5  # How many times farther out to look for damage, where the hypercube holds none.
 
 
@@ -161,13 +161,14 @@ def _direct(damage: _Damage, reliability: Reliability, u: Floats, seed: int, con
     """The chance that the Miner limit lies below a sample's damage is known exactly, so only the girder is sampled.
 
     Each round draws as many again, around the best guess at the mean failure. All of them count, the hypercube too,
-    each weighted by the mixture of the rounds' densities.
+    each weighted by the mixture of the rounds' densities. Where most girders fail, the draws are plain ones.
     """
     limit, shape, damages = reliability.limit, u.shape, reliability.damages
     worst = u[:, damages.argmax()] if damages.any() else _rare_damage(damage, shape[0], seed)
     if worst is None:
         return None
-    centers = np.array([np.zeros(shape[0]), _likeliest_failure(damage, limit, worst)])
+    rare, origin = limit.cdf(damages).mean() < 0.5, np.zeros(shape[0])
+    centers = np.array([origin, _likeliest_failure(damage, limit, worst) if rare else origin])
     for round_ in range(_MOST_ROUNDS):
         drawn = centers[-1][:, None] + np.random.default_rng([seed, round_, 1]).standard_normal(shape)
         u, damages = np.hstack([u, drawn]), np.r_[damages, damage.at(drawn, context).sum(axis=1)]
@@ -177,10 +178,11 @@ def _direct(damage: _Damage, reliability: Reliability, u: Floats, seed: int, con
         if not 0 < pf < _ALL_BUT_CERTAIN:
             return None
         error = math.sqrt(terms.reshape(len(centers), -1).var(axis=1).mean() / terms.size)
-        centers = np.vstack([centers, u @ terms / terms.sum()])
-        if error < _PRECISION * pf:
+        mean_failure = u @ terms / terms.sum()
+        centers = np.vstack([centers, mean_failure if rare else origin])
+        if error < _PRECISION * min(pf, 1 - pf):
             break
-    beta, squares = -float(special.ndtri(pf)), centers[-1] ** 2
+    beta, squares = -float(special.ndtri(pf)), mean_failure**2
     importance = dict(zip(damage.variables.names, (squares / squares.sum()).tolist(), strict=True))
     return Direct(beta, error * math.sqrt(2 * math.pi) * math.exp(beta**2 / 2), importance, damages, weights)
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from vbi.execution.context import Context
 from vbi.io.result import Array, Fact, Result
-from vbi.studies.common.bridge import bridge_assumptions, bridge_facts, describe_output
+from vbi.studies.common.bridge import bridge_assumptions, bridge_facts, describe_output, distribution_facts
 from vbi.studies.common.reliability import distribution_summary
 from vbi.studies.common.tails import period_name, tail_warnings
 from vbi.studies.common.traffic import write_traffic
@@ -38,6 +38,7 @@ def _load_facts(plan: Plan) -> list[Fact]:
     facts += [Fact(f"Live moment, {CODES[name].title}", each.live, "kN·m") for name, each in plan.codes.items()]
     facts += [Fact(f"Nominal capacity: {each.label}", each.nominal, "kN·m") for each in capacities(plan).values()]
     facts += [Fact(f"Moment per unit weight, {each.tail.name}", each.unit_moment, "m", 3) for each in plan.given]
+    facts += distribution_facts(plan.surface) if plan.surface else []
     return facts + (traffic_facts(plan.site) if plan.site else [])
 
 

@@ -23,7 +23,7 @@ from vbi.studies.common.tails import Tail, check_records, event_peaks, given_tai
 from vbi.studies.common.traffic import Site, prepare_site
 from vbi.studies.traffic_reliability.case import CODES, Case, CodeName, TruckClass, Uncertainty
 from vbi.studies.traffic_reliability.model import ClassMoment
-from vbi.traffic.dead_load import dead_effects
+from vbi.traffic.dead_load import dead_effects, dead_load_warnings
 from vbi.traffic.design_effects import design_effect
 from vbi.traffic.effects import train_peaks
 from vbi.traffic.extrapolation import TailLine
@@ -77,6 +77,7 @@ def prepare(case: Case) -> Plan:
     sign = -1 if sum(dead.values()) < 0 else 1
     dead = {stage: sign * moment for stage, moment in dead.items()}
     warnings = [*surface.warnings, *surface.bridge.warnings((surface.output,), dynamic=False)] if surface else []
+    warnings += dead_load_warnings(surface) if surface and not case.dead else []
     codes = {}
     for name in case.codes:
         live = case.design_moments.get(name) or _design_moment(case, surface, name, sign, dead, warnings)
