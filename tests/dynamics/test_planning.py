@@ -56,7 +56,6 @@ def test_a_coarse_step_is_warned_of():
         ([Trip(CAR, 20.0, 26.0)], "vehicles[0].start", "already left"),
         ([Trip(CAR, 20.0, -6.0, direction=-1)], "vehicles[0].start", "already left"),
         ([Trip(CAR, 20.0, -1e6)], "vehicles[0].start", "limit"),
-        ([Trip(CAR, 0.0, 0.0)], "vehicles[0].speed", "above zero"),
         ([Trip(CAR, 1e-6, 0.0)], "solver.time_step", "limit"),
         ([Trip(CAR, 1e-3, 0.0)], "solver.time_step", "limit"),
         ([Trip(CAR, 20.0, -10.0 * i) for i in range(201)], "vehicles", "limit"),

@@ -86,8 +86,6 @@ def test_moving_forces_have_no_coordinates():
     [
         ([], [axle(0)], "0 bodies"),
         ([Body(1e4, 0)], [], "0 axles"),
-        ([Body(0, 0)], [axle(0)], "no mass"),
-        ([Body(1e4, 0)], [axle(0, mass=0.0)], "needs a mass"),
         ([Body(1e4, 0)], [axle(0, body=2)], "no body 2"),
         ([Body(1e4, 1)], [axle(1)], "front axle"),
         ([Body(1e4, 2, 1e4)], [axle(0), axle(4), axle(1.3)], "not its spacing"),
@@ -97,7 +95,7 @@ def test_moving_forces_have_no_coordinates():
         ([Body(1e4, 2, 1e4, hinge=1)], [axle(0), axle(4)], "no body before it"),
         ([Body(1e4, 3)], [axle(0), axle(4)], "cannot pitch"),
         ([Body(1e4, 6, 1e4)], [axle(0), axle(4)], "tips over"),
-        ([Body(1e4, 0)], [axle(0, tire=Spring(0))], "Stiffness"),
+        ([Body(1e4, 0)], [axle(0, tire=Spring(3500))], "would sink"),
     ],
 )
 def test_refusals_give_the_reason(bodies, axles, words):
@@ -105,6 +103,6 @@ def test_refusals_give_the_reason(bodies, axles, words):
         build_vehicle(bodies, axles)
 
 
-def test_a_spring_in_the_wrong_unit_draws_a_warning():
-    (warning,) = build_vehicle([Body(25e3, 0)], [Axle(0, 1, Spring(17.5e3))]).warnings
-    assert "sinks 14 m" in warning
+def test_a_very_soft_spring_draws_a_warning():
+    (warning,) = build_vehicle([Body(25e3, 0)], [Axle(0, 1, Spring(175e3))]).warnings
+    assert "sinks 1.4 m" in warning

@@ -74,6 +74,11 @@ class Crossing:
     modal: Floats
     rides: tuple[Ride, ...]
 
+    def __post_init__(self) -> None:
+        shape = len(self.static_max), len(self.time)
+        if not (np.shape(self.dynamic) == np.shape(self.static) == shape and len(self.static_min) == shape[0]):
+            raise InputError("The histories of this crossing do not fit each other", "Take them from one run")
+
     @property
     def max(self) -> Floats:
         return self.dynamic.max(axis=1, initial=0.0)

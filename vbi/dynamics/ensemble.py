@@ -13,6 +13,7 @@ import numpy as np
 
 from vbi.arrays import Ints
 from vbi.batches import Arrays, BatchMap, in_turn
+from vbi.checks import check_count, check_positive
 from vbi.dynamics.crossing import Crossing, CrossingPlan, solve_crossing
 from vbi.dynamics.deck import ModalDeck
 from vbi.dynamics.lanes import LANES
@@ -68,9 +69,9 @@ def plan_ensemble(
                 f"There are {len(values)}", f"Give at least 1; the limit is {most}", key=f"ensemble.{name}"
             )
     check_crossings(len(roads) * len(speeds) * profiles, len(outputs), "ensemble.profiles")
-    if not min(speeds) > 0:
-        raise InputError("A vehicle needs a speed above zero", key="ensemble.speeds")
     with under_key("ensemble"):
+        check_count(1, profiles=profiles)
+        check_positive(speeds=speeds)
         check_trip(bridge, Trip(vehicle, max(speeds), 0.0, y))
     trips = [Trip(vehicle, speed, entry_start(bridge, vehicle, y), y) for speed in speeds]
     planner = Planner(bridge, trips, outputs, roads, settings)
@@ -92,7 +93,8 @@ def _roadways(events: Sequence[Event], roads: Sequence[Road], seed: int) -> tupl
     try:
         made = {kind: Roadway.under(events, road, seed) for kind, road in dict(zip(kinds, roads, strict=True)).items()}
     except InputError as error:
-        error.remedy = "Give a longer profile or a shorter ensemble.approach, or place the profile with its offset"
+        if error.key == "road.file":
+            error.remedy = "Give a longer profile or a shorter ensemble.approach, or place the profile with its offset"
         raise
     return tuple(made[kind] for kind in kinds)
 
@@ -139,6 +141,12 @@ def run_ensemble(
     `profiles` holds the profile indices to run on each road, so a later call can add to an earlier one.
     """
     wanted = [range(plan.profiles)] * len(plan.roads) if profiles is None else profiles
+    check_count(1, batch_size=batch_size)
+    if len(wanted) != len(plan.roads) or not all(
+        isinstance(r, range) and (not r or min(r[0], r[-1]) >= 0) for r in wanted
+    ):
+        remedy = f"Give a range of indices from 0 up for each of the {len(plan.roads)} roads"
+        raise InputError("These are not the profiles of the plan's roads", remedy, key="profiles")
     speeds, outputs = len(plan.speeds), len(plan.outputs)
     crossings = speeds * sum(len(indices) for indices in wanted)
     check_crossings(max(crossings, 1), outputs, "ensemble.profiles")

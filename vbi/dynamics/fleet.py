@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from vbi import checks
 from vbi.batches import Arrays, BatchMap, in_turn
 from vbi.dynamics.deck import ModalDeck
 from vbi.dynamics.lanes import LANES
@@ -81,6 +82,7 @@ def run_fleet(
     batch_size: int | None = None,
 ) -> Passages:
     """The passages, with one leading axis: the events, in the order given."""
+    checks.check_count(1, batch_size=batch_size)
     events = plan.events
     order = np.array(sorted(range(len(events)), key=lambda index: _likeness(events[index])))
     size = batch_size or LANES * min(math.ceil(len(events) / (LANES * _FEWEST_BATCHES)), _MOST_TILES)

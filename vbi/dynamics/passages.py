@@ -11,6 +11,7 @@ from vbi.batches import Arrays
 from vbi.dynamics.compiling import kernel
 from vbi.dynamics.lanes import above, load, lowest_lane
 from vbi.dynamics.tile import CHUNK, Tile
+from vbi.errors import InputError
 from vbi.fatigue.counting import count_passages
 
 Reducer = Callable[[int, Floats, Floats], Floats]
@@ -28,6 +29,11 @@ class Passages:
     min: Floats
     lifted: Bools  # (...): a tire lost its load while on the bridge
     sums: Floats  # (..., outputs, the reducer's columns)
+
+    def __post_init__(self) -> None:
+        peaks = np.shape(self.max)
+        if not (peaks == np.shape(self.min) == np.shape(self.sums)[:-1] and peaks[:-1] == np.shape(self.lifted)):
+            raise InputError("The arrays of these passages do not fit each other", "Take them from one run")
 
     @property
     def largest_range(self) -> Floats:
@@ -90,6 +96,8 @@ def reduce_turns(parts: Sequence[Turns], reducer: Reducer | None) -> Arrays:
 
 def _weights(reducer: Reducer | None, output: int, low: Floats, high: Floats) -> Floats:
     weights = np.empty((len(low), 0)) if reducer is None else np.asarray(reducer(output, low, high), float)
+    if weights.shape[:1] != low.shape or not np.isfinite(weights).all():
+        raise InputError("A reducer must give a finite number, or a row of them, for each cycle", key="reducer")
     return weights[:, None] if weights.ndim == 1 else weights
 
 

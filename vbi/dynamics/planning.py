@@ -60,8 +60,6 @@ class Planner:
         for index, output in enumerate(outputs):
             with under_key(f"outputs[{index}]"):
                 bridge.check_output(output)
-        if settings.tail is not None and not settings.tail >= 0:
-            raise InputError("The tail is negative", "Give zero or more seconds", key="solver.tail")
         self.bridge, self.outputs, self.roads, self.settings = bridge, tuple(outputs), roads, settings
         vehicles = dict.fromkeys(trip.vehicle for trip in trips)
         self.rates: dict[Vehicle, Rates] = {vehicle: vehicle_rates(vehicle) for vehicle in vehicles}

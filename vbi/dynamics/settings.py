@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vbi.checks import check_count, check_not_negative, check_positive
 from vbi.errors import InputError
 from vbi.structure.bridge import Bridge, Modes
 from vbi.vehicles.vehicle import Vehicle
@@ -35,6 +36,13 @@ class Settings:
     time_step: float | None = None
     tail: float | None = None
     lift_off: bool = True
+
+    def __post_init__(self) -> None:
+        check_count(1, modes=self.modes)
+        check_positive(time_step=self.time_step)
+        check_not_negative(tail=self.tail)
+        if self.lift_off not in (True, False):
+            raise InputError(f"{self.lift_off!r} is not a switch", "Give True or False", key="lift_off")
 
 
 AUTOMATIC = Settings()

@@ -8,6 +8,7 @@ from itertools import combinations
 
 import numpy as np
 
+from vbi import checks
 from vbi.arrays import Floats, Ints
 from vbi.errors import InputError
 from vbi.structure.bridge import Bridge
@@ -32,6 +33,19 @@ class Trip:
     y: float = 0.0
     direction: int = 1
     profile: int = 0
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.vehicle, Vehicle):
+            raise InputError("This is no Vehicle", "Make one with build_vehicle or moving_forces", key="vehicle")
+        # A fleet makes many trips, so the usual values pass without the full checks.
+        if not all(isinstance(value, float) and math.isfinite(value) for value in (self.speed, self.start, self.y)):
+            checks.check_finite(speed=self.speed, start=self.start, y=self.y)
+        if not (type(self.profile) is int and self.profile >= 0):
+            checks.check_count(0, profile=self.profile)
+        if not self.speed > 0:
+            raise InputError("A vehicle needs a speed above zero", "Use `direction` to go backward", key="speed")
+        if self.direction not in (1, -1):
+            raise InputError(f"{self.direction!r} is not a direction", "Give 1 or -1", key="direction")
 
     @property
     def velocity(self) -> float:
@@ -106,18 +120,12 @@ def entry_start(bridge: Bridge, vehicle: Vehicle, y: float = 0.0, direction: int
 
 def check_trip(bridge: Bridge, trip: Trip) -> None:
     """Refuse a trip that does not cross the bridge on its deck. The refusal's key is the trip's own."""
-    if not trip.speed > 0:
-        raise InputError("A vehicle needs a speed above zero", "Use `direction` to go backward", key="speed")
-    if trip.direction not in (1, -1):
-        raise InputError(f"{trip.direction} is not a direction", "Give 1 or -1", key="direction")
     for y in sorted(set(trip.wheel_y.tolist())):
         try:
             bridge.check_wheel(y)
         except InputError as error:
             problem = f"{error.problem.rstrip('.')}. The vehicle's center line is at y = {trip.y:g} m"
             raise InputError(problem, error.remedy, key="y") from None
-    if trip.profile < 0:
-        raise InputError(f"{trip.profile} is not the number of a profile", "Give zero or more", key="profile")
     enters, leaves = trip.times_on(bridge)
     if leaves.max() <= 0:
         raise InputError(

@@ -11,10 +11,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vbi.arrays import Floats
+from vbi.checks import check_between, check_not_negative, check_positive
 from vbi.errors import InputError
 
 MPA = 1e6
 GENERIC_LIFE_COV = 0.58  # of the life at a given range (JCSS Probabilistic Model Code, part 3, fatigue)
+SLOPES = (1.0, 50.0)
+STRONGEST = 2000 * MPA  # at two million cycles
+
+
+def check_pascals(**stresses: float | None) -> None:
+    """Refuse a stress that can only be in MPa. One under 1 Pa passes, as zero and its rounding errors must."""
+    check_not_negative(**stresses)
+    for key, stress in stresses.items():
+        if stress is not None and 1 < stress < STRONGEST / MPA:
+            raise InputError(
+                f"{stress:.4g} Pa is too small to matter in fatigue", "Give stresses in Pa, not MPa", key=key
+            )
 
 
 @dataclass(frozen=True)
@@ -46,7 +59,11 @@ class SNCurve:
         positive = [value for branch in self.branches for value in (branch.slope, branch.stress, branch.cycles)]
         if not positive or not all(0 < value < np.inf for value in positive):
             raise InputError("An S-N curve needs a positive slope, stress range and number of cycles on each branch")
-        if self.cutoff < 0 or any(upper.floor <= lower.floor for upper, lower in pairwise(self.branches)):
+        check_between(*SLOPES, "for m in N = A/Δσ^m", slope=[branch.slope for branch in self.branches])
+        check_pascals(stress=self.branches[0].stress, cutoff=self.cutoff, threshold=self.threshold)
+        check_between(0, 3, "as a ratio: 58% is 0.58", life_cov=self.life_cov)
+        check_between(-10, 10, "standard deviations", margin=self.margin)
+        if not all(upper.floor > lower.floor for upper, lower in pairwise(self.branches)):
             raise InputError("The branches of an S-N curve must run from the largest ranges down to zero or a cut-off")
 
     @property
@@ -69,6 +86,8 @@ class SNCurve:
     def damage(self, ranges: ArrayLike) -> Floats:
         """The share of the life that one cycle of each range uses, 1/N."""
         ranges = np.asarray(ranges, dtype=np.float64)
+        if (ranges < -1).any():  # past a rounding error
+            raise InputError("A stress range is negative", "Give the higher stress less the lower", key="ranges")
         result, ceiling = np.where(np.isnan(ranges), np.nan, 0.0), np.inf
         for branch in self.branches:
             on = (ranges > branch.floor) & (ranges <= ceiling)
@@ -78,11 +97,14 @@ class SNCurve:
 
     def life(self, ranges: ArrayLike) -> Floats:
         """Cycles to failure at each range: infinite at and below the cut-off."""
+        check_pascals(ranges=float(np.nanmax(ranges, initial=0.0)))
         with np.errstate(divide="ignore"):
             return 1 / self.damage(ranges)
 
     def strength(self, cycles: float) -> float:
         """The range that fails in this many cycles, or the cut-off if none does."""
+        if cycles != np.inf:
+            check_positive(cycles=cycles)
         for branch in self.branches:
             stress = branch.stress * (branch.cycles / cycles) ** (1 / branch.slope)
             if stress > branch.floor:
@@ -96,19 +118,36 @@ class SNCurve:
 
     def scaled(self, factor: float) -> "SNCurve":
         """The curve with every stress multiplied, as for a bent bar or a partial factor on the strength."""
+        check_positive(factor=factor)
+        check_between(0, 10, "as a ratio", factor=factor)
         branches = tuple(replace(b, stress=b.stress * factor, floor=b.floor * factor) for b in self.branches)
         return replace(self, branches=branches, threshold=self.threshold and self.threshold * factor)
 
 
 def power_law(slope: float, constant: float = 1.0, cutoff: float = 0.0) -> SNCurve:
     """N = constant/Δσ^slope, in MPa. With a constant of one, its Miner sum is the damage measure Σ n·Δσ^m."""
-    return SNCurve((Branch(slope, MPA, constant, cutoff),))
+    check_positive(slope=slope, constant=constant)
+    curve = SNCurve((Branch(slope, MPA, constant, cutoff),))
+    if (strength := MPA * (constant / 2e6) ** (1 / slope)) > STRONGEST:
+        raise implausible_constant(constant, slope, strength)
+    return curve
+
+
+def implausible_constant(constant: float, slope: float, strength: float) -> InputError:
+    return InputError(
+        f"{constant:g} means a strength of {strength / MPA:.3g} MPa at two million cycles",
+        f"Give the constant in MPa^{slope:g}; AASHTO's category B is 3.93e12 MPa³",
+        key="constant",
+    )
 
 
 def joined_branches(
     stress: float, cycles: float, slopes: Sequence[float], knees: Sequence[float] = ()
 ) -> tuple[Branch, ...]:
     """A continuous curve through (`stress`, `cycles`), whose slope changes at each of `knees`, given in cycles."""
+    check_positive(stress=stress, cycles=cycles, knees=knees)
+    check_pascals(stress=stress)
+    check_between(*SLOPES, "for m in N = A/Δσ^m", slopes=slopes)
     if len(knees) != len(slopes) - 1:
         raise InputError(
             f"{len(slopes)} slopes meet at {len(slopes) - 1} knees, and {len(knees)} are given",

@@ -1,12 +1,19 @@
 """Fatigue damage by Miner's rule, D = Σ n/N, and the measures that Deng, Wang and Cai (2017) derive from it."""
 
-from vbi.fatigue.curves import MPA, SNCurve, power_law
+from vbi.checks import check_between, check_not_negative
+from vbi.fatigue.curves import MPA, SLOPES, SNCurve, check_pascals, power_law
 from vbi.fatigue.rainflow import Cycles
 
 
-def miner_damage(cycles: Cycles, curve: SNCurve) -> float:
-    """Σ n/N (Deng et al. 2017, Eq. 9)."""
+def miner_sum(cycles: Cycles, curve: SNCurve) -> float:
+    """Σ n/N (Deng et al. 2017, Eq. 9), of cycles that are known to be in the curve's unit, however small."""
     return float(cycles.count @ curve.damage(cycles.range))
+
+
+def miner_damage(cycles: Cycles, curve: SNCurve) -> float:
+    """Σ n/N (Deng et al. 2017, Eq. 9), of cycles in Pa."""
+    check_pascals(cycles=cycles.max_range)
+    return miner_sum(cycles, curve)
 
 
 def damage_measure(cycles: Cycles, slope: float, cutoff: float = 0.0) -> float:
@@ -16,11 +23,19 @@ def damage_measure(cycles: Cycles, slope: float, cutoff: float = 0.0) -> float:
 
 def equivalent_cycles(cycles: Cycles, curve: SNCurve) -> float:
     """How many cycles of the largest range do the damage of them all (Deng et al. 2017, Eq. 12)."""
+    if curve.cutoff or curve.constant is None:  # on one endless line, the unit cancels
+        check_pascals(cycles=cycles.max_range)
     largest = float(curve.damage(cycles.max_range))
-    return miner_damage(cycles, curve) / largest if largest else 0.0
+    return miner_sum(cycles, curve) / largest if largest else 0.0
 
 
 def equivalent_range(cycles: Cycles, slope: float, cutoff: float = 0.0) -> float:
-    """The constant range, in Pa, that does the same damage in as many cycles as lie above the cut-off."""
-    counted = float(cycles.count[cycles.range > cutoff].sum())
-    return MPA * (damage_measure(cycles, slope, cutoff) / counted) ** (1 / slope) if counted else 0.0
+    """The constant range, in the cycles' unit, that does the same damage in as many cycles as lie above the cut-off."""
+    check_between(*SLOPES, "for m in N = A/Δσ^m", slope=slope)
+    check_not_negative(cutoff=cutoff)
+    if cycles.max_range > MPA:
+        check_pascals(cutoff=cutoff)
+    above = cycles.range > cutoff
+    counted = float(cycles.count[above].sum())
+    total = float(cycles.count[above] @ (cycles.range[above] / MPA) ** slope)
+    return MPA * (total / counted) ** (1 / slope) if counted else 0.0

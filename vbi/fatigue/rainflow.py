@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vbi.arrays import Floats
+from vbi.checks import check_finite, check_not_negative
 from vbi.errors import InputError
 from vbi.fatigue.counting import close_residue, feed_samples
 
@@ -26,6 +27,16 @@ class Cycles:
     low: Floats
     high: Floats
     count: Floats
+
+    def __post_init__(self) -> None:
+        check_finite(low=self.low, high=self.high)
+        check_not_negative(count=self.count)
+        for name in ("low", "high", "count"):
+            object.__setattr__(self, name, np.asarray(getattr(self, name), dtype=float))
+        if not self.low.shape == self.high.shape == self.count.shape:
+            raise InputError("low, high and count differ in length", "Give one value of each for each cycle")
+        if (self.high < self.low).any():
+            raise InputError("A cycle's high end lies below its low one", "Give the lower ends first", key="high")
 
     @property
     def range(self) -> Floats:

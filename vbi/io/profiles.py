@@ -12,13 +12,13 @@ from vbi.errors import InputError
 from vbi.io.extras import require
 from vbi.io.tables import TableColumn, TableFile, TableFormat, open_table
 from vbi.io.units import conversion
-from vbi.road.profile import Profile
+from vbi.road.profile import STEEPEST_MEAN_SLOPE, Profile
 from vbi.road.survey import MAX_POINTS, first_reversal, survey_profile
 
 ColumnChoice = tuple[str | int, str | int, str | int | None]
 
 MAX_CRG_BYTES = 2**30
-_DOUBTFUL_MEAN_SLOPE, _STEEPEST_MEAN_SLOPE = 0.1, 0.4
+_DOUBTFUL_MEAN_SLOPE = 0.1
 _FARTHEST = 1e9
 _CLIFF = 0.5
 
@@ -65,8 +65,8 @@ def _checked_slopes(profile: Profile, offset: float, path: Path) -> list[str]:
             "Empty the cells that hold a dropout or an error code, and give all the rows one datum and one unit",
             file=path,
         )
-    slope = rises.sum(axis=1).max() / np.ptp(profile.x)
-    if slope > _STEEPEST_MEAN_SLOPE:
+    slope = profile.mean_slope
+    if slope > STEEPEST_MEAN_SLOPE:
         raise InputError(
             f"read this way, the road's mean slope is {slope:.0%}",
             "Check the order of the columns and their units, which go in the header, as in elevation [mm], or in "

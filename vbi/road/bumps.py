@@ -1,15 +1,17 @@
 """Local features of a road: a bump, a step at a joint, a settled approach, a pothole, a plank."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
 from vbi.arrays import Floats
+from vbi.checks import check_between, check_choice, check_finite
 from vbi.errors import InputError
 
 Shape = Literal["cosine", "step", "settlement", "pothole", "plank"]
 TRACKS = ("left", "right")
+HIGHEST_BUMP = 2.0
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,13 @@ class Bump:
     removed_by_renewal: bool = False
 
     def __post_init__(self) -> None:
+        check_choice(get_args(Shape), shape=self.shape)
+        check_choice(("both", *TRACKS), track=self.track)
+        check_choice(("start", "end"), deepest=self.deepest)
+        check_finite(x=self.x, length=self.length)
+        check_between(-HIGHEST_BUMP, HIGHEST_BUMP, "m", rise=self.rise)
+        if self.shape in ("pothole", "settlement") and self.rise > 0:
+            raise InputError(f"A {self.shape} lies below the road", "Give it a negative rise", key="rise")
         if self.length < 0 or (self.length == 0 and self.shape != "step"):
             raise InputError(f"A {self.shape} needs a length above zero", 'Give one, as in "0.5 m"', key="length")
 

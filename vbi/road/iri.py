@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike
 from scipy.linalg import expm
 
 from vbi.arrays import Floats
+from vbi.checks import check_between, check_positive
 from vbi.errors import InputError
+from vbi.road.profile import Profile
 from vbi.road.spectrum import Spectrum
 
 # The golden car, per unit of sprung mass.
@@ -18,6 +20,8 @@ _TIRE, _SPRING, _DAMPER, _MASS_RATIO = 653.0, 63.3, 6.0, 0.15
 _SPEED = 80 / 3.6
 _TIRE_LENGTH = 0.25
 LEAD_IN = 11.0
+COARSEST_SPACING = 2.0
+HIGHEST_IRI = 300.0
 
 # The state is the body's elevation and velocity, then the wheel's.
 _SYSTEM = np.array(
@@ -52,7 +56,13 @@ def rectified_slope(elevation: Floats, spacing: float) -> Floats:
 
 def profile_iri(elevation: Floats, spacing: float) -> float:
     """The IRI of an evenly spaced track."""
-    return float(rectified_slope(elevation, spacing).mean())
+    check_positive(spacing=spacing)
+    check_between(0, COARSEST_SPACING, "m", spacing=spacing)
+    if np.ndim(elevation) != 1:
+        raise InputError("A track has one dimension", "Give each track alone", key="elevation")
+    track = Profile(spacing * np.arange(len(elevation)), elevation)
+    track.check_slope()
+    return float(rectified_slope(track.elevation[0], spacing).mean())
 
 
 @njit(cache=True, nogil=True)
@@ -75,6 +85,7 @@ def expected_iri(spectrum: Spectrum) -> float:
 
 def level_for_iri(iri: float, like: Spectrum | None = None) -> float:
     """The level Gd(0.1) at which a road with the band and waviness of `like`, or ISO 8608's, has this IRI."""
+    check_between(0, HIGHEST_IRI, "m/km", iri=iri)
     return (iri / _iri_at_unit_level(replace(like or Spectrum(1.0), level=1.0))) ** 2
 
 

@@ -6,6 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from vbi.arrays import Floats
+from vbi.checks import check_finite
+from vbi.errors import InputError
+
+STEEPEST_MEAN_SLOPE = 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +25,27 @@ class Profile:
     name: str = "the profile"
     gaps: tuple[tuple[float, float], ...] = ()
     notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        check_finite(x=self.x, elevation=self.elevation)
+        x, elevation = np.asarray(self.x, dtype=float), np.atleast_2d(np.asarray(self.elevation, dtype=float))
+        if x.ndim != 1 or len(x) < 2 or not (np.diff(x) > 0).all():
+            raise InputError("x must rise from point to point", "Give two points or more, in order", key="x")
+        if elevation.shape not in ((1, len(x)), (2, len(x))):
+            problem = f"There are {len(x)} points, and the elevations have the shape {elevation.shape}"
+            raise InputError(problem, "Give one row for both tracks, or two for left and right", key="elevation")
+        object.__setattr__(self, "x", x)
+        object.__setattr__(self, "elevation", elevation)
+
+    @cached_property
+    def mean_slope(self) -> float:
+        """The rises and falls of the rougher track, over its length."""
+        return float(np.abs(np.diff(self.elevation)).sum(axis=1).max() / np.ptp(self.x))
+
+    def check_slope(self) -> None:
+        """Refuse elevations that no road has, as those in millimeters."""
+        if self.mean_slope > STEEPEST_MEAN_SLOPE:
+            raise InputError(f"The road's mean slope is {self.mean_slope:.0%}", "Give x and the elevations in m")
 
     @cached_property
     def spacing(self) -> float:

@@ -5,10 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from vbi.arrays import Bools, Floats
-from vbi.road.iri import LEAD_IN, rectified_slope
+from vbi.road.iri import COARSEST_SPACING, LEAD_IN, rectified_slope
 from vbi.road.profile import Profile
-
-_COARSEST = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +35,7 @@ class Roughness:
 
 def has_iri(profile: Profile) -> bool:
     """Whether enough of a profile was measured, finely enough, for the golden car. A drawn outline is not."""
-    return profile.spacing <= _COARSEST and profile.measured_length >= LEAD_IN + 2 * profile.spacing
+    return profile.spacing <= COARSEST_SPACING and profile.measured_length >= LEAD_IN + 2 * profile.spacing
 
 
 def measure_roughness(x: Floats, elevation: Floats, measured: Bools) -> Roughness:

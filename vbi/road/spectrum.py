@@ -6,12 +6,13 @@ Gd is one-sided, in m³, and n is in cycles/m (ISO 8608). A level is always Gd a
 import math
 from bisect import bisect_right
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 from scipy.special import gamma, kv
 
 from vbi.arrays import Floats
+from vbi.checks import check_between, check_choice, check_finite, check_positive
 from vbi.errors import InputError
 
 Coherence = Literal["isotropic", "exponential", "independent", "identical"]
@@ -20,6 +21,7 @@ REFERENCE_WAVENUMBER = 0.1
 ISO_BAND = (0.011, 2.83)
 WIDEST_BAND = (0.001, 20.0)
 WAVINESS_RANGE = (1.0, 4.0)
+HIGHEST_LEVEL = 1.0  # in m³, four times class H
 ISO_CLASSES = tuple("ABCDEFGH")
 DENG_CLASSES = ("very good", "good", "average", "poor", "very poor")
 
@@ -46,9 +48,16 @@ class Spectrum:
     track: float = 2.0
 
     def __post_init__(self) -> None:
+        check_between(0, HIGHEST_LEVEL, "m³: class A is 16e-6", level=self.level)
+        check_between(*WAVINESS_RANGE, waviness=self.waviness)
+        check_choice(get_args(Coherence), coherence=self.coherence)
+        check_positive(track=self.track)
+        check_between(0, 10, "m", track=self.track)
+        check_finite(band=self.band)
+        if np.shape(self.band) != (2,):
+            raise InputError("A band has two ends", f"ISO 8608 uses {list(ISO_BAND)} cycles/m", key="band")
         low, high = self.band
-        if not 0 <= self.level < math.inf:
-            raise InputError(f"A spectrum cannot have the level {self.level:g} m³", "Give zero or more")
+        object.__setattr__(self, "band", (low, high))  # a list could not be a cache's key
         if not low < high:
             raise InputError(
                 f"The band runs from {low:g} to {high:g} cycles/m", "Give the lower wavenumber first", key="band"

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from vbi.arrays import Floats
+from vbi.checks import check_between
 from vbi.errors import InputError
 from vbi.road.bumps import Bump
 from vbi.road.profile import Profile
@@ -30,6 +31,11 @@ class Road:
     """The band, waviness and coherence that `at_level` gives to a road with no spectrum of its own."""
 
     def __post_init__(self) -> None:
+        check_between(0, 2, "m", contact_length=self.contact_length)
+        if not (isinstance(self.spectrum, Spectrum | None) and isinstance(self.profile, Profile | None)):
+            remedy = 'For a class, write Road(Spectrum(CLASS_LEVELS["B"])); for a survey, Road(profile=Profile(x, z))'
+            raise InputError("A road takes a Spectrum and then a Profile", remedy)
+        object.__setattr__(self, "bumps", tuple(self.bumps))
         edged = next((bump for bump in self.bumps if bump.has_edge), None)
         if edged and self.contact_length < _SHORTEST_CONTACT_AT_EDGE:
             raise InputError(
@@ -83,9 +89,10 @@ class Road:
         return (*self.bumps, self.profile) if self.profile else self.bumps
 
     def require_cover(self, start: float, stop: float) -> None:
-        """Refuse a measured profile that does not reach over this stretch."""
+        """Refuse a measured profile that does not reach over this stretch, or that no wheel could ride."""
         if self.profile is None:
             return
+        self.profile.check_slope()
         first, last = self.profile.x[0], self.profile.x[-1]
         low, high = min(start, stop), max(start, stop)
         if low < first - _COVER_TOLERANCE or high > last + _COVER_TOLERANCE:

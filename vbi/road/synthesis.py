@@ -14,12 +14,14 @@ Tracks are stored as cubic B-spline coefficients, which gives a smooth slope for
 import math
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from numbers import Integral
 
 import numpy as np
 
 from vbi.arrays import Floats, Ints
+from vbi.checks import check_between, check_finite, check_not_negative
 from vbi.errors import InputError
-from vbi.road.spectrum import Spectrum
+from vbi.road.spectrum import HIGHEST_LEVEL, Spectrum
 from vbi.road.surface import Road
 from vbi.road.waves import add_tile, transform_tables
 
@@ -89,6 +91,13 @@ def random_tracks(
 
     `levels` gives each lane its own Gd(0.1) in place of the road's. `out`, if given, is the zeros to fill.
     """
+    check_finite(start=start, stop=stop)
+    check_not_negative(indices=indices)
+    check_between(0, HIGHEST_LEVEL, "m³", levels=levels)
+    if not isinstance(seed, Integral) or np.ndim(indices) != 1 or np.any(np.mod(indices, 1)):
+        raise InputError("The seed is a whole number, and the indices are a list of whole numbers")
+    if levels is not None and np.size(levels) not in (1, len(indices)):
+        raise InputError(f"There are {np.size(levels)} levels for {len(indices)} indices", key="levels")
     grid = track_grid(road, start, stop)
     indices = np.ascontiguousarray(indices, dtype=np.int64)
     scales = np.sqrt(np.broadcast_to(np.asarray(road.level if levels is None else levels, float), indices.shape))

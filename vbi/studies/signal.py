@@ -10,7 +10,7 @@ from vbi.arrays import Floats
 from vbi.errors import InputError
 from vbi.execution.context import Context
 from vbi.fatigue.coverage import Coverage
-from vbi.fatigue.damage import damage_measure, equivalent_range, miner_damage
+from vbi.fatigue.damage import equivalent_range, miner_sum
 from vbi.fatigue.detail import Detail
 from vbi.fatigue.rainflow import Cycles, RainflowCounter
 from vbi.io.charts import Axis, Bars, Chart, Line, Mark, Panels, Rule, thinned
@@ -112,7 +112,7 @@ def run(plan: Plan, context: Context) -> Result:
 
     def severity(count: _Count) -> tuple[float, float, str]:
         own = cycles[count.name]
-        return -miner_damage(own, detail.counting_curve) / _share(count, clock), -own.max_range, count.name
+        return -miner_sum(own, detail.counting_curve) / _share(count, clock), -own.max_range, count.name
 
     counts.sort(key=severity)
     governing, duration = counts[0].name, durations[counts[0].name]
@@ -188,7 +188,7 @@ def _duration(given: float | None, recorded: float) -> float | None:
 
 
 def _summary(cycles: Cycles, detail: Detail, duration: float | None) -> dict[str, Any]:
-    damage = miner_damage(cycles, detail.curve) if detail.curve else None
+    damage = miner_sum(cycles, detail.curve) if detail.curve else None
     yearly = damage * _YEAR / duration if damage is not None and duration else None
     damaging = float(cycles.count[cycles.range > detail.cutoff].sum())
     exceeding = float(cycles.count[cycles.range > (detail.threshold or np.inf)].sum())
@@ -203,7 +203,7 @@ def _summary(cycles: Cycles, detail: Detail, duration: float | None) -> dict[str
         else detail.counting_curve.strength(damaging / damage)
         if damage
         else 0.0,
-        "damage_measure": damage_measure(cycles, detail.slope, detail.cutoff) if one_slope else None,
+        "damage_measure": miner_sum(cycles, detail.counting_curve) if one_slope else None,
         "share_above_threshold": exceeding / damaging if detail.threshold and damaging else None,
         "duration": duration,
         "damage": damage,

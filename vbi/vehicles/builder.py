@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 from scipy.linalg.lapack import dposv
 
 from vbi.arrays import GRAVITY, Floats
-from vbi.errors import InputError
-from vbi.vehicles.parts import Axle, Body, check_parts, check_positions
+from vbi.errors import InputError, under_key
+from vbi.vehicles.parts import Axle, Body, check_parts, check_positions, check_track
 from vbi.vehicles.vehicle import Vehicle
 
 # How far, in meters, the tire forces' resultant may lie from the center of mass of a vehicle that cannot pitch.
@@ -25,6 +25,7 @@ PRELOAD_TOLERANCE = 1e-3
 SINGULAR_PIVOT = 1e-10
 # In meters. A body that sinks this far under its weight bounces at 0.5 Hz, half as fast as the softest truck.
 DOUBTFUL_SAG = 1.0
+IMPOSSIBLE_SAG = 5.0
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,9 @@ def build_vehicle(bodies: Sequence[Body], axles: Sequence[Axle]) -> Vehicle:
         loads = _preloaded(given, loads, mount)
 
     _check_loads(bodies, axles, wheels, x, loads)
+    if (sag := float((bounce @ settlement).max())) > IMPOSSIBLE_SAG:
+        remedy = "Check the units of the springs and masses: a bare number is in N/m or kg"
+        raise InputError(f"A body would sink {sag:.3g} m under its own weight", remedy, key="axles")
     return Vehicle(
         mass=mass,
         stroke=stroke,
@@ -76,18 +80,24 @@ def build_vehicle(bodies: Sequence[Body], axles: Sequence[Axle]) -> Vehicle:
         body_motion=bounce,
         bodies=tuple(bodies),
         axles=tuple(axles),
-        warnings=_doubts(bodies, rolling, float((bounce @ settlement).max())),
+        warnings=_doubts(bodies, rolling, sag),
     )
 
 
 def moving_forces(x: ArrayLike, loads: ArrayLike, tracks: Sequence[float | None] | None = None) -> Vehicle:
     """Constant axle loads, which feel neither the road nor the bridge. An axle with a track is two equal forces."""
     x, loads = np.asarray(x, dtype=float), np.asarray(loads, dtype=float)
+    tracks = [None] * x.size if tracks is None or not len(tracks) else tracks
+    if not x.shape == loads.shape == (len(tracks),):
+        problem = f"There are {x.size} positions, {loads.size} loads and {len(tracks)} tracks"
+        raise InputError(problem, "Give a list of each, with one value for each axle", key="axles")
     check_positions(x.tolist())
     for index, load in enumerate(loads):
-        if not load > 0:
+        if not 0 < load < np.inf:
             raise InputError("An axle load must be above zero", "Loads act downward", key=f"axles[{index}].load")
-    wheels = _wheels(tracks or [None] * len(x))
+        with under_key(f"axles[{index}]"):
+            check_track(tracks[index] or None)
+    wheels = _wheels(tracks)
     axle, count = np.array(wheels.axle), len(wheels.axle)
     return Vehicle(
         mass=np.empty((0, 0)),

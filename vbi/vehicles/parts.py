@@ -1,12 +1,16 @@
 """The parts of a vehicle, and the checks that need no matrices. Positions x run back from the front axle."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from vbi.checks import check_between, check_count, check_not_negative, check_positive
 from vbi.errors import InputError
 
 MAX_AXLES = 100
 MAX_BODIES = 50
+LONGEST, WIDEST = 1000.0, 30.0
+"""In m, of any vehicle."""
 
 
 @dataclass(frozen=True)
@@ -15,6 +19,13 @@ class Spring:
 
     stiffness: float
     damping: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not (_within(self.stiffness) and (self.damping == 0 or _within(self.damping))):
+            check_positive(stiffness=self.stiffness)
+            check_not_negative(damping=self.damping)
+        if 0.005 <= self.damping < 1 and self.stiffness > 1e4:
+            raise InputError(f"{self.damping:g} is a ratio, and no damper", "Give it in N·s/m", key="damping")
 
 
 @dataclass(frozen=True)
@@ -26,6 +37,12 @@ class Body:
     pitch_inertia: float | None = None
     roll_inertia: float | None = None
     hinge: float | None = None
+
+    def __post_init__(self) -> None:
+        if not (_within(self.mass) and _within(self.pitch_inertia) and _within(self.roll_inertia)):
+            check_positive(mass=self.mass, pitch_inertia=self.pitch_inertia, roll_inertia=self.roll_inertia)
+        if not (_within(self.x, -LONGEST, LONGEST) and _within(self.hinge, -LONGEST, LONGEST)):
+            check_between(-LONGEST, LONGEST, "m", x=self.x, hinge=self.hinge)
 
 
 @dataclass(frozen=True)
@@ -42,6 +59,34 @@ class Axle:
     mass: float = 0.0
     suspension: Spring | None = None
     load: float | None = None
+
+    def __post_init__(self) -> None:
+        if not (type(self.body) is int and self.body >= 1):
+            check_count(1, body=self.body)
+        if not (_within(self.x, -LONGEST, LONGEST) and _within(self.track, 0, WIDEST) and _within(self.load)):
+            check_between(0, LONGEST, "m", x=self.x)
+            check_track(self.track)
+            check_positive(load=self.load)
+        if not _within(self.mass):
+            check_not_negative(mass=self.mass)
+            if self.suspension is not None and not self.mass:
+                raise InputError(
+                    "An axle between a suspension and a tire needs a mass above zero",
+                    "Give its mass, or leave out `suspension` to fix the axle to its body",
+                    key="mass",
+                )
+        if not (isinstance(self.tire, Spring) and isinstance(self.suspension, Spring | None)):
+            raise InputError("A tire and a suspension are each a Spring", "Write Spring(stiffness, damping)")
+
+
+def _within(value: object, low: float = 0.0, high: float = math.inf) -> bool:
+    """A quick pass for the usual value, since a fleet makes many parts. What fails it goes to the full checks."""
+    return value is None or (isinstance(value, float | int) and low < value < high)
+
+
+def check_track(track: float | None) -> None:
+    check_positive(track=track)
+    check_between(0, WIDEST, "m", track=track)
 
 
 def check_positions(positions: Sequence[float]) -> None:
@@ -61,10 +106,14 @@ def check_positions(positions: Sequence[float]) -> None:
                 "List the axles from front to rear, each with its distance from the front axle, not its spacing",
                 key=f"axles[{index}].x",
             )
+    if not positions[-1] <= LONGEST:
+        raise InputError(
+            f"The last axle is at x = {positions[-1]:g} m", "Give positions in m", key=f"axles[{len(positions) - 1}].x"
+        )
 
 
 def check_parts(bodies: Sequence[Body], axles: Sequence[Axle]) -> None:
-    """Refuse parts that are missing, massless or attached to nothing."""
+    """Refuse parts that are missing or attached to nothing."""
     check_positions([axle.x for axle in axles])
     if not 1 <= len(bodies) <= MAX_BODIES:
         raise InputError(
@@ -76,33 +125,12 @@ def check_parts(bodies: Sequence[Body], axles: Sequence[Axle]) -> None:
         raise InputError(
             "The first body has no body before it to be pinned to", "Put `hinge` on the trailer", key="bodies[0].hinge"
         )
-    for index, body in enumerate(bodies):
-        if not body.mass > 0:
-            raise InputError("This body has no mass", "Give a mass above zero", key=f"bodies[{index}].mass")
-        for name, inertia in (("pitch_inertia", body.pitch_inertia), ("roll_inertia", body.roll_inertia)):
-            if inertia is not None and not inertia > 0:
-                raise InputError("An inertia must be above zero", "Or leave it out", key=f"bodies[{index}].{name}")
     for index, axle in enumerate(axles):
-        _check_axle(axle, len(bodies), index)
+        if axle.body > len(bodies):
+            raise InputError(f"There is no body {axle.body}", f"Give 1 to {len(bodies)}", key=f"axles[{index}].body")
         if (axle.load is None) != (axles[0].load is None):
             raise InputError(
                 "Only some axles of this sprung vehicle have a load",
                 "Remove the loads, which follow from the masses, or give them all",
                 key=f"axles[{index}].load",
             )
-
-
-def _check_axle(axle: Axle, bodies: int, index: int) -> None:
-    if not 1 <= axle.body <= bodies:
-        raise InputError(f"There is no body {axle.body}", f"Give 1 to {bodies}", key=f"axles[{index}].body")
-    if axle.track is not None and not axle.track > 0:
-        raise InputError("A track must be above zero", "Or leave it out", key=f"axles[{index}].track")
-    if axle.mass < 0 or (axle.suspension is not None and not axle.mass > 0):
-        raise InputError(
-            "An axle between a suspension and a tire needs a mass above zero",
-            "Give its mass, or leave out `suspension` to fix the axle to its body",
-            key=f"axles[{index}].mass",
-        )
-    for name, spring in (("tire", axle.tire), ("suspension", axle.suspension)):
-        if spring is not None and not (spring.stiffness > 0 and spring.damping >= 0):
-            raise InputError("Stiffness must be above zero, and damping zero or more", key=f"axles[{index}].{name}")

@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from vbi.arrays import GRAVITY, Floats, Ints
+from vbi.errors import InputError
 from vbi.vehicles.parts import Axle, Body
 
 
@@ -37,6 +38,21 @@ class Vehicle:
     bodies: tuple[Body, ...] = ()
     axles: tuple[Axle, ...] = ()
     warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        by_wheel = self.contact, self.tire_stiffness, self.tire_damping, self.wheel_x, self.wheel_y, self.wheel_axle
+        by_spring = self.suspension_stiffness, self.suspension_damping
+        if not (
+            all(len(each) == len(self.wheel_loads) for each in by_wheel)
+            and all(len(each) == len(self.stroke) for each in by_spring)
+            and all(each.shape[1:] == (len(self.mass),) for each in (self.mass, self.stroke, self.contact))
+        ):
+            raise InputError(
+                "The vehicle's arrays do not fit each other", "Make it with build_vehicle or moving_forces"
+            )
+        sizes = np.concatenate([self.wheel_loads, self.tire_stiffness, self.tire_damping, *by_spring])
+        if not 0 <= sizes.min() <= sizes.max() < np.inf:
+            raise InputError("A load, a stiffness or a damping is negative or not finite", "Give zero or more")
 
     @property
     def coordinates(self) -> int:

@@ -8,14 +8,14 @@ from pydantic import Discriminator, Field, Tag, model_validator
 
 from vbi.codes.sn_curves import CURVE_NAMES, category_curve, named_curve
 from vbi.errors import InputError, under_key
-from vbi.fatigue.curves import MPA, SNCurve, joined_branches, power_law
+from vbi.fatigue.curves import MPA, SNCurve, implausible_constant, joined_branches, power_law
 from vbi.fatigue.detail import Detail, usual_life_factor
 from vbi.io.schema.base import POSITIVE, Number, Schema, Stress, Thickness
 from vbi.io.schema.variables import RandomVariable
 from vbi.reliability.distributions import Distribution
 
 _USUAL_SLOPE = 3.0
-_PLAUSIBLE_STRENGTH = (1 * MPA, 2000 * MPA)  # at two million cycles
+_WEAKEST = 1 * MPA  # at two million cycles
 
 Slope = Annotated[Number, Field(ge=1, le=25)]
 CycleCount = Annotated[Number, Field(ge=1, le=1e15)]
@@ -135,12 +135,8 @@ class Fatigue(Schema):
 
     def _line(self, constant: float) -> SNCurve:
         curve = power_law(self.slope or _USUAL_SLOPE, constant)
-        if not _PLAUSIBLE_STRENGTH[0] <= curve.strength(2e6) <= _PLAUSIBLE_STRENGTH[1]:
-            raise InputError(
-                f"{constant:g} means a strength of {curve.strength(2e6) / MPA:.3g} MPa at two million cycles",
-                f"Give the constant in MPa^{curve.slope:g}; AASHTO's category B is 3.93e12 MPa³",
-                key="constant",
-            )
+        if curve.strength(2e6) < _WEAKEST:
+            raise implausible_constant(constant, curve.slope, curve.strength(2e6))
         if self.strength_factor != 1:
             raise InputError("this goes with a `category` or a `curve`", "Scale the constant", key="strength_factor")
         return curve

@@ -12,8 +12,8 @@ from vbi.errors import InputError, under_key
 from vbi.io.profiles import is_crg, read_profile
 from vbi.io.schema.base import InputFile, Length, Name, Number, Schema, Use, Wavenumber, quantity
 from vbi.io.schema.tables import TableOptions
-from vbi.road.bumps import Bump, Shape
-from vbi.road.iri import level_for_iri
+from vbi.road.bumps import HIGHEST_BUMP, Bump, Shape
+from vbi.road.iri import HIGHEST_IRI, level_for_iri
 from vbi.road.profile import Profile
 from vbi.road.spectrum import CLASS_LEVELS, ISO_BAND, WAVINESS_RANGE, Coherence, Spectrum
 from vbi.road.surface import Road
@@ -23,7 +23,7 @@ MAX_BUMPS = 1000
 RoadClass = Literal[
     "smooth", "A", "B", "C", "D", "E", "F", "G", "H", "very good", "good", "average", "poor", "very poor"
 ]  # fmt: skip
-Rise = Annotated[float, quantity("m", usual="mm", bare=(0, 0.5)), Field(ge=-2, le=2)]
+Rise = Annotated[float, quantity("m", usual="mm", bare=(0, 0.5)), Field(ge=-HIGHEST_BUMP, le=HIGHEST_BUMP)]
 Contact = Annotated[float, quantity("m", usual="mm", bare=(0, 2))]
 RoadIri = Annotated[float, quantity("m/km", usual="in/mi", bare=(0, 40))]
 _SURFACES = ("road_class", "iri", "file")
@@ -79,7 +79,7 @@ class RoadTable(TableOptions):
         None, alias="class", description="A random road: ISO 8608's A to H, or Deng's very good to very poor."
     )
     iri: RoadIri | None = Field(
-        None, ge=0, le=300, description="A random road with this IRI, the golden car's, in m/km."
+        None, ge=0, le=HIGHEST_IRI, description="A random road with this IRI, the golden car's, in m/km."
     )
     file: InputFile | None = Field(None, description="A measured profile: a table of x and elevations, or OpenCRG.")
     name: Name | None = Field(None, description="What the report calls this road.")

@@ -21,7 +21,9 @@ class SignalTable(TableOptions):
     factor: Number = Field(1.0, gt=0, le=100, description="Multiplies every stress, as from the gauge to the detail.")
     sampling_rate: Frequency | None = Field(None, gt=0, description="Samples a second, for a record without times.")
     duration: Time | None = Field(
-        None, gt=0, description='The service time that the record stands for, as "7 days". The default is its length.'
+        None,
+        gt=0,
+        description='The service time that the record stands for, as "7 days". By default, the time measured.',
     )
     residue: Literal["half", "closed", "discard"] = Field(
         "half",

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from vbi.errors import InputError
+from vbi.errors import InputError, under_key
 from vbi.io.schema.base import Damper, Force, Length, Mass, Model, Schema, Stiffness, quantity
 from vbi.vehicles.builder import build_vehicle, moving_forces
 from vbi.vehicles.parts import Axle, Body, Spring
@@ -71,8 +71,14 @@ class VehicleModel(Model):
 
 def vehicle_from_tables(bodies: list[BodyTable], axles: list[AxleTable]) -> Vehicle:
     if bodies:
-        parts = [_sprung_axle(axle, len(bodies), f"axles[{index}]") for index, axle in enumerate(axles)]
-        return build_vehicle([body.build() for body in bodies], parts)
+        parts, masses = [], []
+        for index, axle in enumerate(axles):
+            with under_key(f"axles[{index}]"):
+                parts.append(_sprung_axle(axle, len(bodies)))
+        for index, body in enumerate(bodies):
+            with under_key(f"bodies[{index}]"):
+                masses.append(body.build())
+        return build_vehicle(masses, parts)
     for index, axle in enumerate(axles):
         sprung = [name for name in ("body", "tire", "mass", "suspension") if getattr(axle, name) is not None]
         if sprung:
@@ -95,10 +101,10 @@ def vehicle_table(vehicle: Vehicle) -> dict[str, Any]:
     return {"bodies": [table(body) for body in vehicle.bodies], "axles": [table(axle) for axle in vehicle.axles]}
 
 
-def _sprung_axle(axle: AxleTable, bodies: int, key: str) -> Axle:
+def _sprung_axle(axle: AxleTable, bodies: int) -> Axle:
     if axle.tire is None:
-        raise InputError("This axle has no tire", 'Write tire = { stiffness = "1750 kN/m" }', key=f"{key}.tire")
+        raise InputError("This axle has no tire", 'Write tire = { stiffness = "1750 kN/m" }', key="tire")
     if axle.body is None and bodies > 1:
-        raise InputError("This axle does not say which body it carries", f"Give 1 to {bodies}", key=f"{key}.body")
+        raise InputError("This axle does not say which body it carries", f"Give 1 to {bodies}", key="body")
     suspension = axle.suspension.build() if axle.suspension else None
     return Axle(axle.x, axle.body or 1, axle.tire.build(), axle.track, axle.mass or 0.0, suspension, axle.load)

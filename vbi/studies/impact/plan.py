@@ -13,7 +13,7 @@ from vbi.dynamics.ensemble import EnsemblePlan, plan_ensemble
 from vbi.dynamics.static import StaticPassage
 from vbi.errors import InputError, under_key
 from vbi.fatigue.curves import SNCurve, power_law
-from vbi.fatigue.damage import miner_damage
+from vbi.fatigue.damage import miner_sum
 from vbi.fatigue.detail import Detail
 from vbi.fatigue.rainflow import Cycles
 from vbi.io.schema.base import StudyCase
@@ -213,7 +213,7 @@ def _subject(
             key=f"outputs[{index}]",
         )
     curve = detail.counting_curve
-    if output.effect != "stress" or not miner_damage(passage.cycles, curve):
+    if output.effect != "stress" or not miner_sum(passage.cycles, curve):
         curve = power_law(detail.slope)
     compressed_below = output.effect == "stress" and output.fiber == "bottom"
     hogging = static < 0 if output.effect == "moment" or compressed_below else output.effect == "stress" and static > 0
