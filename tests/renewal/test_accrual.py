@@ -30,10 +30,11 @@ def test_accrued_damage_equals_a_sum_over_small_steps(growth, continuous):
     girders = bridge_1(growth, 20.0, (9.0, 16.0), continuous=continuous)
     service, years = girders.service, np.array([5.0, 16.0, 41.3, 75.0])
     schedules = [service.every(9.5), service.in_years([28, 39, 45, 55, 66])]
-    accrued = Exposure(service, schedules, [years, years], continuous).accrue(girders.spots[0].damage)
+    exposure, damage = Exposure(service, schedules, [years, years], continuous), [girders.spots[0].damage]
     expected = [by_the_hour(girders, schedule, year) for schedule in schedules for year in years]
-    np.testing.assert_allclose(accrued.by_class, [damage.sum(axis=0) for damage in expected], rtol=3e-3)
-    np.testing.assert_allclose(accrued.profile_variance, [((d @ COV) ** 2).sum() for d in expected], rtol=5e-3)
+    np.testing.assert_allclose(exposure.by_class(damage).moments()[0], [d.sum(axis=0) for d in expected], rtol=3e-3)
+    for mean, cov, each in zip(*exposure.by_pavement(damage).moments(), expected, strict=True):
+        np.testing.assert_allclose((mean * cov)[mean > 0], each[each.any(axis=1)] @ COV, rtol=3e-3)
 
 
 def test_continuous_damage_passes_through_each_class_and_rises():

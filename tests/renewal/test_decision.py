@@ -5,13 +5,18 @@ import pytest
 from scipy.special import ndtr
 
 from tests.renewal.sites import bridge_1
-from vbi.renewal.costs import Costs, cheapest_interval, cheapest_trigger, present_values
+from vbi.renewal import costs
+from vbi.renewal.costs import Costs, cheapest_trigger, present_values, safe_intervals
 from vbi.renewal.decision import IntervalScan
 from vbi.road.iri import iri_of_level, level_for_iri
 from vbi.road.spectrum import DENG_CLASS_ENDS
 
 COSTS = Costs(0.03, renewal=2e5, closure=5e4, road_users=1e4, failure=1e7)
 SITES = {"new": {}, "growing": {"growth": 0.01}, "existing": {"age": 20.0, "renewals": (8.0, 17.0), "continuous": True}}
+
+
+def cheapest_interval(girders, prices, target, **limit):
+    return costs.cheapest_interval(girders, prices, safe_intervals(girders, target, **limit))
 
 
 @pytest.mark.parametrize("site", SITES)

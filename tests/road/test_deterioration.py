@@ -68,3 +68,33 @@ def test_a_poor_fit_and_a_strange_pace_are_warned_of():
 
 def test_an_axle_twice_as_heavy_wears_sixteen_times_as_much():
     assert equivalent_axles([80e3, 160e3]) == pytest.approx([1, 16])
+
+
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [
+        ("conversion", "golden car"),
+        ("esals_per_year", 12.42),
+        ("esals_per_year", -1e6),
+        ("growth", 2),
+        ("growth", float("nan")),
+        ("environment", 10),
+        ("environment", -0.1),
+        ("initial_iri", 60),
+        ("initial_iri", 0.9e-3),
+        ("structural_number", 150),
+        ("structural_number", 0),
+        ("pace", 0),
+    ],
+)
+def test_a_pavement_refuses_nonsense(key, value):
+    with pytest.raises(InputError) as refusal:
+        replace(DENG, **{key: value})
+    assert refusal.value.key == key
+
+
+@pytest.mark.parametrize("method", ["iri", "level", "golden_car_iri", "age_at_iri", "age_at_level"])
+@pytest.mark.parametrize("value", [-1.0, float("nan")])
+def test_its_methods_refuse_what_is_negative_or_no_number(method, value):
+    with pytest.raises(InputError):
+        getattr(DENG, method)(value)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vbi.arrays import Floats
+from vbi.arrays import Floats, Ints
 from vbi.renewal.service import CLASSES, Service
 from vbi.road.spectrum import CLASS_LEVELS, DENG_CLASSES
 
@@ -40,14 +40,19 @@ class PassageDamage:
 
 @dataclass(frozen=True)
 class Accrued:
-    """The damage so far, in a row for each year asked about.
+    """The damage so far, as a sum of independent terms. A row of `members` lists one sum's terms, padded with −1.
 
-    `deviation` is by class, if every passage repeats the first. `profile_variance` is the sum's, if they average out.
+    A term is a row of `mean`. Its parts are lognormal, each with the `cov` of its column, and they rise together.
     """
 
-    by_class: Floats
-    deviation: Floats
-    profile_variance: Floats
+    mean: Floats
+    cov: Floats
+    members: Ints
+
+    def moments(self) -> tuple[Floats, Floats]:
+        """The mean of each member, and its parts' mean CoV."""
+        mean, deviation = (np.append(each, 0.0)[self.members] for each in (self.mean.sum(axis=1), self.mean @ self.cov))
+        return mean, deviation / np.where(mean > 0, mean, 1.0)
 
 
 def _roughness_met(service: Service, laid: Floats, edges: Floats) -> tuple[Floats, Floats]:
@@ -79,7 +84,7 @@ class Exposure:
         in_use = [np.clip(np.searchsorted(s, y) - 1, 0, len(s) - 2) for s, y in zip(schedules, years, strict=True)]
         self._whole = starts[-1]
         self._current = np.repeat(starts[:-1], [len(y) for y in years]) + np.concatenate(in_use)
-        self._bounds = starts
+        self._first, self._bounds = np.repeat(starts[:-1], [len(y) for y in years]), starts
         laid = np.concatenate([schedule[:-1] for schedule in schedules])
         until = np.concatenate([*(np.minimum(s[1:], y.max()) for s, y in zip(schedules, years, strict=True)), *years])
         laid = np.append(laid, laid[self._current])
@@ -88,22 +93,36 @@ class Exposure:
         self._present = laid == service.last_laid
         self._roughness = _roughness_met(service, laid, edges) if continuous else None
 
-    def accrue(self, damage: PassageDamage, today: PassageDamage | None = None) -> Accrued:
-        """`today` is the damage on the pavement now in use, if it has bumps that its renewal will remove."""
-        sums = self._sums(damage)
-        if today:
-            sums[self._present] = self._sums(today)[self._present]
-        before = np.zeros((self._whole, sums.shape[1]))
-        for start, stop in zip(self._bounds[:-1], self._bounds[1:], strict=True):
-            np.cumsum(sums[start : stop - 1], axis=0, out=before[start + 1 : stop])
-        total = before[self._current] + sums[self._whole :]
-        return Accrued(total[:, :CLASSES], total[:, CLASSES:-1], total[:, -1])
+    def by_class(self, damages: Sequence[PassageDamage]) -> Accrued:
+        """A term for each class, whose one draw holds for every pavement (Eq. 17).
 
-    def _sums(self, damage: PassageDamage) -> Floats:
-        each = damage.mean
-        if self._roughness:
-            levels, shares = self._roughness
-            each = (shares * damage.at_level(levels)).sum(axis=-1)
-        by_class = self._trucks * each
-        # A pavement keeps its profile as it roughens, so its classes scatter together, and pavements apart.
-        return np.column_stack([by_class, by_class * damage.cov, (by_class @ damage.profile_cov) ** 2])
+        A second damage is that on the pavement now in use, if it has bumps that its renewal will remove.
+        """
+        parts = self._parts(damages)
+        before = np.zeros((self._whole, parts.shape[1]))
+        for start, stop in zip(self._bounds[:-1], self._bounds[1:], strict=True):
+            np.cumsum(parts[start : stop - 1], axis=0, out=before[start + 1 : stop])
+        total = before[self._current] + parts[self._whole :]
+        mean = (total[:, None] * np.tile(np.eye(CLASSES), len(damages))).reshape(-1, parts.shape[1])
+        members = np.arange(len(mean)).reshape(-1, CLASSES)
+        return Accrued(mean, np.concatenate([damage.cov for damage in damages]), members)
+
+    def by_pavement(self, damages: Sequence[PassageDamage]) -> Accrued:
+        """A term for each pavement. It keeps its profile as it roughens, so its classes scatter together."""
+        whole = self._current - self._first
+        place = np.arange(whole.max() + 1)
+        members = np.where(place < whole[:, None], self._first[:, None] + place, -1)
+        members[np.arange(len(whole)), whole] = self._whole + np.arange(len(whole))
+        return Accrued(self._parts(damages), np.concatenate([damage.profile_cov for damage in damages]), members)
+
+    def _parts(self, damages: Sequence[PassageDamage]) -> Floats:
+        """Each pavement's mean damage, in five columns for each of `damages`."""
+        parts = [self._trucks * self._per_truck(damage) for damage in damages]
+        present = self._present[:, None]
+        return np.hstack([parts[0] * ~present, parts[1] * present]) if len(parts) > 1 else parts[0]
+
+    def _per_truck(self, damage: PassageDamage) -> Floats:
+        if not self._roughness:
+            return damage.mean
+        levels, shares = self._roughness
+        return (shares * damage.at_level(levels)).sum(axis=-1)

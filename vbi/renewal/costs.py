@@ -7,13 +7,13 @@ Each is discounted to today, and counted from today to the end of the life.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 from scipy.special import ndtr
 
-from vbi.arrays import Bools, Floats
+from vbi.arrays import Bools, Floats, Ints
 from vbi.renewal.decision import IntervalScan, last_true
 from vbi.renewal.girders import Girders
 from vbi.renewal.service import Service
@@ -23,6 +23,7 @@ from vbi.road.spectrum import DENG_CLASS_ENDS
 PARTS = ("renewals", "closures", "road_users", "failure", "residual_value")
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 _FAILURE_STEPS, _TRIGGERS, _ZOOMS = 12, 48, 3
+_IN_THE_RUNNING = 0.05  # a schedule this much dearer than another may still lie beside the cheapest
 
 
 @dataclass(frozen=True)
@@ -85,18 +86,21 @@ def _discounted_risk(girders: Girders, costs: Costs, schedules: list[Floats]) ->
     return np.diff(failed) @ discount / np.maximum(1 - failed[:, 0], 1e-12)
 
 
-def cheapest_interval(
-    girders: Girders, costs: Costs, target: float, iri_limit: float = math.inf, at_most: float = math.inf
-) -> Choice | None:
-    """The cheapest fixed interval up to the longest safe one that also keeps the IRI under its limit."""
+def safe_intervals(girders: Girders, target: float, iri_limit: float = math.inf) -> Floats:
+    """A grid of fixed intervals, up to the longest safe one that also keeps the IRI under its limit, if any."""
     service, level = girders.service, _highest_level(iri_limit)
     scan = IntervalScan(girders, level)
     longest = scan.longest_safe(target)
     if not longest.safe or service.roughest([service.every(scan.shortest)])[0] > level:
+        return np.zeros(0)
+    return np.append(scan.intervals[scan.intervals < longest.years], longest.years)
+
+
+def cheapest_interval(girders: Girders, costs: Costs, intervals: Floats) -> Choice | None:
+    """The cheapest fixed interval within the span of a grid of safe ones."""
+    if not len(intervals):
         return None
-    years = min(longest.years, at_most)
-    settings = np.append(scan.intervals[scan.intervals < years], years)
-    return _cheapest(girders, costs, "interval", settings, lambda intervals: list(map(service.every, intervals)))
+    return _cheapest(girders, costs, "interval", intervals, lambda each: list(map(girders.service.every, each)))
 
 
 def cheapest_trigger(girders: Girders, costs: Costs, target: float, iri_limit: float = math.inf) -> Choice | None:
@@ -117,7 +121,7 @@ def cheapest_trigger(girders: Girders, costs: Costs, target: float, iri_limit: f
     if first == 0:
         return None
     if first < len(settings):
-        settings = np.append(settings[:first], last_true(safe, settings[first - 1], settings[first], 2))
+        settings = np.append(settings[:first], last_true(safe, settings[first - 1], settings[first], 3))
     return _cheapest(girders, costs, "trigger", settings, schedules, safe)
 
 
@@ -136,13 +140,27 @@ def _cheapest(
     """Close in on each of the cheapest dips: the cost jumps wherever one more renewal falls within the life."""
     for _ in range(_ZOOMS + 1):
         trials = schedules(settings)
-        totals = present_values(girders, costs, trials).sum(axis=1)
+        totals = present_values(girders, replace(costs, failure=0.0), trials).sum(axis=1)
         if safe:
             totals[~safe(settings)] = np.inf
+        if costs.failure:
+            totals = _with_failure(girders, costs, trials, totals)
         best = int(np.argmin(totals))
         choice = Choice(kind, float(settings[best]), trials[best], float(totals[best]))
         padded, beside = np.pad(totals, 1, constant_values=np.inf), np.pad(settings, 1, mode="edge")
-        dips = np.flatnonzero((totals <= padded[:-2]) & (totals <= padded[2:]))
+        dips = np.flatnonzero(np.isfinite(totals) & (totals <= padded[:-2]) & (totals <= padded[2:]))
         dips = dips[np.argsort(totals[dips], kind="stable")[:3]]
         settings = np.unique([choice.setting, *np.linspace(beside[dips], beside[dips + 2], 13).ravel()])
     return choice
+
+
+def _with_failure(girders: Girders, costs: Costs, schedules: list[Floats], others: Floats) -> Floats:
+    """The totals. The risk is slow to find, so a schedule that is too dear even without it is left at infinity."""
+
+    def totals(rows: Ints) -> Floats:
+        return others[rows] + costs.failure * _discounted_risk(girders, costs, [schedules[row] for row in rows])
+
+    bound, found = totals(np.argmin(others, keepdims=True))[0], np.full(len(others), np.inf)
+    running = np.flatnonzero(others <= bound + _IN_THE_RUNNING * (abs(bound) + costs.renewal))
+    found[running] = totals(running)
+    return found

@@ -1,5 +1,6 @@
 """How long a pavement may be left, and how long the girders last."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,12 +11,13 @@ import numpy as np
 from vbi.arrays import Bools, Floats
 from vbi.renewal.girders import Girders
 from vbi.renewal.service import SHORTEST_INTERVAL, Service
+from vbi.road.iri import iri_of_level, level_for_iri
 from vbi.road.spectrum import DENG_CLASS_ENDS
 
 HORIZON, HORIZON_WITH_GROWTH = 1000.0, 200.0  # years that a search for the target looks ahead
-_GRID, _SPLITS, _REFINEMENTS = 96, 32, 4
+_GRID, _SPLITS, _REFINEMENTS = 96, 10, 6
 
-Limit = Literal["fatigue", "pavement", "life", "none safe"]
+Limit = Literal["fatigue", "ride", "pavement", "life", "none safe"]
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,20 @@ class IntervalScan:
         return Interval(last_true(lambda intervals: self.beta_at(intervals) >= target, *bracket), "fatigue")
 
 
+def within_ride(interval: Interval, service: Service, iri_limit: float) -> Interval:
+    """The same interval, or a shorter one if a pavement would pass this IRI of the golden car."""
+    if math.isinf(iri_limit) or rides_well(service, service.every(interval.years), iri_limit):
+        return interval
+    years = longest_interval(service, level_for_iri(iri_limit))
+    return Interval(
+        years, "ride" if interval.safe and rides_well(service, service.every(years), iri_limit) else "none safe"
+    )
+
+
+def rides_well(service: Service, schedule: Floats, iri_limit: float) -> bool:
+    return bool(iri_of_level(service.roughest([schedule])[0]) <= iri_limit * (1 + 1e-6))
+
+
 def longest_interval(service: Service, level: float) -> float:
     """The longest fixed interval under which no pavement to come passes a level of roughness."""
 
@@ -73,7 +89,7 @@ def longest_interval(service: Service, level: float) -> float:
     never = service.life - service.last_laid
     if smooth_enough(np.array([never]))[0]:
         return never
-    return last_true(smooth_enough, min(SHORTEST_INTERVAL, never), never, _REFINEMENTS + 1)
+    return last_true(smooth_enough, min(SHORTEST_INTERVAL, never), never, _REFINEMENTS + 2)
 
 
 def last_true(holds: Callable[[Floats], Bools], low: float, high: float, refinements: int = _REFINEMENTS) -> float:
@@ -95,7 +111,7 @@ def years_to_target(girders: Girders, schedule: Floats, target: float, until: fl
     def safe(years: Floats) -> Bools:
         return girders.beta([schedule], [years]) >= target
 
-    return None if safe(np.array([until]))[0] else last_true(safe, 0.0, until, _REFINEMENTS + 1)
+    return None if safe(np.array([until]))[0] else last_true(safe, 0.0, until, _REFINEMENTS + 2)
 
 
 def sampling_error(replicates: Sequence[Girders], schedule: Floats) -> float:

@@ -8,12 +8,13 @@ widely, and neither says anything past the end of the very poor class.
 
 import math
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vbi.arrays import Floats
+from vbi.checks import check_between, check_choice, check_not_negative, check_positive
 from vbi.errors import AnalysisError, InputError
 from vbi.growth import years_of_traffic
 from vbi.road.iri import iri_of_level, level_for_iri
@@ -22,6 +23,8 @@ from vbi.road.spectrum import DENG_CLASS_ENDS, LEVEL_PER_DENG_COEFFICIENT
 Conversion = Literal["paper", "golden_car"]
 
 STANDARD_AXLE = 80e3
+FEWEST_ESALS = 100.0  # a year: fewer were meant as millions
+_SMOOTHEST, _ROUGHEST = 0.01, 40.0  # m/km
 _OPENING_FACTOR = 1.04
 _PAPER_FACTOR, _PAPER_SCALE, _PAPER_FLOOR = 6.1972e-9, 0.42808, 2e-6
 _OLDEST = 1000.0
@@ -44,9 +47,24 @@ class Pavement:
     conversion: Conversion = "paper"
     pace: float = 1.0
 
+    def __post_init__(self) -> None:
+        check_positive(initial_iri=self.initial_iri, structural_number=self.structural_number, pace=self.pace)
+        check_between(_SMOOTHEST, _ROUGHEST, "in m/km", initial_iri=self.initial_iri)
+        check_between(0, 1, "as a ratio: 10% a year is 0.1", environment=self.environment)
+        check_between(0, 20, "as a structural number, which counts in inches", structural_number=self.structural_number)
+        check_between(-0.5, 0.5, "as a ratio: 2% is 0.02", growth=self.growth)
+        check_not_negative(esals_per_year=self.esals_per_year)
+        check_choice(get_args(Conversion), conversion=self.conversion)
+        if 0 < self.esals_per_year < FEWEST_ESALS:
+            remedy = f"For millions, write {self.esals_per_year:g}e6"
+            raise InputError("so few axles a year are not plausible", remedy, key="esals_per_year")
+
     def iri(self, age: ArrayLike, laid: ArrayLike = 0.0) -> Floats:
         """The first law's IRI, in m/km."""
-        age = np.asarray(age, dtype=float)
+        check_not_negative(age=age)
+        return self._iri(np.asarray(age, dtype=float), laid)
+
+    def _iri(self, age: Floats | float, laid: ArrayLike) -> Floats:
         with np.errstate(over="ignore"):
             years = (1.0 + self.growth) ** np.asarray(laid) * years_of_traffic(age, self.growth)
             weathered = _OPENING_FACTOR * self.initial_iri * np.exp(self.pace * self.environment * age)
@@ -66,15 +84,17 @@ class Pavement:
 
     def age_at_iri(self, iri: ArrayLike, laid: ArrayLike = 0.0) -> Floats:
         """The age at which the first law reaches an IRI: zero if it starts there, infinite past a thousand years."""
+        check_not_negative(iri=iri)
         iri, laid = np.broadcast_arrays(np.asarray(iri, dtype=float), np.asarray(laid, dtype=float))
         age, step = np.zeros(iri.shape), _OLDEST
         for _ in range(56):  # bisection, down to the last digit
             step /= 2
-            age += step * (self.iri(age + step, laid) < iri)
-        return np.where(self.iri(_OLDEST, laid) < iri, np.inf, age)
+            age += step * (self._iri(age + step, laid) < iri)
+        return np.where(self._iri(_OLDEST, laid) < iri, np.inf, age)
 
     def age_at_level(self, level: ArrayLike, laid: ArrayLike = 0.0) -> Floats:
         """The age at which the spectrum reaches a level Gd(0.1)."""
+        check_not_negative(level=level)
         if self.conversion == "golden_car":
             return self.age_at_iri(iri_of_level(level), laid)
         above_floor = np.asarray(level) / LEVEL_PER_DENG_COEFFICIENT - _PAPER_FLOOR
@@ -87,11 +107,15 @@ class Pavement:
 
 @dataclass(frozen=True)
 class SurveyFit:
-    """A pavement fitted to surveys. Each residual is the survey's IRI less the law's."""
+    """A pavement fitted to surveys. Each residual is the survey's IRI less the law's.
+
+    `fits_start` is whether the surveys set the initial IRI too.
+    """
 
     pavement: Pavement
     residuals: Floats
     warnings: tuple[str, ...]
+    fits_start: bool
 
 
 def fit_to_surveys(pavement: Pavement, ages: ArrayLike, iris: ArrayLike, laid: ArrayLike = 0.0) -> SurveyFit:
@@ -114,7 +138,7 @@ def fit_to_surveys(pavement: Pavement, ages: ArrayLike, iris: ArrayLike, laid: A
     def misfit(logs: Floats) -> Floats:
         return np.log(np.minimum(trial(logs).iri(ages, laid), 1e300) / iris)
 
-    bounds = np.log([(_PACE_RANGE[0], 0.01), (_PACE_RANGE[1], 100.0)])
+    bounds = np.log([(_PACE_RANGE[0], 1.001 * _SMOOTHEST), (_PACE_RANGE[1], 0.999 * _ROUGHEST)])
     start = np.clip(np.log([1.0, pavement.initial_iri]), *bounds)
     solution = least_squares(misfit, start, bounds=bounds, xtol=1e-12, ftol=1e-12, gtol=1e-12)
     if not solution.success:
@@ -122,7 +146,7 @@ def fit_to_surveys(pavement: Pavement, ages: ArrayLike, iris: ArrayLike, laid: A
     fitted = trial(solution.x)
     _require_wear(fitted, fits_start)
     residuals = iris - fitted.iri(ages, laid)
-    return SurveyFit(fitted, residuals, _fit_warnings(fitted, residuals / iris))
+    return SurveyFit(fitted, residuals, _fit_warnings(fitted, residuals / iris), bool(fits_start))
 
 
 def _require_wear(fitted: Pavement, fits_start: bool) -> None:

@@ -1,4 +1,4 @@
-"""Tables 4 and 7 of Deng, Wang and Cai (2017), from the damage that its Table 6 prints."""
+"""Tables 4 and 7 of Deng, Wang and Cai (2017), by its method, FORM, from the damage that its Table 6 prints."""
 
 from collections.abc import Iterator
 
@@ -24,17 +24,18 @@ def checks() -> Iterator[Check]:
     bridges = []
     for prepared in prepare_case("deng-2017-published"):
         question, source = prepared.plan.question, prepared.plan.source
-        bridges.append(Findings(question, source.watches, source.gather(question, Context()).estimates))
+        estimates = source.gather(question, Context()).estimates
+        bridges.append(Findings(question, source.watches, estimates, by_form=True))
     yield from _table_4(bridges[0])
     for number, (findings, printed) in enumerate(zip(bridges, _YEARS, strict=True), 1):
         for condition, name, years in zip("ab", ("very poor", "poor"), printed, strict=True):
             outcome = findings.policies[name]
             assert outcome and outcome.year_of_target
-            quantity = f"Bridge {number}, condition {condition}: time to β = 3.5"
+            quantity = f"Bridge {number}, condition {condition}: time to β = 3.5, by FORM"
             departure = _reason(findings, outcome, years) if (number, condition) in _DEPARTURES else ""
             yield Check(f"{_PAPER}, Table 7", quantity, years, outcome.year_of_target, 0.015, 0, "years", departure)
     for number, (findings, years) in enumerate(zip(bridges, _INTERVALS, strict=False), 1):
-        quantity = f"Bridge {number}: longest safe interval"
+        quantity = f"Bridge {number}: longest safe interval, by FORM"
         yield Check(f"{_PAPER}, Section 7", quantity, years, findings.interval.years, rel=0.015, unit="years")
 
 

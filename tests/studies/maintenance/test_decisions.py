@@ -29,10 +29,12 @@ def test_bridge_1_of_the_paper():
     assert "every 11.7 years" in result["answer"]
     # Section 7 of the paper: six renewals, and 1.97 years in the very poor class at its 11.69 years.
     assert (interval["renewals"], interval["worst_class"]) == (6, "very poor")
-    assert interval["years_in_worst_class"] == pytest.approx(1.97 + 6 * (interval["years"] - 11.69), abs=0.03)
+    assert interval["years_in_worst_class"] == pytest.approx(
+        1.97 + 6 * (interval["years_by_sampling"] - 11.69), abs=0.03
+    )
     assert result["policies"]["very_poor"]["renewals_to_target"] == 1  # Table 7
-    assert result["reliability"]["form"]["beta"] == pytest.approx(3.5, abs=1e-3)
-    assert 3.35 < result["reliability"]["sampling"]["beta"] < 3.5
+    assert interval["beta_at_life"] == pytest.approx(3.5, abs=1e-3)
+    assert result["reliability"]["sampling"]["beta"] == pytest.approx(3.5, abs=0.015)
     assert interval["years_by_sampling"] < interval["years"] < result["variants"]["conversion"]["golden_car"]["years"]
 
 
@@ -62,18 +64,21 @@ def monte_carlo_beta(case, result, interval):
     return -ndtri(ndtr((np.log(damage / 2.57e13) + variance / 2) / math.sqrt(variance)).mean())
 
 
-def test_an_interval_that_sampling_shows_unsafe_is_never_the_answer():
+def test_an_interval_that_form_overrates_is_never_the_answer():
     # Several classes of like weight, whose sum FORM underrates.
     case = SERVICE | {"damage": {"mean": [3e4, 12e4, 16e4, 2e5, 22e4], "cov": [0.7] * 5}, "target": {"beta": 3.4}}
     result = vbi.run(case | {"costs": COSTS | {"road_users": 0, "failure": 0}, "owner": {"present_interval": 12}})
     by_form, by_sampling = result["interval"]["years"], result["interval"]["years_by_sampling"]
-    assert result["owner"]["present"]["beta_at_life"] > 3.4 > monte_carlo_beta(case, result, 12) + 0.05
+    assert result["owner"]["present"]["beta_at_life"] == pytest.approx(monte_carlo_beta(case, result, 12), abs=0.01)
+    assert result["interval"]["renewal_years"][0] == by_sampling
+    assert any("FORM" in warning and "years_by_sampling" in warning for warning in result.warnings)
     assert monte_carlo_beta(case, result, by_sampling) == pytest.approx(3.4, abs=0.02)
     assert result["answer"].startswith(f"Renew the pavement every {math.floor(10 * by_sampling) / 10} years")
     assert result["optimum"]["years"] <= by_sampling + 1e-3 < 12 < by_form
     assert not result["owner"]["present"]["safe"]
     lenient = vbi.run(case | {"target": {"beta": 2}})
-    assert f"β is still {lenient['reliability']['sampling']['beta']:.2f}" in lenient["answer"]
+    assert f"β is still {lenient['interval']['beta_at_life']:.2f}" in lenient["answer"]
+    assert lenient["interval"]["beta_at_life"] < lenient["policies"]["very_poor"]["beta_at_life"] - 0.2
 
 
 def test_a_target_that_form_alone_holds_leaves_no_safe_interval():
@@ -81,7 +86,7 @@ def test_a_target_that_form_alone_holds_leaves_no_safe_interval():
     case = SERVICE | {"damage": {"mean": [3e4, 12e4, 16e4, 2e5, 22e4], "cov": [0.7] * 5}}
     case |= {"existing": {"age": 60, "renewals": [12, 24, 36, 48]}}
     best = vbi.run(case | {"target": {"beta": 8}})["interval"]["beta_at_life"]
-    result = vbi.run(case | {"target": {"beta": best - 0.1}, "costs": COSTS})
+    result = vbi.run(case | {"target": {"beta": best + 0.1}, "costs": COSTS})
     assert result["interval"]["years"] and result["interval"]["years_by_sampling"] is result["optimum"]["years"] is None
     assert result["answer"].startswith("No renewal interval is safe")
 
@@ -103,9 +108,9 @@ def test_several_slopes_take_the_miner_damage_and_a_factor_on_the_life():
 
 
 def test_an_existing_bridge_that_kept_the_interval_has_the_same_answer():
-    years = vbi.run(PUBLISHED)["interval"]["years"]
+    years = vbi.run(PUBLISHED)["interval"]["years_by_sampling"]
     result = vbi.run(PUBLISHED | {"existing": {"age": 30, "opened": 1995, "renewals": [1995 + years, 2 * years]}})
-    assert result["interval"]["years"] == pytest.approx(years, abs=1e-3)
+    assert result["interval"]["years_by_sampling"] == pytest.approx(years, abs=1e-3)
     assert result["existing"]["next_renewal_calendar_year"] == pytest.approx(1995 + 3 * years, abs=1e-3)
     assert result["existing"]["remaining_life"] == pytest.approx(45, abs=0.01)
     assert "(2030)" in result["answer"]
@@ -124,6 +129,42 @@ def test_a_rougher_survey_brings_the_next_renewal_forward():
     ]
     assert [result["iri"] for result in results] == pytest.approx([3, 6])
     assert results[0]["next_renewal"] > results[1]["next_renewal"] + 5
+
+
+@pytest.mark.parametrize("costs", [{}, {"costs": COSTS | {"road_users": 0}}])
+def test_the_iri_limit_caps_the_interval_where_eq_8_reaches_it(costs):
+    pavement = {"esals_per_year": 12.42e6, "conversion": "golden_car"}
+    owner = {"iri_limit": 4, "present_interval": 12, "planned_renewals": list(range(9, 75, 9))}
+    result = vbi.run(PUBLISHED | costs | {"pavement": pavement, "owner": owner})
+    interval, years = result["interval"], result["interval"]["years"]
+    assert 1.04 * 0.9 * math.exp(0.1 * years) + 263 * 7.19**-5 * 12.42 * years == pytest.approx(4)
+    assert (interval["limited_by"], interval["years_by_sampling"]) == ("ride", years)
+    assert [each["within_iri_limit"] for each in result["owner"].values()] == [False, True]
+    assert "every 9.4 years" in result["answer"] and "would allow 28." in result["answer"]
+    assert not costs or result["optimum"]["years"] <= years
+
+
+def test_an_iri_limit_that_fatigue_does_not_reach_changes_nothing():
+    assert vbi.run(PUBLISHED | {"owner": {"iri_limit": 35}})["interval"]["years"] == pytest.approx(11.709, abs=1e-3)
+
+
+def test_the_averaged_scatter_has_one_beta_which_importance_sampling_confirms():
+    damage = {"mean": [8e3, 1e4, 1.6e4, 4e4, 1.5e5], "cov": [2.0] * 5, "profile_cov": [2.0] * 5}
+    result = vbi.run(SERVICE | {"damage": damage, "assessment": {"scatter": "averaged"}, "target": {"beta": 3.8}})
+    assert result["interval"]["limited_by"] == "fatigue"
+    assert result["interval"]["years"] == result["interval"]["years_by_sampling"]
+    assert result["reliability"]["sampling"]["beta"] == pytest.approx(3.8, abs=0.015)
+
+
+def test_a_table_on_several_slopes_says_which_power_of_the_stress_it_takes():
+    damage = {"mean": [1e-9] * 5, "cov": [0.2] * 5, "profile_cov": [0.1] * 5}
+    result = vbi.run(SERVICE | {"damage": damage, "fatigue": {"category": 71}, "assessment": {"scatter": "averaged"}})
+    assert any("power 5" in warning for warning in result.warnings)
+
+
+def test_a_remaining_life_that_outruns_the_road_classes_is_warned_of():
+    result = scaled(0.1, existing={"age": 5}, traffic={"adtt": 1700, "growth": 0.01})
+    assert any("remaining fatigue life is too long" in warning for warning in result.warnings)
 
 
 def test_growth_shortens_the_interval():

@@ -1,5 +1,8 @@
+import re
+
 import pytest
 
+import vbi
 from tests.studies.maintenance.cases import PUBLISHED, SECTION, SIMULATED, without
 from vbi.errors import InputError
 from vbi.runner import prepare_case
@@ -25,6 +28,8 @@ MOMENT = {"name": "M", "effect": "moment", "x": 7.5}
         (PUBLISHED | {"pavement": {"esals_per_year": 1e6, "initial_iri": 6}}, "pavement", "half a year"),
         (PUBLISHED | {"traffic": {"lane_fraction": 0.85}}, "traffic.adtt", "missing"),
         (PUBLISHED | {"traffic": {"adtt": 10, "speed": 20}}, "traffic.speed", "`file`"),
+        (PUBLISHED | {"assessment": {"scatter": "averaged"}}, "damage.profile_cov", "summary"),
+        (PUBLISHED | {"owner": {"iri_limit": 1}}, "owner.iri_limit", "a new pavement"),
         (PUBLISHED | {"target": {"life": 1e4}}, "target.life", "limit"),
         (PUBLISHED | {"existing": {"age": 80}}, "target.life", "from the opening"),
         (PUBLISHED | {"existing": {"age": 20, "renewals": [2015]}}, "existing.renewals", "opened"),
@@ -55,15 +60,29 @@ def test_a_refusal_names_the_key_and_the_remedy(case, key, words):
     assert words in str(refusal.value)
 
 
+FEW = SIMULATED | {"ensemble": {"speeds": [20], "profiles": 2, "approach": 30}}
+MINER = {"mean": [1e-9] * 5, "cov": [0.2] * 5}
+SURVEYED = {"age": 9, "iri": 3, "surveys": [{"year": 2, "iri": 1.5}]}
+
+
 @pytest.mark.parametrize(
     ("case", "unused"),
     [
-        (SIMULATED, ""),
-        (SIMULATED | PUBLISHED, "bridge, outputs, vehicle, ensemble"),
-        (SIMULATED | {"traffic": MIX | {"lane_fraction": 0.85}}, "vehicle, ensemble"),
-        (SIMULATED | {"section": SECTION}, "section"),
+        (FEW, ""),
+        (FEW | PUBLISHED, "bridge outputs vehicle ensemble"),
+        (FEW | {"traffic": MIX | {"lane_fraction": 0.85}}, "traffic.lane_fraction vehicle ensemble"),
+        (FEW | {"section": SECTION}, "section"),
+        (FEW | {"ensemble": FEW["ensemble"] | {"max_crossings": 5}}, "ensemble.max_crossings"),
+        (PUBLISHED | {"fatigue": {"category": "B", "cutoff": "40 MPa"}}, "fatigue.cutoff"),
+        (PUBLISHED | {"fatigue": {"category": "B", "strength_factor": 0.9}}, ""),
+        (PUBLISHED | {"fatigue": {"category": 71, "strength_factor": 0.9}, "damage": MINER}, "fatigue.strength_factor"),
+        (
+            PUBLISHED | {"pavement": {"esals_per_year": 1e6, "initial_iri": 2}, "existing": SURVEYED},
+            "pavement.initial_iri",
+        ),
+        (PUBLISHED | {"owner": {"iri_limit": 170}}, "owner.iri_limit"),
     ],
 )
-def test_tables_that_a_base_leaves_unused_are_named(case, unused):
-    (prepared,) = prepare_case(case)
-    assert "".join(prepared.case.warnings).removeprefix("Not used: ").split(", since")[0] == unused
+def test_keys_that_cannot_reach_the_answer_are_named(case, unused):
+    subjects = [warning.split("not used")[0] for warning in vbi.run(case).warnings if "not used" in warning]
+    assert set(re.findall("`(.*?)`", "".join(subjects))) == set(unused.split())

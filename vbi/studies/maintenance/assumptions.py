@@ -17,9 +17,10 @@ _SCATTERS = {
     "model error for the whole life.",
 }
 _DECISION = (
-    "β is by FORM, from every design point's neighborhood, and is checked by importance sampling. The interval is the "
-    "longest that holds the target at the end of the life, as every shorter one does; it stops where a pavement "
-    "would pass the very poor class. A renewal restores the pavement, and none of the girders' life."
+    "β comes from the probability of failure, by numerical integration. The interval is the longest that holds the "
+    "target at the end of the life, as every shorter one does; it stops where a pavement would pass the owner's "
+    "limit on the IRI, or the very poor class. A renewal restores the pavement, and none of the "
+    "girders' life."
 )
 _COST = (
     "The cost is the present value of the renewals, closures, road users and expected failure from today on, less the "
@@ -33,19 +34,20 @@ def method(question: Question) -> list[str]:
 
 def service_facts(question: Question) -> list[Fact]:
     """What `vbi check` shows of the decision."""
-    service = question.service
+    service, limit = question.service, question.case.owner.iri_limit
     return [
         Fact("Passages a year", round(service.trucks_per_year)),
         Fact("Standard axles a year", round(service.pavement.esals_per_year)),
         Fact("A new pavement ends the very poor class at", float(service.class_ends(service.age)[-1]), "years"),
         Fact("Target β", f"{question.target:g}"),
         Fact("Service life", service.life, "years"),
+        Fact("Limit on the IRI", limit, "m/km") if limit else Fact("Limit on the IRI", "none"),
     ]
 
 
 def decision_facts(question: Question, watches: Sequence[Watch]) -> list[Fact]:
     case, pavement = question.case, question.service.pavement
-    facts = [] if case.damage else surface_facts(case.road.build().at_level(0.0))
+    facts = [] if case.damage else surface_facts(case.road.build_for_renewal().at_level(0.0))
     if not case.traffic.has_trucks:
         facts += [
             Fact("Trucks a day", case.traffic.adtt),
@@ -87,7 +89,7 @@ def _history_facts(question: Question) -> list[Fact]:
 
 
 def _cost_facts(question: Question) -> list[Fact]:
-    costs, owner = question.case.costs, question.case.owner
+    costs = question.case.costs
     if not costs:
         return []
     sums = {
@@ -100,5 +102,4 @@ def _cost_facts(question: Question) -> list[Fact]:
         *(Fact(label, f"{value:,.10g} {costs.currency}".strip()) for label, value in sums.items()),
         Fact("Discount rate", costs.discount_rate, "%"),
         Fact("Source of the costs", costs.source or "the case"),
-        Fact("Limit on the IRI", owner.iri_limit, "m/km") if owner.iri_limit else Fact("Limit on the IRI", "none"),
     ]

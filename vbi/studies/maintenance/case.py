@@ -125,26 +125,22 @@ class Case(StudyCase):
         sections = [output.section or self.section for output in self.outputs if output.effect != "stress"]
         return not self.damage and any(section and section.tendons for section in sections)
 
-    @property
-    def warnings(self) -> list[str]:
-        """What goes unused. That is no refusal, since a case cannot remove what it has from its `base`."""
-        stresses = sum(output.effect == "stress" for output in self.outputs)
-        reasons = [
-            (self.traffic.has_trucks, ("vehicle", "ensemble"), "the traffic's own trucks cross, at their own speeds"),
-            (not self.traffic.has_trucks, ("fleet",), "there is no traffic.file or traffic.mix"),
-            (not stresses, ("fatigue",), "no output is a stress; a concrete girder's curves go in [reinforcement]"),
-            (stresses == len(self.outputs), ("section", "reinforcement"), "no output is a moment or a shear"),
-        ]
+    def set_aside_unused(self) -> None:
+        """What goes unused is no refusal, since a case cannot remove what it has from its `base`."""
         if self.damage:
-            reasons = [(True, _SIMULATION_KEYS, "[damage] replaces the simulation")]
-        found = [
-            f"Not used: {', '.join(given)}, since {reason}."
-            for applies, keys, reason in reasons
-            if applies and (given := [key for key in keys if key in self.model_fields_set])
-        ]
-        if self.traffic.has_trucks and self.traffic.lane_fraction not in (None, 1):
-            found.append("Not used: traffic.lane_fraction, since all the trucks cross, each in its own lane.")
-        return found
+            self.set_aside(*_SIMULATION_KEYS, because="[damage] replaces the simulation")
+            return
+        if not self.traffic.has_trucks:
+            self.set_aside("fleet", because="there is no traffic.file or traffic.mix")
+        else:
+            self.set_aside("vehicle", "ensemble", because="the traffic's own trucks cross, at their own speeds")
+            if self.traffic.lane_fraction != 1:
+                self.traffic.set_aside("lane_fraction", because="all the trucks cross, each in its own lane")
+        stresses = sum(output.effect == "stress" for output in self.outputs)
+        if not stresses:
+            self.set_aside("fatigue", because="no output is a stress; a concrete girder's curves go in [reinforcement]")
+        if stresses == len(self.outputs):
+            self.set_aside("section", "reinforcement", because="no output is a moment or a shear")
 
     @model_validator(mode="before")
     @classmethod

@@ -5,18 +5,19 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import ndtr
 
 from vbi.arrays import Floats
 from vbi.io.charts import Axis, Chart, Line, Mark, Note, Rule, Shade
 from vbi.io.result import Array, Block, Cell, Column, Section, Table
-from vbi.renewal.decision import horizon, longest_interval
-from vbi.road.iri import iri_of_level, level_for_iri
+from vbi.renewal.decision import horizon
+from vbi.road.iri import iri_of_level
 from vbi.road.spectrum import DENG_CLASS_ENDS, DENG_CLASSES
 from vbi.studies.common.reliability import assessment_table, finite, variables_table
 from vbi.studies.maintenance.economy import SWING, Economy
 from vbi.studies.maintenance.findings import Findings, Outcome
 from vbi.studies.maintenance.summary import class_trucks, safe_years
-from vbi.studies.maintenance.verdict import OWNERS, interval_years, years
+from vbi.studies.maintenance.verdict import LIMITS, OWNERS, interval_years, years
 
 _CHOICES = {
     ("scatter", "paper"): "Scatter: one passage's, drawn once (the paper's)",
@@ -26,7 +27,6 @@ _CHOICES = {
     ("conversion", "paper"): "IRI to spectrum: the paper's formula",
     ("conversion", "golden_car"): "IRI to spectrum: the golden car",
 }
-_LIMITS = {"fatigue": "fatigue", "pavement": "the last road class", "life": "the life", "none safe": "none is safe"}
 _PARTS = ("Renewals", "Closures", "Road users", "Expected failure", "Residual value")
 
 
@@ -84,16 +84,13 @@ def reliability_section(findings: Findings, time: Floats, histories: dict[str, F
         rows = [(s.name, finite(b)) for s, b in zip(findings.girders.spots, findings.beta_by_spot, strict=True)]
         title = f"Each detail, if renewed every {interval_years(findings.interval)} years"
         blocks.append(Table(title, [Column("Detail"), Column("β at the end", digits=3)], rows))
+    if (paper := findings.as_in_paper) is not findings:
+        blocks.append(_policy_table(paper))
     if findings.assessment:
         form = findings.assessment.form
-        blocks.append(assessment_table(findings.assessment, "The governing β at the end of the life, by each method"))
-        if findings.by_sampling:
-            found = findings.by_sampling
-            outcome = (
-                f"the interval would be {interval_years(found)} years" if found.safe else "no interval would be safe"
-            )
-            blocks.append(f"This section is by FORM, as the paper is. By importance sampling, {outcome}.")
-        blocks.append(variables_table(form.variables, form))
+        table = assessment_table(findings.assessment, "The governing β at the end of the life, by each method")
+        own: list[Cell] = ["Integration", findings.beta, None, float(ndtr(-findings.beta)), "the answer rests on this"]
+        blocks += [replace(table, rows=[own, *table.rows]), variables_table(form.variables, form)]
     return Section("Reliability", blocks)
 
 
@@ -141,15 +138,20 @@ def _interval_chart(findings: Findings) -> Chart:
         "Reliability at the end of the life against the interval",
         Axis("Years between renewals"),
         Axis("Reliability index β"),
-        [*marks, *_unsafe(findings.confirmed)],
+        [*marks, *_unsafe(findings)],
         "The lowest β of this interval and every shorter one, so that renewing early is never the less safe. The curve "
         "stops where a pavement would pass the very poor class, beyond which the model says nothing.",
     )
 
 
 def _unsafe(findings: Findings) -> list[Mark]:
-    start = {"fatigue": findings.interval.years, "none safe": findings.scan.shortest}.get(findings.interval.limit)
-    return [Shade("x", start, findings.scan.longest, "Not safe", "red")] if start else []
+    """The intervals that lose the target, and those short of them that pass the IRI limit."""
+    alone, scan, marks = findings.in_fatigue, findings.scan, list[Mark]()
+    if findings.interval.limit == "ride":
+        marks.append(Shade("x", findings.interval.years, alone.years, "IRI over its limit"))
+    if start := {"fatigue": alone.years, "none safe": scan.shortest}.get(alone.limit):
+        marks.append(Shade("x", start, scan.longest, "Not safe", "red"))
+    return marks
 
 
 def _policy_table(findings: Findings) -> Table:
@@ -162,9 +164,12 @@ def _policy_table(findings: Findings) -> Table:
 
     rows = [row(f"When {name} ends", each, horizon(service)) for name, each in findings.policies.items() if each]
     rows.append(row(f"Every {interval_years(findings.interval)} years", findings.recommended, horizon(service)))
-    rows += [row(OWNERS[key], each, service.life) for key, each in findings.owners.items()]
     columns = [Column("Renewal"), Column("Renewals to come"), Column("β at the end of the life", digits=3)]
     columns += [Column("Years to the target"), Column("Renewals to the target")]
+    if findings.girders.by_form:
+        caption = "For comparison with Deng, Wang and Cai (2017) only. FORM counts one way to fail, and can overrate β."
+        return Table("Renewal policies by the paper's method, FORM", columns, rows, caption)
+    rows += [row(OWNERS[key], each, service.life) for key, each in findings.owners.items()]
     caption = "The last two columns count from the opening."
     if np.any(
         np.diff([each.beta_at_life for each in findings.policies.values() if each and math.isfinite(each.beta_at_life)])
@@ -185,7 +190,7 @@ def _variants_table(findings: Findings) -> Table:
             _CHOICES[key, name],
             used[key] == name,
             safe_years(v.interval),
-            _LIMITS[v.interval.limit],
+            LIMITS.get(v.interval.limit, "none is safe"),
             v.beta and finite(v.beta),
         ]
         for key, options in findings.variants.items()
@@ -214,9 +219,6 @@ def _cost_chart(findings: Findings, economy: Economy, currency: str) -> Chart:
         *(Line(intervals, parts[:, k], _PARTS[k], "thin", k - 1) for k in (2, 3) if parts[:, k].any()),
         *_unsafe(findings),
     ]
-    if economy.iri_limit < iri_of_level(DENG_CLASS_ENDS[-1]):
-        smooth = longest_interval(findings.service, level_for_iri(economy.iri_limit))
-        marks += [Shade("x", smooth, scan.longest, "IRI over its limit")] if smooth < scan.longest else []
     if economy.interval:
         marks.append(Line([economy.interval.setting], [economy.interval.cost], "Cheapest safe", "points", "green"))
     present = findings.question.case.owner.present_interval

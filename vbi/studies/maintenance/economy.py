@@ -7,9 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from vbi.arrays import Floats
-from vbi.renewal.costs import Choice, Costs, cheapest_interval, cheapest_trigger, present_values
+from vbi.renewal.costs import Choice, Costs, cheapest_interval, cheapest_trigger, present_values, safe_intervals
 from vbi.renewal.girders import Girders
-from vbi.road.iri import iri_of_level
 from vbi.studies.maintenance.findings import Findings
 
 SWING = 0.25
@@ -42,13 +41,9 @@ class Sensitivity:
 class Economy:
     def __init__(self, findings: Findings, costs: Costs) -> None:
         self.findings, self.costs, self.girders = findings, costs, findings.girders
-        self.iri_limit = findings.question.case.owner.iri_limit or math.inf
-        # Where sampling set the interval, a shorter one may have a lower β by FORM, and is safe all the same.
-        longest, scan = findings.interval, findings.scan
-        shorter = longest.safe & (scan.intervals < longest.years)
-        self._target = float(scan.beta.min(initial=findings.target, where=shorter))
-        at_most = longest.years if findings.gap else math.inf
-        self.interval = cheapest_interval(self.girders, costs, self._target, self.iri_limit, at_most)
+        self.iri_limit = findings.question.iri_limit
+        self._safe = safe_intervals(self.girders, findings.target, self.iri_limit)
+        self.interval = cheapest_interval(self.girders, costs, self._safe)
         self.trigger = cheapest_trigger(self.girders, costs, findings.target, self.iri_limit)
 
     @property
@@ -60,9 +55,6 @@ class Economy:
 
     def parts(self, schedule: Floats) -> Floats:
         return present_values(self.girders, self.costs, [schedule])[0]
-
-    def smooth_enough(self, schedule: Floats) -> bool:
-        return bool(iri_of_level(self.girders.service.roughest([schedule])[0]) <= self.iri_limit * (1 + 1e-6))
 
     def mean_interval(self, choice: Choice) -> float:
         if choice.kind == "interval":
@@ -99,8 +91,11 @@ class Economy:
         return sorted(found, key=lambda each: each.swing, reverse=True)
 
     def _changed(self, key: str, factor: float) -> Choice | None:
-        costs = replace(self.costs, **{key: factor * getattr(self.costs, key)}) if key in _COSTS else self.costs
-        return cheapest_interval(_scaled(self.girders, key, factor), costs, self._target, self.iri_limit)
+        if key in _COSTS:
+            costs = replace(self.costs, **{key: factor * getattr(self.costs, key)})
+            return cheapest_interval(self.girders, costs, self._safe)
+        girders = _scaled(self.girders, key, factor)
+        return cheapest_interval(girders, self.costs, safe_intervals(girders, self.findings.target, self.iri_limit))
 
 
 def _scaled(girders: Girders, key: str, factor: float) -> Girders:

@@ -14,10 +14,14 @@ MOST_GROUPS = 40
 
 @dataclass(frozen=True)
 class Estimate:
-    """Each replicate leaves out one group of profiles. There are none where the error is unknown."""
+    """Each replicate leaves out one group of profiles. There are none where the error is unknown.
+
+    With `profile_unknown`, all of the scatter is taken as the profile's.
+    """
 
     damage: PassageDamage
     replicates: tuple[PassageDamage, ...] = ()
+    profile_unknown: bool = False
 
     @property
     def precision(self) -> Floats | None:

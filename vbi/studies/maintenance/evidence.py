@@ -67,7 +67,7 @@ def given_esals(case: Case) -> float:
 def class_roads(case: Case) -> tuple[list[Road], list[Road]]:
     """The five classes after a renewal; and before it, if today's pavement has bumps that a renewal removes."""
     with under_key("road"):
-        road = case.road.build()
+        road = case.road.build_for_renewal()
     today = [road.at_level(CLASS_LEVELS[name], name) for name in DENG_CLASSES]
     return [each.renewed() for each in today], today if any(bump.removed_by_renewal for bump in road.bumps) else []
 

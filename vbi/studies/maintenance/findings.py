@@ -1,6 +1,5 @@
 """The decision: the longest safe interval, how sure it is, and what each other schedule would do."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,7 +8,8 @@ import numpy as np
 
 from vbi.arrays import Floats
 from vbi.reliability.assessment import Assessment, assess
-from vbi.renewal.decision import Interval, IntervalScan, horizon, sampling_error, years_to_target
+from vbi.renewal.decision import Interval, IntervalScan, horizon, sampling_error, within_ride, years_to_target
+from vbi.renewal.first_order import problem_by_class, problem_of_sum
 from vbi.renewal.girders import Girders, HotSpot
 from vbi.renewal.service import SHORTEST_INTERVAL
 from vbi.road.spectrum import DENG_CLASS_ENDS, DENG_CLASSES
@@ -17,9 +17,7 @@ from vbi.studies.maintenance.estimates import Estimate, student
 from vbi.studies.maintenance.question import Question
 from vbi.studies.maintenance.watches import Watch
 
-_FARTHEST_SAMPLED, _WIDEST_GAP = 8.0, 0.5  # in β: no detail further than that gap above the worst is sampled
-CLEAR_GAP = 0.05  # in β, and over ten times the sampling's error: a shortfall that overrules FORM
-_BISECTIONS = 10
+_FARTHEST_SAMPLED = 8.0  # in β
 
 
 @dataclass(frozen=True)
@@ -45,11 +43,7 @@ class Variant:
 
 
 class Findings:
-    """Each part is worked out when it is first asked for.
-
-    Every β is FORM's. `imposed` is an interval that sampling found, and by how much FORM overrates its β: the `target`
-    is then higher by that `gap`.
-    """
+    """Each part is worked out when it is first asked for. With `by_form`, every β is FORM's, as in the paper."""
 
     def __init__(
         self,
@@ -57,17 +51,16 @@ class Findings:
         watches: Sequence[Watch],
         estimates: Sequence[Estimate],
         today: Sequence[Estimate] = (),
-        imposed: tuple[Interval, float] | None = None,
+        by_form: bool = False,
     ) -> None:
-        self.question, self.service, self.estimates = question, question.service, estimates
-        self._watches, self._today = watches, today
+        self.question, self.service, self.target = question, question.service, question.target
+        self.estimates, self._watches, self._today = estimates, watches, today
         first = [estimate.damage for estimate in today] or [None] * len(watches)  # type: ignore[list-item]
-        self.girders = question.girders(
-            [HotSpot(w.name, w.detail, e.damage, t) for w, e, t in zip(watches, estimates, first, strict=True)]
-        )
+        spots = [HotSpot(w.name, w.detail, e.damage, t) for w, e, t in zip(watches, estimates, first, strict=True)]
+        self.girders = replace(question.girders(spots), by_form=by_form)
         self.scan = IntervalScan(self.girders)
-        self.interval, self.gap = imposed or (self.scan.longest_safe(question.target), 0.0)
-        self.target = question.target + self.gap
+        self.in_fatigue = self.scan.longest_safe(self.target)
+        self.interval = within_ride(self.in_fatigue, self.service, question.iri_limit)
         self.schedule = self.service.every(self.interval.years)
         self.beta_by_spot = self.girders.beta_by_spot([self.schedule])[:, 0]
         self.governing = int(np.argmin(self.beta_by_spot))
@@ -78,61 +71,26 @@ class Findings:
         return self.girders.spots[self.governing].name
 
     @cached_property
+    def as_in_paper(self) -> "Findings":
+        """By FORM, to set beside the paper. With the averaged scatter, which it lacks, these same findings."""
+        if self.girders.scatter != "paper":
+            return self
+        return Findings(self.question, self._watches, self.estimates, self._today, by_form=True)
+
+    @cached_property
     def assessment(self) -> Assessment | None:
-        """The governing detail's β by the general FORM, SORM and importance sampling."""
+        """The governing detail's β by the general FORM, SORM and importance sampling. Nothing rests on them."""
         if abs(self.beta) > _FARTHEST_SAMPLED:
             return None
-        problem = self.girders.limits([self.schedule])[self.governing].problem(0)
-        return assess(*problem, sampling="importance", seed=self.question.case.seed)
-
-    def _sampled(self, schedule: Floats) -> float:
-        """The lowest β of the details at the end of the life, by importance sampling."""
-        limits, seed = self.girders.limits([schedule]), self.question.case.seed
-        by_form = [float(limit.indices()[0]) for limit in limits]
-        if abs(min(by_form)) > _FARTHEST_SAMPLED:
-            return min(by_form)
-        near = [limit for limit, beta in zip(limits, by_form, strict=True) if beta < min(by_form) + _WIDEST_GAP]
-        return min(assess(*limit.problem(0), sampling="importance", seed=seed).beta for limit in near)
-
-    @cached_property
-    def sampled_beta(self) -> float:
-        if self.assessment and np.sum(self.beta_by_spot < self.beta + _WIDEST_GAP) == 1:
-            return self.assessment.beta
-        return self._sampled(self.schedule)
-
-    @property
-    def stated_beta(self) -> float:
-        """FORM's, unless sampling's is clearly lower."""
-        return self.sampled_beta if self.gap or self.sampled_beta < self.beta - CLEAR_GAP else self.beta
-
-    @cached_property
-    def confirmed(self) -> "Findings":
-        """These findings; or, where sampling shows FORM's interval to be clearly unsafe, those of one that it holds."""
-        if not self.interval.safe or self.sampled_beta >= self.target - CLEAR_GAP:
-            return self
-        interval, unsafe = self.scan.longest_safe(math.inf), self.interval.years
-        beta = self._sampled(self.service.every(interval.years))
-        if beta >= self.target:
-            safe, beta = interval.years, self.target
-            for _ in range(_BISECTIONS):
-                middle = (safe + unsafe) / 2
-                safe, unsafe = (middle, unsafe) if self._sampled(self.service.every(middle)) >= beta else (safe, middle)
-            interval = Interval(safe, "fatigue")
-        gap = float(self.scan.beta_at(np.array([interval.years]))[0]) - beta
-        return Findings(self.question, self._watches, self.estimates, self._today, (interval, gap))
+        problem = problem_by_class if self.girders.scatter == "paper" else problem_of_sum
+        limit = self.girders.limits([self.schedule])[self.governing]
+        return assess(*problem(limit), sampling="importance", seed=self.question.case.seed)
 
     def is_safe(self, outcome: Outcome) -> bool:
-        """Within the classes, and by FORM, unless sampling clearly says otherwise."""
-        target = self.question.target
-        by_form = outcome.within_classes and outcome.beta_at_life >= target
-        return by_form and self._sampled(outcome.schedule) >= target - CLEAR_GAP
+        return outcome.within_classes and outcome.beta_at_life >= self.target
 
-    @cached_property
-    def by_sampling(self) -> Interval | None:
-        """Short of a clear gap between sampling and FORM, it is enough to move every β by that gap."""
-        if self.confirmed is not self:
-            return self.confirmed.interval
-        return self.scan.longest_safe(self.target + self.beta - self.sampled_beta) if self.assessment else None
+    def _longest(self, scan: IntervalScan, target: float) -> Interval:
+        return within_ride(scan.longest_safe(target), scan.girders.service, self.question.iri_limit)
 
     def error_of_beta(self, estimates: Sequence[Estimate]) -> float:
         spots = self.girders.spots
@@ -153,9 +111,8 @@ class Findings:
         """The interval with β at each end of that confidence interval."""
         if self.beta_margin is None:
             return None
-        return self.scan.longest_safe(self.target + self.beta_margin), self.scan.longest_safe(
-            self.target - self.beta_margin
-        )
+        low, high = (self._longest(self.scan, self.target + sign * self.beta_margin) for sign in (1, -1))
+        return low, high
 
     @cached_property
     def recommended(self) -> Outcome:
@@ -201,4 +158,4 @@ class Findings:
             return Variant(self.interval, self.beta)
         scan = IntervalScan(girders)
         applies = self.interval.years <= scan.longest * (1 + 1e-6)
-        return Variant(scan.longest_safe(self.target), float(girders.beta([self.schedule])[0]) if applies else None)
+        return Variant(self._longest(scan, self.target), float(girders.beta([self.schedule])[0]) if applies else None)

@@ -7,7 +7,9 @@ import numpy as np
 from vbi.arrays import Floats
 from vbi.errors import InputError
 from vbi.execution.context import Context
+from vbi.fatigue.detail import Detail
 from vbi.io.result import Column, Fact, Section, Table
+from vbi.io.schema.fatigue import Fatigue, OwnCurve
 from vbi.io.tables import open_table
 from vbi.renewal.accrual import PassageDamage
 from vbi.renewal.service import CLASSES, DAYS_PER_YEAR
@@ -18,6 +20,14 @@ from vbi.studies.maintenance.evidence import Part, class_chart, damage_unit, giv
 from vbi.studies.maintenance.question import Question
 from vbi.studies.maintenance.tables import LARGEST_COV, DamageTable
 from vbi.studies.maintenance.watches import Watch, steel_detail
+
+_SUMMED = "a table's damage is already summed"
+_FALLS = "The damage falls as the road gets worse. The table runs from very good to very poor."
+_SLOPE = (
+    "A table does not tell where its cycles lie on a curve of several slopes, so its damage is taken to grow as the "
+    "stress to the power {:g}, the steepest. If the simulation's `damage.exponent` differs, so does its β: a larger "
+    "one means that β is too high here. Then raise assessment.stress_error in proportion, or simulate."
+)
 
 
 class GivenDamage:
@@ -35,6 +45,14 @@ class GivenDamage:
         columns |= {key: np.array(value) for key in ("mean", "cov", "profile_cov") if (value := getattr(table, key))}
         if "cov" not in columns:
             raise InputError("the table has no column cov", "Add one, or give damage.cov", file=table.file)
+        averaged, known = case.assessment.scatter == "averaged", "profile_cov" in columns
+        if averaged and not known:
+            raise InputError(
+                "the averaged scatter needs the part of each `cov` that is the profile's, since the rest averages out",
+                "Copy damage.profile_cov from the simulation's summary. If all of it is the profile's, repeat `cov`",
+                key="damage.profile_cov",
+            )
+        _set_aside_curve_keys(case.fatigue, detail)
         mean = columns["mean"]
         if mean.any() and detail.one_slope == (mean.max() < 1e-2):
             wanted = f"Σ n·Δσ^m in {damage_unit(self.watches[0])}" if detail.one_slope else "the Miner damage Σ n/N"
@@ -43,7 +61,10 @@ class GivenDamage:
         # A table does not tell which branch its cycles lie on, so the stress's error acts through the steepest.
         exponent = max(branch.slope for branch in detail.counting_curve.branches)
         damage = PassageDamage(mean, columns["cov"], columns.get("profile_cov", columns["cov"]), exponent)
-        self.estimates: Sequence[Estimate] = [Estimate(damage)]
+        self.estimates: Sequence[Estimate] = [Estimate(damage, profile_unknown=not known)]
+        self.warnings = [_FALLS] * bool(np.any(np.diff(mean) < 0))
+        if not detail.one_slope and (averaged or case.assessment.roughness == "continuous"):
+            self.warnings.append(_SLOPE.format(exponent))
 
     def facts(self) -> list[Fact]:
         return [Fact("Damage per passage", f"from {self.origin}")]
@@ -56,20 +77,22 @@ class GivenDamage:
         columns = [Column("Class"), Column("Mean", damage_unit(watch), 3), Column("CoV", digits=3)]
         table = Table("Damage per passage", columns, list(zip(DENG_CLASSES, damage.mean, damage.cov, strict=True)))
         charts = [class_chart(watch, self.estimates[0])] if damage.mean.any() else []
-        falls = np.any(np.diff(damage.mean) < 0)
-        return Part(
-            {"crossings": 0},
-            [{}],
-            [Section("The damage of a passage", [*charts, table])],
-            self.facts(),
-            warnings=["The damage falls as the road gets worse. The table runs from very good to very poor."]
-            * bool(falls),
-        )
+        sections = [Section("The damage of a passage", [*charts, table])]
+        return Part({"crossings": 0}, [{}], sections, self.facts(), warnings=self.warnings)
+
+
+def _set_aside_curve_keys(table: Fatigue | None, detail: Detail) -> None:
+    assert table
+    table.set_aside("cutoff", "threshold", because=_SUMMED)
+    if isinstance(table.curve, OwnCurve):
+        table.curve.set_aside("cutoff_cycles", *(() if detail.one_slope else ("cycles", "knees")), because=_SUMMED)
+    if not detail.one_slope:
+        table.set_aside("strength_factor", "diameter", because=_SUMMED)
 
 
 def _read(options: DamageTable, unit: str) -> dict[str, Floats]:
     assert options.file
-    table = open_table(options.file, options.table_format())
+    table = open_table(options.file, options.table_format(options.file, dated=False))
     rows = next(iter(table.chunks(CLASSES + 1)), None)
     if rows is None or len(rows.lines) != CLASSES or not table.find("mean"):
         remedy = f"Give a header with mean and cov, then a row for each of: {', '.join(DENG_CLASSES)}"

@@ -46,6 +46,7 @@ class Plan:
 
 
 def prepare(case: Case) -> Plan:
+    case.set_aside_unused()
     if case.damage:
         given = GivenDamage(case, case.damage)
         return Plan(pose(case, given.trucks_per_year, given.esals_per_year), given)
@@ -72,7 +73,7 @@ def run(plan: Plan, context: Context) -> Result:
     question, watches = plan.question, plan.source.watches
     evidence = plan.source.gather(question, context)
     findings = Findings(question, watches, evidence.estimates, evidence.today)
-    economy = Economy(findings.confirmed, question.costs) if question.costs else None
+    economy = Economy(findings, question.costs) if question.costs else None
     part, (checks, left_out) = evidence.part(findings.governing), _code_checks(plan)
     damages = [_damage_summary(*each) for each in zip(watches, evidence.estimates, part.details, strict=True)]
     outputs = {
@@ -86,13 +87,12 @@ def run(plan: Plan, context: Context) -> Result:
     time, histories = decision_report.beta_histories(findings)
     sections = [
         *part.sections,
-        decision_report.pavement_section(findings.confirmed),
+        decision_report.pavement_section(findings),
         decision_report.reliability_section(findings, time, histories),
     ]
     sections += [_check_section(checks, findings)] if checks else []
-    sections += [decision_report.cost_section(findings.confirmed, economy)] if economy else []
+    sections += [decision_report.cost_section(findings, economy)] if economy else []
     warnings = [
-        *question.case.warnings,
         *verdict.warnings(findings),
         *_stress_warnings(watches, part),
         *left_out,
@@ -136,7 +136,7 @@ def _code_checks(plan: Plan) -> tuple[dict[str, AashtoChecks], list[str]]:
 
 def _check_section(checks: dict[str, AashtoChecks], findings: Findings) -> Section:
     passes = all(each.infinite_life.passes for each in checks.values())
-    puzzling = passes and findings.confirmed.interval.limit in ("fatigue", "none safe")
+    puzzling = passes and findings.interval.limit in ("fatigue", "none safe")
     return Section("Code checks", [aashto_table(checks), *[_INFINITE_LIFE] * puzzling])
 
 

@@ -1,11 +1,14 @@
-"""The decision's part of `summary.json`. Years count from the opening."""
+"""The decision's part of `summary.json`. Years count from the opening.
+
+`interval.years` and `policies` repeat the paper's method. All else follows the answer.
+"""
 
 from typing import Any
 
 import numpy as np
 
 from vbi.renewal.costs import PARTS, Choice
-from vbi.renewal.decision import Interval
+from vbi.renewal.decision import Interval, rides_well
 from vbi.road.iri import iri_of_level
 from vbi.road.spectrum import DENG_CLASS_ENDS, DENG_CLASSES
 from vbi.studies.common.reliability import assessment_summary, finite
@@ -21,7 +24,7 @@ def decision_summary(findings: Findings, economy: Economy | None) -> dict[str, A
         "reliability": findings.assessment and assessment_summary(findings.assessment),
         "policies": {
             name.replace(" ", "_"): outcome and _outcome(findings, outcome)
-            for name, outcome in findings.policies.items()
+            for name, outcome in findings.as_in_paper.policies.items()
         },
         "pavement": _pavement(findings),
         "variants": {
@@ -33,7 +36,7 @@ def decision_summary(findings: Findings, economy: Economy | None) -> dict[str, A
         },
     }
     if findings.question.case.existing:
-        summary["existing"] = _existing(findings.confirmed)
+        summary["existing"] = _existing(findings)
     if findings.owners:
         summary["owner"] = {key: _owner(findings, economy, outcome) for key, outcome in findings.owners.items()}
     if economy:
@@ -75,10 +78,10 @@ def _interval(findings: Findings) -> dict[str, Any]:
     interval, service, (worst, years) = findings.interval, findings.service, worst_class(findings)
     low, high = map(safe_years, findings.bounds) if findings.bounds else (None, None)
     return {
-        "years": safe_years(interval),
+        "years": safe_years(findings.as_in_paper.interval),
         "limited_by": interval.limit,
         "best_years": None if interval.safe else interval.years,
-        "years_by_sampling": findings.by_sampling and safe_years(findings.by_sampling),
+        "years_by_sampling": safe_years(interval),
         "low": low,
         "high": high,
         "beta_at_life": finite(findings.beta),
@@ -139,7 +142,7 @@ def _owner(findings: Findings, economy: Economy | None, outcome: Outcome) -> dic
         **_outcome(findings, outcome),
         "within_classes": outcome.within_classes,
         "safe": findings.is_safe(outcome),
-        "within_iri_limit": economy.smooth_enough(outcome.schedule) if economy else True,
+        "within_iri_limit": rides_well(findings.service, outcome.schedule, findings.question.iri_limit),
         "cost": economy and float(economy.parts(outcome.schedule).sum()),
     }
 

@@ -10,7 +10,7 @@ from vbi.io.schema.base import InputFile, Iri, Number, Ratio, Schema, Years
 from vbi.io.schema.tables import TableOptions
 from vbi.renewal.girders import JCSS_STRESS_ERROR, Scatter
 from vbi.renewal.service import CLASSES, SHORTEST_INTERVAL
-from vbi.road.deterioration import Conversion
+from vbi.road.deterioration import Conversion, Pavement
 
 LONGEST_LIFE = 300
 LARGEST_COV = 10
@@ -43,10 +43,8 @@ class PavementTable(Schema):
     )
 
     @model_validator(mode="after")
-    def _not_in_millions(self) -> Self:
-        if 0 < (self.esals_per_year or 0) < 100:
-            remedy = f"For millions, write {self.esals_per_year:g}e6"
-            raise InputError("so few axles a year are not plausible", remedy, key="esals_per_year")
+    def _is_a_pavement(self) -> Self:
+        Pavement(self.initial_iri, self.environment, self.structural_number, self.esals_per_year or 0.0)
         return self
 
 
@@ -74,7 +72,7 @@ class DamageTable(TableOptions):
     cov: Scatters | None = Field(None, description="The five coefficients of variation, from passage to passage.")
     profile_cov: Scatters | None = Field(
         None,
-        description="The part of each `cov` that is the profile's, for the averaged scatter. By default all of it.",
+        description="The part of each `cov` that is the profile's, which the averaged scatter needs.",
     )
     file: InputFile | None = Field(
         None, description="A table with the columns mean and cov, and optionally class and profile cov."
@@ -148,7 +146,7 @@ class Owner(Schema):
     )
     planned_renewals: YearList | None = Field(None, description="A list of the years of future renewals.")
     iri_limit: Iri | None = Field(
-        None, gt=0, description="The golden car's IRI, in m/km, that the cheapest schedule may not pass."
+        None, gt=0, description="The golden car's IRI, in m/km, that no pavement may pass. It caps the interval."
     )
 
 

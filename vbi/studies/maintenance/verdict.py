@@ -1,15 +1,17 @@
 """The answer in words, the short table, and what the reader must be warned of."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from vbi.io.display import q, rounded
 from vbi.io.result import Fact
-from vbi.renewal.decision import Interval, horizon
+from vbi.renewal.decision import Interval, horizon, rides_well
+from vbi.road.spectrum import DENG_CLASS_ENDS
 from vbi.studies.common.reliability import finite
 from vbi.studies.maintenance.economy import Economy
-from vbi.studies.maintenance.findings import Findings
+from vbi.studies.maintenance.findings import Findings, Outcome
 from vbi.studies.maintenance.summary import (
     beta_today,
     highest_iri,
@@ -20,24 +22,22 @@ from vbi.studies.maintenance.summary import (
 )
 
 OWNERS = {"present": "Present practice", "planned": "The planned years"}
-_TELLING, _TELLING_BY_SAMPLING = 0.1, 0.03  # an interval shorter by these shares deserves a warning
+LIMITS = {"fatigue": "fatigue", "ride": "the IRI limit", "pavement": "the last road class", "life": "the life"}
+_TELLING, _TELLING_OF_FORM = 0.1, 0.03  # an interval shorter by these shares deserves a warning
+_ALL_THE_PROFILES = (
+    " That takes all of the table's `cov` as the profile's, which is too severe: give damage.profile_cov."
+)
 _TOO_SEVERE = " That model lets one truck, perhaps the heaviest, stand for all, which is too severe for real traffic."
 
 
 def answer(findings: Findings, economy: Economy | None) -> str:
-    """Of the interval that sampling confirms, which is FORM's own unless that is clearly unsafe."""
-    shown, existing = findings.confirmed, findings.question.case.existing
-    sentences = [_verdict(shown), _existing(shown) if existing else _consequence(shown)]
-    if existing and shown.interval.safe:
+    existing = findings.question.case.existing
+    sentences = [_verdict(findings), _existing(findings) if existing else _consequence(findings)]
+    if existing and findings.interval.safe:
         sentences.reverse()
-    if shown is not findings:
-        sentences.append(
-            f"This is by importance sampling: FORM would allow {findings.interval.years:.2f} years, at which "
-            f"sampling finds β = {findings.sampled_beta:.2f}."
-        )
-    if findings.question.case.prestressed and shown.interval.safe:
+    if findings.question.case.prestressed and findings.interval.safe:
         sentences.append("That holds for the nominal prestress only, whose scatter can lower β by several units.")
-    return " ".join(filter(None, [*sentences, _cheapest(shown, economy) if economy else ""]))
+    return " ".join(filter(None, [*sentences, _cheapest(findings, economy) if economy else ""]))
 
 
 def years(value: float) -> str:
@@ -46,7 +46,7 @@ def years(value: float) -> str:
 
 
 def interval_years(interval: Interval) -> str:
-    return years(interval.years) if interval.limit == "fatigue" else f"{interval.years:.1f}"
+    return years(interval.years) if interval.limit in ("fatigue", "ride") else f"{interval.years:.1f}"
 
 
 def money(value: float, findings: Findings) -> str:
@@ -60,11 +60,18 @@ def money(value: float, findings: Findings) -> str:
 
 def _verdict(findings: Findings) -> str:
     interval, life, target = findings.interval, f"{findings.service.life:g} years", f"{findings.question.target:g}"
-    every, beta = interval_years(interval), findings.stated_beta
+    every, beta = interval_years(interval), findings.beta
     detail = "" if findings.question.case.damage else f" at {findings.governing_name}"
     if interval.limit == "fatigue":
         which = f"; {findings.governing_name} governs" if detail else ""
         return f"Renew the pavement every {every} years or sooner to hold β ≥ {target} for {life}{which}."
+    if interval.limit == "ride":
+        alone, limit = findings.in_fatigue, q(findings.question.iri_limit, "m/km")
+        allowed = f"would allow {interval_years(alone)} years" if alone.limit == "fatigue" else "never governs"
+        return (
+            f"Renew the pavement every {every} years or sooner to keep its IRI under {limit}. "
+            f"Fatigue{detail}, at β ≥ {target} for {life}, {allowed}."
+        )
     if not interval.safe:
         return (
             f"No renewal interval is safe: the best within reach, a new pavement every {every} years, "
@@ -89,7 +96,7 @@ def _consequence(findings: Findings) -> str:
         return "The model says nothing of a rougher road." if findings.interval.limit == "pavement" else ""
     count, (name, spent) = len(findings.service.to_come(findings.schedule)), worst_class(findings)
     text = f"That takes {count} renewal{'s' * (count != 1)}, and leaves the road {name} for {spent:.1f} years in all."
-    if findings.gap or not findings.bounds:
+    if not findings.bounds:
         return text
     return f"{text} The limited number of crossings makes it {confidence(findings)}."
 
@@ -104,8 +111,7 @@ def confidence(findings: Findings) -> str:
 def _existing(findings: Findings) -> str:
     service, year, left = findings.service, next_renewal(findings), remaining_life(findings, findings.recommended)
     if left == 0:
-        today = beta_today(findings) - findings.gap
-        return f"The target is already lost: β is {today:.2f} today, and no renewal restores it."
+        return f"The target is already lost: β is {beta_today(findings):.2f} today, and no renewal restores it."
     life = f"over {horizon(service) - service.age:g}" if left is None else years(left + 1e-3)
     if not findings.interval.safe:
         return f"Even so the remaining fatigue life is {life} years, so the detail or the traffic must change."
@@ -137,50 +143,60 @@ def _cheapest(findings: Findings, economy: Economy) -> str:
     if saving is None:
         return f"{text}."
     key, outcome = next(iter(findings.owners.items()))
-    fault = "" if economy.smooth_enough(outcome.schedule) else ", which lets the IRI pass its limit"
+    fault = "" if _rides_well(findings, outcome) else ", which lets the IRI pass its limit"
     fault = fault if findings.is_safe(outcome) else ", which is not safe"
     difference = f"{money(abs(saving), findings)} {'less' if saving >= 0 else 'more'}"
     return f"{text}: {difference} than {OWNERS[key].lower()}{fault}."
 
 
+def _rides_well(findings: Findings, outcome: Outcome) -> bool:
+    return rides_well(findings.service, outcome.schedule, findings.question.iri_limit)
+
+
 def headline(findings: Findings, economy: Economy | None) -> list[Fact]:
-    shown, worst = findings.confirmed, findings.policies["very poor"]
-    interval = shown.interval
+    interval, worst, paper = findings.interval, findings.policies["very poor"], findings.as_in_paper
     facts = [
-        Fact("Longest safe interval", interval.years if interval.safe else "none", "years" * interval.safe),
-        Fact("Limited by", {"pavement": "the last road class", "life": "the life"}.get(interval.limit, "fatigue")),
+        _interval_fact("Longest safe interval", interval),
+        Fact("Limited by", LIMITS.get(interval.limit, "fatigue")),
     ]
-    if shown is not findings:
-        facts.append(Fact("Longest interval by FORM", findings.interval.years, "years"))
-    elif findings.bounds and interval.limit == "fatigue":
+    if interval.limit == "ride":
+        facts.append(_interval_fact("Without that limit", findings.in_fatigue))
+    if findings.bounds and interval.limit == "fatigue":
         facts.append(Fact("Its uncertainty", confidence(findings)))
+    if paper is not findings:
+        facts.append(_interval_fact("The paper's method (FORM) gives", paper.interval))
     if not findings.question.case.damage:
-        facts.append(Fact("Governing detail", shown.governing_name))
+        facts.append(Fact("Governing detail", findings.governing_name))
     facts += [
-        Fact("Highest IRI, before a renewal", highest_iri(shown), "m/km", 3),
-        Fact("β at the end of the life, by FORM", finite(shown.beta), digits=3),
-        Fact("β by importance sampling", shown.sampled_beta if shown.assessment else None, digits=3),
+        Fact("Highest IRI, before a renewal", highest_iri(findings), "m/km", 3),
+        Fact("β at the end of the life", finite(findings.beta), digits=3),
         Fact("β if renewed only when very poor ends", finite(worst.beta_at_life) if worst else None, digits=3),
     ]
     if findings.question.case.existing:
-        year = next_renewal(shown)
+        year = next_renewal(findings)
         wait = None if year is None else float(years(year - findings.service.age))
         facts.append(Fact("Next renewal in", wait, "years", 3))
-        facts.append(Fact("Remaining fatigue life", remaining_life(shown, shown.recommended), "years", 3))
+        facts.append(Fact("Remaining fatigue life", remaining_life(findings, findings.recommended), "years", 3))
     for key, outcome in findings.owners.items():
-        facts.append(Fact(OWNERS[key], "safe in fatigue" if findings.is_safe(outcome) else "not safe"))
+        ride = "" if _rides_well(findings, outcome) else "; over the IRI limit"
+        facts.append(Fact(OWNERS[key], ("safe in fatigue" if findings.is_safe(outcome) else "not safe") + ride))
     if economy and economy.best:
         facts.append(Fact("Cheapest safe interval", economy.mean_interval(economy.best), "years"))
         facts.append(Fact("Its present value", money(economy.best.cost, findings)))
     return facts
 
 
+def _interval_fact(label: str, interval: Interval) -> Fact:
+    return Fact(label, interval.years, "years") if interval.safe else Fact(label, "none")
+
+
 def warnings(findings: Findings) -> list[str]:
-    found = [*_beyond_the_classes(findings), *_telling_choices(findings)]
-    if findings.assessment:
-        found += findings.assessment.warnings
-    if findings.by_sampling and _allows_less(findings.by_sampling, findings.confirmed.interval, _TELLING_BY_SAMPLING):
-        found.append(f"The answer is by FORM. By importance sampling, {_outcome(findings.by_sampling)}.")
+    found, by_form = [*_beyond_the_classes(findings), *_telling_choices(findings)], findings.as_in_paper.interval
+    if _allows_less(findings.interval, by_form, _TELLING_OF_FORM):
+        found.append(
+            "The summary's `interval.years` and `policies` repeat the paper's method, FORM, which overrates β here and "
+            f"allows {interval_years(by_form)} years. The answer's interval is `interval.years_by_sampling`."
+        )
     if not findings.bounds and not findings.question.case.damage:
         found.append("One profile cannot tell how precise the answer is. Simulate more crossings.")
     elif findings.bounds and findings.bounds[0].safe != findings.bounds[1].safe:
@@ -203,6 +219,14 @@ def _beyond_the_classes(findings: Findings) -> list[str]:
         for key, outcome in findings.owners.items()
         if not outcome.within_classes
     ]
+    # Under growth, the pavements that follow the service life wear ever faster.
+    schedule, reach = findings.recommended.schedule, findings.recommended.year_of_target or horizon(service)
+    later = replace(service, life=max(reach, service.life))
+    if findings.question.case.existing and later.roughest([schedule])[0] > 1.001 * DENG_CLASS_ENDS[-1]:
+        found.append(
+            "The remaining fatigue life is too long: after the service life, the growing traffic takes each pavement "
+            "past the very poor class within this interval. Raise target.life to plan that far."
+        )
     if over.max() > 0.01:
         found.append(
             f"By the deterioration law, the pavement has spent {rounded(over[over > 0].sum(), 2)} years past the very "
@@ -213,8 +237,9 @@ def _beyond_the_classes(findings: Findings) -> list[str]:
 
 def _telling_choices(findings: Findings) -> list[str]:
     real, averaged = findings.question.case.traffic.has_trucks, findings.variants["scatter"]["averaged"].interval
+    remarks = {"paper": _TOO_SEVERE * real, "averaged": _ALL_THE_PROFILES * findings.estimates[0].profile_unknown}
     found = [
-        f'With assessment.{key} = "{name}", {_outcome(variant.interval)}.' + _TOO_SEVERE * (real and name == "paper")
+        f'With assessment.{key} = "{name}", {_outcome(variant.interval)}.{remarks.get(name, "")}'
         for key in ("scatter", "roughness")
         for name, variant in findings.variants[key].items()
         if _allows_less(variant.interval, findings.interval, _TELLING)

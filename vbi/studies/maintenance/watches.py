@@ -73,7 +73,7 @@ class Reducer:
 
 
 def steel_detail(table: Fatigue | None, key: str) -> Detail:
-    detail = table and table.build()
+    detail = table and table.build_with_scatter()
     if not (detail and detail.curve):
         remedy = 'Give a `category`, such as "B", a `curve` or a `constant`'
         raise InputError("a reliability needs the detail's S-N curve", remedy, key=key)
@@ -108,7 +108,7 @@ def _reinforcement(case: Case, output: WatchedOutput, peak: float, key: str) -> 
     for slot, part in enumerate(parts):
         with under_key(f"reinforcement.{part.name}"):
             table = getattr(case.reinforcement, part.name)
-            detail = table.build(part.curve)
+            detail = table.build_with_scatter(part.curve)
         if not table.model_fields_set & {"category", "curve", "constant", "miner_sum", "life_factor"}:
             # The median curve's own limit holds all the scatter. The lowest branch's is the widest, and the usual one.
             detail = replace(detail, life_factor=None, miner_sum=Weibull.from_moments(*MINER_LIMITS[part.name][-1]))

@@ -1,0 +1,167 @@
+"""Sums of independent random variables, each held as a table of its quantiles at the standard normal `SCORES`.
+
+Two variables X(u) and Y(v) are added at a time. With u = t + d and v = t − d, the sum rises with t, and t and d are
+independent normals of variance 1/2. So P(X + Y > z) = E[Φ(−√2·t*)], where t* is the t at which the sum reaches z for
+that d. Since t* never changes faster than d, the trapezoid rule over d converges at once, whichever variable leads,
+and however heavy its tail. Nothing is fitted and nothing is sampled.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numba import njit
+
+from vbi.arrays import Floats, Ints
+
+_STEP, _MIDDLE = 0.125, 128
+SCORES = _STEP * np.arange(-_MIDDLE, _MIDDLE + 1)
+_STRIDE = 4  # steps between the d's
+# A sum is integrated where both variables have these scores. It is the upper tail that decides a failure.
+_NODES = _MIDDLE + np.array([-48, -36, -26, -18, -12, -6, 0, 5, 10, 15, 20, 25, 30, 36, 42, 49, 57, 67, 80, 96, 116])
+_FARTHEST = 15.2  # a sum's table runs straight past this score, where the tables' ends would begin to tell
+_NEGLIGIBLE = 12.0  # the logarithm of a ratio of probabilities
+_FLAT = 1e-9
+_WEIGHTS = np.exp(-((_STRIDE * _STEP * np.arange(_MIDDLE)) ** 2))
+
+# The kernel allocates nothing, so it needs no reference counts.
+_BARE: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+_inlined: Any = njit(forceinline=True, no_cpython_wrapper=True, **_BARE)
+
+
+def log_of_sums(tables: Floats, members: Ints) -> Floats:
+    """The logarithm of each row's sum of positive variables. A row of `members` indexes `tables`; −1 is no member.
+
+    Neighbors are added in pairs, round by round, so errors do not pile up, and rows share the pairs that they have in
+    common. A row with no member gives −∞.
+    """
+    tables = np.vstack([tables, np.zeros(len(SCORES))])
+    while members.shape[1] > 1:
+        members = np.pad(members, ((0, 0), (0, members.shape[1] % 2)), constant_values=-1) % len(tables)
+        keys = members[:, ::2] * len(tables) + members[:, 1::2]
+        pairs, places = np.unique(keys, return_inverse=True)
+        sums = _add(tables, *np.divmod(pairs, len(tables)), True)
+        tables, members = np.vstack([sums, tables[-1]]), places.reshape(keys.shape)
+    with np.errstate(divide="ignore"):
+        return np.log(tables[members[:, 0]])
+
+
+def plus(tables: Floats, other: Floats) -> Floats:
+    """Each row's variable plus one other, of any signs. On logarithms, this multiplies."""
+    rows = np.arange(len(tables))
+    return _add(np.vstack([tables, other]), rows, np.full_like(rows, len(rows)), False)
+
+
+def score_of_zero(tables: Floats) -> Floats:
+    """The score at which each row's variable passes zero. Beyond the table, its last piece runs on."""
+    rows, cell = np.arange(len(tables)), np.clip((tables <= 0).sum(axis=1) - 1, 0, len(SCORES) - 2)
+    low, rise = tables[rows, cell], tables[rows, cell + 1] - tables[rows, cell]
+    return SCORES[cell] - _STEP * np.divide(low, rise, out=np.copysign(np.inf, low), where=rise > _FLAT * _STEP)
+
+
+def _add(tables: Floats, first: Ints, second: Ints, positive: bool) -> Floats:
+    """A sum of `positive` variables is nearly lognormal, so its logarithm is what is interpolated."""
+    sums = np.empty((len(first), len(SCORES)))
+    _add_pairs(tables, first, second, positive, sums, np.empty(len(SCORES)), np.empty(len(SCORES)))
+    return sums
+
+
+@njit(cache=True, nogil=True, **_BARE)
+def _add_pairs(
+    tables: Floats, first: Ints, second: Ints, positive: bool, sums: Floats, values: Floats, scores: Floats
+) -> None:
+    for row in range(len(first)):
+        x, y, table = tables[first[row]], tables[second[row]], sums[row]
+        count = 0
+        if min(x[-1] - x[0], y[-1] - y[0]) > _FLAT * (abs(x[_MIDDLE]) + abs(y[_MIDDLE])):
+            count = _integrate(x, y, values, scores)
+        if count < 3:  # one of them is a constant
+            for i in range(len(table)):
+                table[i] = x[i] + y[i]
+            continue
+        for i in range(count if positive else 0):
+            values[i] = math.log(values[i])
+        _interpolate(scores[:count], values[:count], table)
+        for i in range(len(table) if positive else 0):
+            table[i] = math.exp(table[i])
+
+
+@_inlined
+def _integrate(x: Floats, y: Floats, values: Floats, scores: Floats) -> int:
+    """Fill in rising values of the sum and their scores, and return how many."""
+    count = 0
+    for node in _NODES:
+        z, side = x[node] + y[node], 1.0 if node >= _MIDDLE else -1.0  # the smaller tail keeps its digits
+        if count and z <= values[count - 1]:
+            continue
+        tail, nearest = 0.5 * math.erfc(side * SCORES[node]), SCORES[node] ** 2
+        for stride in (-_STRIDE, _STRIDE):
+            shift, cell, least = stride, node, 0.0
+            while least < nearest + _NEGLIGIBLE:
+                cell, t = _crossing(x, y, z, shift, cell)
+                d, t = abs(shift) * _STEP, side * t
+                distance = d**2 + max(t, 0.0) ** 2
+                if distance < nearest + _NEGLIGIBLE:
+                    tail += 0.5 * _WEIGHTS[abs(shift) // _STRIDE] * math.erfc(t)
+                least = distance if d > t else (d + t) ** 2 / 2  # of any point further along
+                shift, nearest = shift + stride, min(nearest, distance)
+        score = side * _score_of_tail(tail * _STRIDE * _STEP / math.sqrt(math.pi))
+        if abs(score) < _FARTHEST and (not count or score > scores[count - 1]):
+            values[count], scores[count] = z, score
+            count += 1
+        elif score > _FARTHEST:
+            break
+    return count
+
+
+@_inlined
+def _crossing(x: Floats, y: Floats, z: float, shift: int, cell: int) -> tuple[int, float]:
+    """The cell and the t at which the sum reaches z, for a d of `shift` steps. The search starts from `cell`."""
+    last = len(x) - 1
+
+    def at(i: int) -> float:
+        return x[min(max(i + shift, 0), last)] + y[min(max(i - shift, 0), last)]
+
+    while cell > 0 and at(cell) > z:
+        cell -= 1
+    while cell < last and at(cell + 1) <= z:
+        cell += 1
+    low, high = at(cell), at(cell + 1)
+    if not low <= z < high:
+        return cell, SCORES[cell]
+    share, bend = (z - low) / (high - low), (at(cell + 2) - high - low + at(cell - 1)) / (2 * (high - low))
+    return cell, SCORES[cell] + _STEP * share * (1 + min(max(bend, -1.0), 1.0) * (1 - share) / 2)
+
+
+@_inlined
+def _score_of_tail(tail: float) -> float:
+    """−Φ⁻¹: Abramowitz and Stegun's 26.2.23, and a step of Halley's method."""
+    small = min(tail, 1 - tail)
+    r = math.sqrt(-2 * math.log(small))
+    u = r - (2.515517 + r * (0.802853 + r * 0.010328)) / (1 + r * (1.432788 + r * (0.189269 + r * 0.001308)))
+    step = (0.5 * math.erfc(u / math.sqrt(2)) - small) * math.sqrt(2 * math.pi) * math.exp(u * u / 2)
+    return math.copysign(u + step / (1 - u * step / 2), 0.5 - tail)
+
+
+@_inlined
+def _interpolate(scores: Floats, values: Floats, table: Floats) -> None:
+    """A rising cubic through the points (Fritsch and Carlson 1980), which runs straight beyond them."""
+    last = len(scores) - 1
+
+    def chord(k: int) -> float:
+        return (values[k + 1] - values[k]) / (scores[k + 1] - scores[k])
+
+    def slope(k: int) -> float:
+        if k == 0 or k == last:
+            return chord(min(k, last - 1))
+        share = (scores[k] - scores[k - 1]) / (scores[k + 1] - scores[k - 1])
+        return min((1 - share) * chord(k - 1) + share * chord(k), 3 * chord(k - 1), 3 * chord(k))
+
+    i = 0
+    for k in range(last):
+        width, mean, start, end = scores[k + 1] - scores[k], chord(k), slope(k), slope(k + 1)
+        while i < len(table) and (SCORES[i] < scores[k + 1] or k == last - 1):
+            run = SCORES[i] - scores[k]
+            s = min(max(run / width, 0.0), 1.0)
+            table[i] = values[k] + run * mean + width * s * (1 - s) * ((start - mean) * (1 - s) - (end - mean) * s)
+            i += 1
