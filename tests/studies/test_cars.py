@@ -58,4 +58,5 @@ def test_the_cars_of_a_mix_come_on_top_of_its_daily_count(size):
         pytest.approx(1000, rel=0.1),
     )
     stress_range = (100e3 * 5 + 60e3 * 3) / 0.04
+    assert result["outputs"]["S"]["cycles"]["equivalent_range"] == pytest.approx(stress_range, rel=0.005)
     assert result["life_years"] == pytest.approx(1.44e12 / (365 * 500 * (stress_range / 1e6) ** 3), rel=0.01)

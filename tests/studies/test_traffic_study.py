@@ -226,3 +226,65 @@ def test_the_days_of_a_mix_in_the_base_case_do_not_set_the_records_daily_count(t
 def test_speeds_in_km_per_hour_under_a_heading_of_metres_per_second_give_a_warning(tmp_path):
     result = vbi.run(case({"file": saved(tmp_path / "a.csv", make_trucks([60e3, 100e3], [4], time=0.5, speed=80))}))
     assert any("unit of the speeds" in warning for warning in result.warnings)
+
+
+def hourly(folder, heading, times):
+    """One truck an hour, and a heavier one in the 18th hour of each 24."""
+    rows = [f"{time},50,{150 if index % 24 == 18 else 60},4" for index, time in enumerate(times)]
+    (folder / "hourly.csv").write_text("\n".join([f"{heading},load 1 [kN],load 2 [kN],spacing 1 [m]", *rows]))
+    return {"file": str(folder / "hourly.csv")}
+
+
+def test_half_a_day_is_no_daily_block(tmp_path):
+    blocks = vbi.run(case(hourly(tmp_path, "time [h]", range(12, 84)), [MIDSPAN]))["outputs"]["M"]["blocks"]
+    assert (blocks["count"], blocks["max"]["mean"]) == (2, pytest.approx(150e3 * 5 + 50e3 * 3))
+
+
+def test_an_outage_is_no_service_and_is_warned_of(tmp_path):
+    result = vbi.run(case(hourly(tmp_path, "time [h]", [*range(54), *range(90, 168)]), [MIDSPAN]))
+    assert result["traffic"]["adtt"] == pytest.approx(24)
+    assert any("off for 1.50 days" in warning for warning in result.warnings)
+
+
+def test_times_without_a_unit_are_refused_unless_they_are_unix_times(tmp_path):
+    with pytest.raises(InputError, match="has no unit"):
+        vbi.run(case(hourly(tmp_path, "time", range(72)), [MIDSPAN]))
+    unix = hourly(tmp_path, "time", 3600 * np.arange(480_000, 480_072))
+    assert vbi.run(case(unix, [MIDSPAN]))["traffic"]["adtt"] == pytest.approx(24)
+
+
+@pytest.mark.parametrize("effect", ["moment", "stress"])
+def test_the_governing_output_leads_the_answer_in_any_order(effect):
+    outputs = [{"name": f"at {x}", "effect": effect, "x": x} for x in range(1, 11)]
+    traffic = {"mix": ONE_CLASS, "trucks": 10, "arrangement": "alone"}
+    one, other = (vbi.run(case(traffic, each)) for each in (outputs, outputs[::-1]))
+    assert (one.answer, one.headline) == (other.answer, other.headline)
+    # The heavier axle stands over the section, with the lighter one 4 m ahead of it and nearer to midspan.
+    assert (one["governing"], one.headline[2].label) == ("at 9", "at 9: peak")
+
+
+@pytest.mark.parametrize(
+    ("traffic", "keys", "idle"),
+    [
+        ({"filters": "light", "limits": {"min_gross": 5e4, "max_axle": 15e4}}, {}, "traffic.limits.max_axle"),
+        ({"duration": 3}, {}, "traffic.duration"),
+        ({"growth": 0.02}, {}, "traffic.growth"),
+        ({"y": 1}, {}, "traffic.y"),
+        ({"write_removed": True}, {}, "traffic.write_removed"),
+        ({"separator": ";"}, {}, "traffic.separator"),
+        ({}, {"road": {"class": "C"}}, "road"),
+        ({}, {"design_life": 50}, "design_life"),
+        ({"dynamic": True}, {"fleet": {"approach": 5, "air_share": 0, "air_damping": [1e4, 2e4]}}, "fleet.air_damping"),
+    ],
+)
+def test_a_key_that_cannot_count_is_named(traffic, keys, idle):
+    warnings = vbi.run(case({"mix": ONE_CLASS, "trucks": 3} | traffic, [MIDSPAN], **keys)).warnings
+    assert [each.partition(" is not")[0] for each in warnings if "not used" in each] == [f"The key `{idle}`"]
+
+
+def test_one_record_without_a_speed_does_not_keep_the_others_from_meeting(tmp_path):
+    rows = "time [s],lane,speed [m/s],load 1 [kN]\n0.5,1,20,100\n0.5,2,20,100\n60,1,0,100\n"
+    (tmp_path / "abreast.csv").write_text(rows)
+    result = vbi.run(case({"file": str(tmp_path / "abreast.csv")}, [MIDSPAN]))
+    assert result["outputs"]["M"]["max"] == pytest.approx(2 * 100e3 * 5)
+    assert any("take the others' mean of 72" in warning for warning in result.warnings)

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from vbi.traffic.census import Period
 from vbi.traffic.classes import pattern_name
 from vbi.traffic.filters import FILTERS, KEPT, FilterLimits, filter_names, screen
 from vbi.traffic.groups import LegalLimits
+from vbi.traffic.period import Period
 from vbi.traffic.records import DAY, make_trucks
 
 
@@ -68,7 +68,7 @@ def test_overloads_are_judged_by_group():
 def test_days_without_a_record_do_not_dilute_the_daily_count():
     period, hours = Period(), np.arange(24 * 10)
     period.add(3600.0 * hours[(hours < 48) | (hours >= 120)] + 19_000 * DAY)
-    assert (period.days, period.empty_days) == (pytest.approx(7), 3)
+    assert (period.days, period.days_off) == pytest.approx((7, 3))
 
 
 def test_times_to_the_hour_cover_the_whole_of_their_last_hour():

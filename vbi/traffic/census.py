@@ -5,55 +5,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from vbi.arrays import Floats, Ints
+from vbi.arrays import Ints
 from vbi.traffic.events import MOST_AT_ONCE, EventCutter, lane_overlaps, leaving_times, on_bridge, side_by_side_groups
 from vbi.traffic.groups import LegalLimits
 from vbi.traffic.records import DAY, Trucks, is_truck
 
 WEIGHT_BIN = 10e3
 WEIGHT_BINS = 1_000
-_ENOUGH_TO_TELL = 30  # so many times on whole minutes, say, are no accident
-
-
-@dataclass
-class Period:
-    """The time that the records cover."""
-
-    first: float = np.inf
-    last: float = -np.inf
-    count: int = 0
-    dates: set[int] = field(default_factory=set)
-    steps: tuple[float, ...] = (DAY, 3600.0, 60.0, 1.0)  # every time so far is a multiple of these
-
-    def add(self, time: Floats) -> None:
-        if len(time := time[~np.isnan(time)]):
-            self.first, self.last = min(self.first, time.min()), max(self.last, time.max())
-            self.count += len(time)
-            self.steps = tuple(step for step in self.steps if not (time % step).any())
-            day = np.floor(time / DAY)
-            self.dates.update(day[np.diff(day, prepend=np.nan) != 0].astype(int).tolist())
-
-    @property
-    def resolution(self) -> float:
-        """The day, hour, minute or second to which the times are rounded, or zero."""
-        return max(self.steps, default=0.0) if self.count >= _ENOUGH_TO_TELL else 0.0
-
-    @property
-    def ends(self) -> Floats:
-        return np.array([self.first, self.last] if self.count else [np.nan, np.nan])
-
-    @property
-    def empty_days(self) -> int:
-        """Calendar days without a record, on which the station is taken to have been out of service."""
-        return max(self.dates) - min(self.dates) + 1 - len(self.dates) if self.dates else 0
-
-    @property
-    def days(self) -> float | None:
-        """From the first record to the last, less the empty days, plus one mean headway or one tick of the clock."""
-        if self.count < 2:
-            return None
-        between = (self.last - self.first) / DAY - self.empty_days
-        return float(between + max(between / (self.count - 1), self.resolution / DAY)) or None
 
 
 @dataclass

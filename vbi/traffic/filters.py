@@ -1,5 +1,6 @@
 """The thirteen filters of Carneiro et al. (2021), section 3.2, which drop light vehicles and implausible records."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -38,6 +39,10 @@ class Filter:
     rejects: Callable[[Trucks, FilterLimits], Bools]
     rule: str  # in words, with the limits' names in braces
     needs: str | None = None  # a column without which a record is not tested in full
+
+    @property
+    def limits(self) -> list[str]:
+        return re.findall(r"{(\w+)}", self.rule)
 
 
 def _above(value: Floats | float, limit: Floats | float) -> Bools:

@@ -12,7 +12,7 @@ from vbi.structure.lines import PiecewiseCubic
 from vbi.traffic.counting import locate_loop_cycles, locate_open_cycles, locate_peaks
 from vbi.traffic.effects import Histories, PackedLines, mirrored
 from vbi.traffic.events import Events
-from vbi.traffic.records import BACKWARD, Trucks
+from vbi.traffic.records import BACKWARD, Trucks, is_truck
 
 
 class Amplification(NamedTuple):
@@ -73,12 +73,13 @@ class LaneLines:
 
 
 class TrafficCycles(NamedTuple):
-    """Whole cycles. Each is laid to the vehicle that gave most of its larger end: that one's class and lane key."""
+    """Whole cycles. Each is laid to the vehicle that gave most of its larger end: its class, lane key and kind."""
 
     low: Floats
     high: Floats
     category: Ints
     lane: Ints
+    truck: Ints  # 1 for a truck, and 0 for a lighter vehicle
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,7 @@ def stream_effects(lines: LaneLines, batches: Sequence[Events], run: BatchMap = 
     open at its end closes as if the record repeated. In the other arrangements each event is a closed loop.
     """
     outputs = range(len(lines.lines))
-    still_open = [np.empty((3, 0)) for _ in outputs]
+    still_open = [np.empty((4, 0)) for _ in outputs]
     for index, solved in enumerate(run(_solve, lines, batches, label="Load effects")):
         cycles = []
         for output in outputs:
@@ -113,13 +114,13 @@ def stream_effects(lines: LaneLines, batches: Sequence[Events], run: BatchMap = 
 def _solve(lines: LaneLines, events: Events) -> Arrays:
     shape = len(lines.lines), len(events)
     solved: Arrays = {"high": np.empty(shape), "low": np.empty(shape)}
-    tags = events.trucks.category, events.trucks.lane_key
+    tags = events.trucks.category, events.trucks.lane_key, is_truck(events.trucks).astype(np.int64)
     for output, (values, _, leaders, begins) in enumerate(lines.histories(events)):
         highest, lowest = locate_peaks(values, begins)
         solved["high"][output], solved["low"][output] = values.take(highest), values.take(lowest)
         if events.arrangement == "stream":
             one, other, residue = locate_open_cycles(values)
-            # Rows of value, class and lane. A float holds any class code exactly.
+            # Rows of value, class, lane and kind. A float holds any class code exactly.
             solved[f"open {output}"] = np.array([values[residue], *(tag[leaders[residue]] for tag in tags)])
         else:
             one, other = locate_loop_cycles(values, begins, highest)

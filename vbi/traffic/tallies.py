@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from dataclasses import dataclass, field
+from itertools import compress
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from vbi.fatigue.curves import SNCurve
 from vbi.traffic.classes import group_by
 from vbi.traffic.events import Events
 from vbi.traffic.loading import TrafficCycles
+from vbi.traffic.period import Period
 from vbi.traffic.records import DAY
 
 _FINE_BINS = 10_000
@@ -58,6 +60,11 @@ class BlockPeaks:
             before = self.peaks.get(index, (0.0, 0.0))
             self.peaks[index] = max(before[0], highest), min(before[1], lowest)
 
+    def keep_whole(self, period: Period) -> None:
+        """Part of a block has fewer trucks, and so a lower maximum."""
+        whole = period.whole(self.arrays()[0], self.length)
+        self.peaks = dict(compress(self.peaks.items(), whole))
+
     def arrays(self) -> tuple[Floats, Floats, Floats]:
         """Each block's start, highest and lowest value."""
         high, low = np.array(list(self.peaks.values())).reshape(-1, 2).T
@@ -70,6 +77,7 @@ class CycleTotals:
 
     curve: SNCurve
     threshold: float | None = None
+    trucks_only: bool = True  # in `damaging`, where the many small cycles of cars would dilute every mean
     count: int = 0
     damaging: int = 0  # above the cut-off
     exceeding: int = 0  # above the threshold
@@ -84,7 +92,7 @@ class CycleTotals:
         ranges = cycles.high - cycles.low
         damage = self.curve.damage(ranges)
         self.count += len(ranges)
-        self.damaging += int((ranges > self.curve.cutoff).sum())
+        self.damaging += int(((ranges > self.curve.cutoff) & (cycles.truck >= self.trucks_only)).sum())
         self.exceeding += int((ranges > (self.threshold or np.inf)).sum())
         self.max_range = max(self.max_range, float(ranges.max(initial=0.0)))
         self.damage += float(damage.sum())

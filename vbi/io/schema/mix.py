@@ -37,9 +37,7 @@ class ClassTable(Schema):
     """One class of vehicles. Those up to 3.5 t come on top of the daily count of trucks."""
 
     name: Name = Field(description="Its name in the results.")
-    share: Number = Field(
-        ge=0, description="Its share of the vehicles. The shares are scaled to add up to one."
-    )
+    share: Number = Field(ge=0, description="Its share of the vehicles. The shares are scaled to add up to one.")
     loads: list[Annotated[Force, Field(gt=0, le=HEAVIEST_AXLE)]] = Field(
         min_length=1,
         max_length=MOST_AXLES,

@@ -25,7 +25,9 @@ Days = Annotated[float, quantity("day")]
 class ColumnsTable(Schema):
     """Which column of a plain table holds what. Name a column by its heading, or by its number if it has none."""
 
-    time: Heading | None = Field(None, description="Date and time, or seconds; with `date`, the time of day.")
+    time: Heading | None = Field(
+        None, description="Date and time, or a number with a unit; with `date`, the time of day."
+    )
     date: Heading | None = Field(None, description="The date, where it has a column of its own.")
     lane: Heading | None = Field(None, description="The lane within its direction.")
     direction: Heading | None = Field(None, description="The direction.")

@@ -1,5 +1,6 @@
 """Records in a table with one vehicle a row: SiWIM's export, or any other through a column mapping."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -19,6 +20,8 @@ from vbi.traffic.records import BACKWARD, DAY, FORWARD
 
 _UNITS = {"speed": "m/s", "gross": "N", "length": "m"}
 _SIWIM_UNITS = {"m/s": "m/s", "N": "kN", "m": "m"}  # its header has none
+_BARE_NUMBER = re.compile(r"[-+]?\d*[.,]?\d+([eE][-+]?\d+)?")
+_UNIX_TIMES = 3e8, 2.0**31  # in seconds: the years 1979 to 2038
 _WORDS = {
     FORWARD: "forward f 1 +1 n north nb northbound e east eb eastbound",
     BACKWARD: "backward b 2 -1 s south sb southbound w west wb westbound",
@@ -57,6 +60,9 @@ def _batch(chunk: Chunk, found: FoundColumns, mapping: ColumnMap) -> RecordBatch
     spacings = np.column_stack([np.empty((len(chunk), 0)), *(numbers(column, "m") for column in found.spacings)])
     timing: dict[str, TableColumn] = {role: found.single[role] for role in ("date", "time") if role in found.single}
     times = {role: chunk.times(column) for role, column in timing.items()}
+    if times and "year" not in found.single:
+        leading = "date" if "date" in times else "time"
+        _require_unit(chunk, timing[leading], times[leading])
     others = {role: c for role, c in found.single.items() if role not in ("date", "time", "direction")}
     values = {role: numbers(column, _UNITS.get(role, "")) for role, column in others.items()}
 
@@ -83,6 +89,15 @@ def _batch(chunk: Chunk, found: FoundColumns, mapping: ColumnMap) -> RecordBatch
         )
         return replace(batch, notes=(note,))
     return batch
+
+
+def _require_unit(chunk: Chunk, column: TableColumn, times: Floats) -> None:
+    """Bare numbers may count seconds, hours or days. Only those that give a likely date speak for themselves."""
+    cell = chunk.table.typical_cell(column)
+    dated = np.isnan(times).all() or ((times > _UNIX_TIMES[0]) & (times < _UNIX_TIMES[1])).any()
+    if not column.unit and _BARE_NUMBER.fullmatch(cell) and not dated:
+        remedy = f'Write it in the header, as "{column.label} [s]", or set units = {{ "{column.name}" = "s" }}'
+        raise InputError(f"the time {cell[:30]} under {column.label!r} has no unit", remedy, file=chunk.table.path)
 
 
 def _axle_counts(loads: Floats, spacings: Floats, stated: Floats | None, faults: Faults) -> Ints:

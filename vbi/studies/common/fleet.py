@@ -21,6 +21,7 @@ from vbi.io.display import q
 from vbi.io.result import Fact
 from vbi.io.schema.fleet import MAX_SAMPLE, FleetTable
 from vbi.road.surface import Road
+from vbi.studies.common.road import unmet_bumps
 from vbi.studies.common.traffic import Site, without_cars
 from vbi.traffic.events import Events
 from vbi.traffic.loading import LaneLines
@@ -82,6 +83,8 @@ class Fleet:
     @property
     def warnings(self) -> list[str]:
         found = list(dict.fromkeys(warning for plan in self.plans for warning in plan.warnings))
+        for road, plan in zip(self.roads, self.plans, strict=True):
+            found += [warning for warning in unmet_bumps(road, plan.events) if warning not in found]
         if cars := sorted(set(self.table.write) - set((self.events.trucks.number + 1).tolist())):
             found.append(f"Record {cars[0]} weighs no more than 3.5 t, so it is neither sprung nor written.")
         if self.unsolved:
@@ -164,6 +167,7 @@ def prepare_fleet(
         size = table.sample or sample
         chosen = _choose(site, table, size, seed)
     events = _gather(site, chosen.events)
+    _set_aside_idle_keys(table, sampled=len(events) < site.events)
     places = _places(site, events.trucks.number)
     shared = None if profiles is None else np.arange(len(events)) % profiles(min(size, site.events))
     each = places if shared is None else np.repeat(shared, np.diff(events.first))
@@ -222,6 +226,15 @@ def _static_totals(setup: tuple[LaneLines, Reducer], events: Events) -> Arrays:
     lines, reducer = setup
     sums = [cycle_sums(cycles, output, reducer) for output, cycles in enumerate(_static_cycles(lines, events))]
     return {"total": np.array([part.sum(axis=0) for part in sums])}
+
+
+def _set_aside_idle_keys(table: FleetTable, sampled: bool) -> None:
+    if not sampled:
+        table.set_aside("heaviest", because="every event is solved")
+    if table.air_share == 0:
+        table.set_aside("air_frequency", "air_damping", because="no truck is on air springs")
+    if table.air_share == 1:
+        table.set_aside("steel_stiffness", "steel_damping", because="every truck is on air springs")
 
 
 def _check_written(site: Site, records: Sequence[int]) -> None:

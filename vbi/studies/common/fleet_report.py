@@ -61,6 +61,7 @@ def site_dynamics(fleet: Fleet, context: Context, damage: Reducer, name: str) ->
         "records": write_vehicles(fleet, run, context),
     }
     first = factors[name]
+    factors = {name: first} | factors  # only the first few are drawn
     return SiteDynamics(
         _sentence(name, first.summary, road.name),
         {"crossings": fleet.crossings, "solver": solver_summary(chosen), "fleet": summary},

@@ -10,14 +10,15 @@ import numpy as np
 from vbi.arrays import Ints
 from vbi.errors import InputError
 from vbi.execution.context import preparing
-from vbi.io.schema.traffic import MOST_RECORDS, TrafficTable
+from vbi.io.schema.traffic import MOST_RECORDS, LimitsTable, TrafficTable
 from vbi.io.wim.batch import RecordBatch
 from vbi.io.wim.source import ROWS, RecordFile
-from vbi.traffic.census import Census, Period
+from vbi.traffic.census import Census
 from vbi.traffic.classes import LIGHT_CLASS, pattern_name
 from vbi.traffic.events import Arrangement
 from vbi.traffic.filters import FILTERS, KEPT, filter_names, screen
 from vbi.traffic.generation import generate
+from vbi.traffic.period import Period
 from vbi.traffic.records import Trucks, is_truck
 from vbi.traffic.spool import Spool, TimeSorter
 
@@ -54,6 +55,8 @@ class Intake:
     widest: int = 1
     missing_hours: int = 0
     untimed: int = 0  # kept without a time or a speed
+    timeless: int = 0  # of those, without a time
+    speed_sum: float = 0.0
     length_is_wheelbase: int = 0
     filtered_weight: float = 0.0  # of the removed vehicles that are not light
     heaviest_filtered: float = 0.0
@@ -70,11 +73,23 @@ class Intake:
         return self.period.resolution >= 60
 
     @property
+    def assumed_speed(self) -> float | None:
+        """For the few records that lack a speed, so that they do not keep all the others from meeting."""
+        if self.table.arrangement or self.coarse_times or self.timeless or not 0 < self.untimed <= self.kept / 2:
+            return None
+        return round(self.speed_sum / (self.kept - self.untimed), 2)
+
+    @property
     def days(self) -> float | None:
         """The time that the records cover, if it is known."""
         if self.table.mix:
             return (self.trucks_read or self.read) / daily_count(self.table)
-        return self.table.duration or self.period.days
+        if self.table.duration:
+            return self.table.duration
+        days = self.period.days
+        # Hours in which every lane is marked as missing are among the outages already.
+        marked = self.missing_hours / 24 / max(len(self.census.lanes), 1) - self.period.days_off
+        return days - marked if days and 0 < marked < days else days
 
     @property
     def counted_adtt(self) -> float | None:
@@ -123,6 +138,8 @@ class Intake:
             trucks = replace(trucks, speed=np.full(len(trucks), self.table.speed))
         trucks = self._complete(trucks)
         self.untimed += int(np.isnan(trucks.time + trucks.speed).sum())
+        self.timeless += int(np.isnan(trucks.time).sum())
+        self.speed_sum += float(np.nansum(trucks.speed))
         self.underweight += int((trucks.weight < _LEAST_OF_GROSS * trucks.gross).sum())
         self.census.add(trucks)
         self.sorter.add(trucks)
@@ -130,8 +147,9 @@ class Intake:
     def skip(self, file: int, faults: dict[int, str], remedy: str = "Correct the record") -> None:
         """Account for records that cannot be used, or refuse the first of them."""
         assert self.table.file
+        stop = self.table.unreadable == "stop"
         for line, reason in faults.items():
-            if self.table.unreadable == "stop":
+            if stop:
                 remedy += ', or set traffic.unreadable = "skip" to list such records and leave them out'
                 raise InputError(reason, remedy, file=self.table.file[file], line=line)
             if len(self.skipped) == MOST_SKIPPED:
@@ -175,7 +193,7 @@ class Intake:
         if self.coarse_times and chosen not in (None, "alone"):
             problem = "the records' times are whole minutes or hours, which cannot tell which vehicles met"
             raise InputError(problem, 'Choose "alone"', key="arrangement")
-        return chosen or ("alone" if self.untimed or self.coarse_times else "stream")
+        return chosen or ("alone" if self.coarse_times or (self.untimed and not self.assumed_speed) else "stream")
 
 
 def take_in(table: TrafficTable, seed: int, rows: int = ROWS) -> Intake:
@@ -184,6 +202,7 @@ def take_in(table: TrafficTable, seed: int, rows: int = ROWS) -> Intake:
     source = _generated(table, seed) if table.mix else _recorded(intake, rows)
     for trucks in preparing.get()(source, label="Generating trucks" if table.mix else "Reading records"):
         intake.add(trucks)
+    _set_aside_idle_keys(intake)
     if not intake.kept:
         problem = f"none of the {intake.read} records is left" if intake.read else "there are no records"
         reason, count = Counter({**intake.filtered, "unreadable": len(intake.skipped)}).most_common(1)[0]
@@ -193,6 +212,21 @@ def take_in(table: TrafficTable, seed: int, rows: int = ROWS) -> Intake:
     if table.adtt and not table.mix and not intake.census.trucks:
         raise InputError("no record weighs over 3.5 t, so there are no trucks", "Check the units", key="adtt")
     return intake
+
+
+def _set_aside_idle_keys(intake: Intake) -> None:
+    table = intake.table
+    if table.mix:
+        table.set_aside("duration", because="generated traffic takes `traffic.days`")
+    else:
+        table.set_aside("days", "trucks", because="every record is read, and no traffic is generated")
+        if not intake.formats.keys() & {"table", "SiWIM"}:
+            options = "columns", "separator", "decimal", "date_order", "sheet", "units"
+            table.set_aside(*options, because="the records' format fixes their columns and units")
+    idle = set(LimitsTable.model_fields).difference(*(FILTERS[name].limits for name in intake.filters))
+    table.limits.set_aside(*idle, because="none of the chosen filters has such a limit")
+    if not intake.filters:
+        table.set_aside("write_removed", because="no filter is chosen")
 
 
 def daily_count(table: TrafficTable) -> float:
@@ -219,7 +253,7 @@ def _recorded(intake: Intake, rows: int) -> Iterator[Trucks]:
     table, numbered = intake.table, 0
     for index, path in enumerate(table.file or ()):
         before = intake.read
-        for batch in RecordFile(path, table.format, table.table_format(), table.columns.build()).batches(rows):
+        for batch in RecordFile(path, table.format, table.table_format(path), table.columns.build()).batches(rows):
             _note(intake, index, batch)
             count = len(batch.trucks)
             if intake.read + count > MOST_RECORDS:

@@ -18,6 +18,7 @@ from vbi.studies.common.intake import DAYS_A_YEAR, Intake
 from vbi.studies.common.reliability import paper_dots
 from vbi.studies.common.traffic import Site, load_effects
 from vbi.traffic.extrapolation import FEWEST_RECORDS, TailLine, fit_tail, largest_of_all, score_for
+from vbi.traffic.far_tail import Extrapolation, extrapolate
 from vbi.traffic.records import LIGHTEST_TRUCK, is_truck
 
 MOST_VALUES = 100_000_000
@@ -50,9 +51,17 @@ class Tail:
 
 
 def largest_together(tails: Sequence[Tail], periods: Sequence[float]) -> Floats:
-    """For each period, the value that one truck of any class exceeds."""
+    """For each period, the value that one truck of any class exceeds, by the lines."""
     counts = np.array([tail.count(periods) for tail in tails])
     return np.array([largest_of_all([tail.line for tail in tails], column) for column in counts.T])
+
+
+def extrapolate_records(
+    tails: Sequence[Tail], periods: Sequence[float], seed: int, confidence: float = 0.95
+) -> Extrapolation:
+    """The same from the classes' records, whatever the shape of their tails. The lines read low on a heavy one."""
+    records = [tail.records for tail in tails if tail.records is not None]
+    return extrapolate(records, [tail.count(periods) for tail in tails], confidence, seed)
 
 
 def given_tails(classes: Sequence[ClassLine], periods: Sequence[float]) -> list[Tail]:

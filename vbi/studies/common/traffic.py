@@ -25,6 +25,7 @@ from vbi.traffic.records import FORWARD, Trucks, is_truck, lane_name
 from vbi.traffic.spool import Spool
 from vbi.traffic.surfaces import InfluenceSurface, Method, in_hogging_zone, influence_surface
 
+ON_A_BEAM = "a beam stands for the whole deck, and every vehicle loads it in full"
 _USUAL_OUTPUTS = 8  # with more, batches are smaller, since a batch's cycles are all held at once
 
 
@@ -159,6 +160,8 @@ def _lane_line(surface: InfluenceSurface, y: float, track: float) -> PiecewiseCu
 def _watched(intake: Intake, rows: int, presence: Presence | None) -> Iterator[Trucks]:
     """The vehicles in order of time. On the way, `presence` counts those that have a time and a speed."""
     for trucks in preparing.get()(intake.sorter.chunks(rows), label="Sorting records", total=-(-intake.kept // rows)):
+        if speed := intake.assumed_speed:
+            trucks = replace(trucks, speed=np.nan_to_num(trucks.speed, nan=speed))
         if presence:
             presence.add(trucks)
         yield trucks
@@ -184,6 +187,7 @@ def _lane_centers(
 ) -> tuple[dict[int, float], tuple[str, ...]]:
     """The y of each lane that carries traffic, and what was assumed to find it."""
     if bridge.edges is None:
+        table.set_aside("lanes", *([] if table.dynamic else ["y", "track"]), because=ON_A_BEAM)
         return dict.fromkeys(keys, table.y or 0.0), ()
     curbs, notes = bridge.curbs or bridge.edges, []
     example = 'as in lanes = [{ lane = 1, direction = "forward", y = "-1.8 m" }]'

@@ -2,9 +2,12 @@
 
 from typing import Any
 
+import numpy as np
+
 from vbi.io.display import q
 from vbi.io.result import Fact
 from vbi.io.wim.writing import timestamps
+from vbi.studies.common.bridge import distribution_facts
 from vbi.studies.common.intake import Intake
 from vbi.studies.common.traffic import Site
 from vbi.traffic.census import Presence
@@ -22,6 +25,7 @@ _ARRANGEMENTS = {
 }
 _FEW_TRUCKS = 1000
 _MUCH_FILTERED = 0.1
+_MANY_SKIPPED = 0.02
 
 
 def intake_facts(intake: Intake) -> list[Fact]:
@@ -69,6 +73,7 @@ def traffic_assumptions(site: Site) -> list[Fact]:
         facts.append(Fact(f"Dynamic factor on {output.name}", _factor_text(table.impact, factor)))
     if site.bridge.edges:
         facts.append(Fact("Transverse distribution", METHOD_NAMES[site.surfaces[0].method]))
+        facts += [fact for surface in site.surfaces for fact in distribution_facts(surface)]
         facts += [Fact(f"Center line of lane {lane_name(key)}", y, "m") for key, y in site.lane_y.items()]
         facts.append(Fact("Wheel track", table.track, "m"))
     else:
@@ -86,7 +91,7 @@ def traffic_warnings(site: Site) -> list[str]:
     surfaces = dict.fromkeys(warning for surface in site.surfaces for warning in surface.warnings)
     found = [*intake_warnings(site.intake), *_timing_warnings(site), *site.notes, *surfaces]
     table = site.table
-    if table.mix and table.mix.includes_impact and (table.impact or table.dynamic):
+    if table.mix and table.mix.includes_impact and (table.impact not in (None, 1) or table.dynamic):
         found.append("The mix's loads already hold a dynamic allowance, so this case counts the dynamics twice.")
     return found
 
@@ -98,6 +103,8 @@ def intake_warnings(intake: Intake) -> list[str]:
         found.append(
             f"Unreadable records were skipped ({len(intake.skipped)}). The first is {file}, line {line}: {reason}."
         )
+        if len(intake.skipped) > _MANY_SKIPPED * intake.read and not intake.table.adtt:
+            found.append("The daily count lacks the skipped records. If they were real trucks, set traffic.adtt.")
     found += _filter_warnings(intake)
     if intake.racing > intake.read / 2:
         found.append("Most vehicles go faster than 180 km/h. Check the unit of the speeds.")
@@ -106,10 +113,6 @@ def intake_warnings(intake: Intake) -> list[str]:
             f"In {intake.underweight} records the axle loads add up to under 80% of the gross weight, and the bridge "
             "carries only the axle loads. Check for missing axles, and for wheel loads in place of axle loads."
         )
-    if intake.table.file and (intake.table.days or intake.table.trucks):
-        found.append("traffic.days and traffic.trucks are for generated traffic. Every record was read.")
-    if intake.table.mix and intake.table.duration:
-        found.append("traffic.duration is for records. Generated traffic takes traffic.days.")
     if not intake.census.trucks:
         found.append("No vehicle weighs over 3.5 t. Check the unit of the axle loads.")
     return found + _volume_warnings(intake)
@@ -149,6 +152,8 @@ def _timing_warnings(site: Site) -> list[str]:
         found.append(f"Each vehicle crosses alone, since {why}. Vehicles that meet would give larger effects.")
     if site.arrangement == "alone":
         return found
+    if speed := intake.assumed_speed:
+        found.append(f"{intake.untimed} records have no speed, and take the others' mean of {q(speed, 'km/h')}.")
     table, counted = site.table, intake.counted_adtt
     if table.file and table.adtt and counted and table.adtt > 1.5 * counted:
         found.append(
@@ -176,10 +181,16 @@ def _volume_warnings(intake: Intake) -> list[str]:
         found.append("The records' times give no daily count, so nothing is given per year. Set traffic.adtt.")
     elif intake.days < 6.5:
         found.append(f"The daily count rests on {q(intake.days, 'days')} of records. Set traffic.adtt if you know it.")
-    if intake.period.empty_days:
-        found.append(f"{intake.period.empty_days} days have no record, and are left out of the daily count.")
+    if off := intake.period.days_off:
+        outages = intake.period.outages
+        longest = (outages.end - outages.start).argmax()
+        start, end = (stamp[:16] for stamp in timestamps(np.array([outages.start[longest], outages.end[longest]])))
+        found.append(
+            f"The station seems to have been off for {q(off, 'days')} in all, at the longest from {start} to {end}. "
+            "That time is left out of the daily count. If the road was empty then, set traffic.duration."
+        )
     if intake.missing_hours:
-        found.append(f"{intake.missing_hours} lane-hours are marked as missing, so the daily count is low.")
+        found.append(f"{intake.missing_hours} lane-hours are marked as missing, and are left out of the daily count.")
     return found
 
 

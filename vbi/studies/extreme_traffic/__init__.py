@@ -19,8 +19,8 @@ from vbi.io.schema.traffic import Days, TrafficTable
 from vbi.io.wim.source import ROWS
 from vbi.studies.common.bridge import bridge_assumptions, bridge_facts, build_bridge, build_outputs
 from vbi.studies.common.intake import Intake, take_in
-from vbi.studies.common.tails import Tail, check_records, event_peaks, given_tails, tails_by_class
-from vbi.studies.common.traffic import Site, prepare_site, write_traffic
+from vbi.studies.common.tails import Tail, check_records, event_peaks, extrapolate_records, given_tails, tails_by_class
+from vbi.studies.common.traffic import ON_A_BEAM, Site, prepare_site, write_traffic
 from vbi.studies.common.traffic_facts import (
     intake_assumptions,
     intake_facts,
@@ -50,7 +50,7 @@ class Case(StudyCase):
     block: Annotated[Days, Field(gt=0)] | None = Field(
         None, description="The days of traffic in a block, for the GEV. One by default, or less to make 30 blocks."
     )
-    confidence: Ratio = Field(0.95, ge=0.5, le=0.99, description="The level of the GEV's confidence intervals.")
+    confidence: Ratio = Field(0.95, ge=0.5, le=0.99, description="The level of the confidence intervals.")
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
@@ -91,8 +91,13 @@ def prepare(case: Case) -> Plan:
     if case.bridge:
         bridge = build_bridge(case.bridge)
         site = prepare_site(case.traffic, bridge, build_outputs(bridge, case.outputs), case.seed, case.distribution)
+        if bridge.edges is None:
+            case.set_aside("distribution", because=ON_A_BEAM)
+    else:
+        case.traffic.set_aside("arrangement", "speed", because="gross weights do not depend on how trucks cross")
     with under_key("traffic"):
         intake = site.intake if site else take_in(case.traffic, case.seed)
+    case.traffic.set_aside("legal", because="this study counts no overloads")
     check_records(intake, 1 + 2 * len(case.outputs), case.periods)
     if case.block and block_count(intake, intake.census.trucks, case.block) < FEWEST_BLOCKS:
         raise InputError(
@@ -122,7 +127,7 @@ def run(plan: Plan, context: Context) -> Result:
     weights = _extreme(
         case, intake, np.concatenate([pair[0] for pair in pairs]), np.concatenate([pair[1] for pair in pairs])
     )
-    share = Fact("Share of a class's values in its tail", case.tail, "%")
+    share = Fact("Share of a class's values under Nowak's line", case.tail, "%")
     if site is None:
         return extremes_result(weights, {}, [*intake_assumptions(intake), share], intake_warnings(intake))
 
@@ -154,4 +159,5 @@ def _extreme(case: Case, intake: Intake, values: Floats, categories: Ints, sign:
         for tail in classes
         if tail.records is not None
     ]
-    return Extreme(case.periods, classes, blocks, sign, np.max(heavier, axis=0))
+    estimate = extrapolate_records(classes, case.periods, case.seed, case.confidence)
+    return Extreme(case.periods, classes, blocks, sign, np.max(heavier, axis=0), estimate)

@@ -1,4 +1,4 @@
-"""One series of weights or load effects, extrapolated by Nowak's lines and by a GEV."""
+"""One series of weights or load effects, extrapolated class by class, with Nowak's lines and a GEV beside it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ from vbi.arrays import Floats
 from vbi.studies.common.intake import DAYS_A_YEAR, Intake
 from vbi.studies.common.tails import Tail, largest_together
 from vbi.traffic.extrapolation import FEWEST_BLOCKS, FEWEST_RECORDS, ReturnLevels, return_levels
+from vbi.traffic.far_tail import Extrapolation
 
 _USUAL_BLOCKS = 30
 
@@ -29,6 +30,7 @@ class Extreme:
     """The series is taken times `sign`, so that its extremes are maxima. Without a GEV, `blocks` is the reason.
 
     `if_exponential` is the largest class's value in each period, were the recorded tails exponential.
+    Given lines have no records, and so no `estimate`.
     """
 
     periods: Sequence[float]
@@ -36,6 +38,15 @@ class Extreme:
     blocks: Blocks | str
     sign: int = 1
     if_exponential: Floats | None = None
+    estimate: Extrapolation | None = None
+
+    @property
+    def values(self) -> Floats:
+        return self.estimate.values if self.estimate else self.by_lines
+
+    @property
+    def by_class(self) -> Floats:
+        return self.estimate.by_class if self.estimate else np.array([t.largest(self.periods) for t in self.classes])
 
     @property
     def by_lines(self) -> Floats:

@@ -8,6 +8,7 @@ from vbi.execution.context import Context
 from vbi.io.display import q
 from vbi.io.result import Array, Fact, Result
 from vbi.structure.bridge import SI_UNITS
+from vbi.structure.governing import ranked
 from vbi.studies.common.bridge import SHOWN_UNITS, bridge_assumptions, bridge_facts, bridge_method
 from vbi.studies.common.fatigue import curve_facts
 from vbi.studies.common.fleet_report import SiteDynamics, site_dynamics
@@ -45,14 +46,18 @@ def describe(plan: Plan) -> list[Fact]:
 def run(plan: Plan, context: Context) -> Result:
     site = plan.site
     findings = find_all(plan, context.map)
-    dynamics = site_dynamics(plan.fleet, context, plan.damage, _most_damaged(findings)) if plan.fleet else _STATIC
+    dynamics = _STATIC
+    if plan.fleet:
+        static = {each.output.name: output_summary(site, each, {}) for each in findings}
+        dynamics = site_dynamics(plan.fleet, context, plan.damage, _ranking(findings, static)[0].output.name)
     write_traffic(site, context)
     traffic = traffic_summary(site)
     outputs = {f.output.name: output_summary(site, f, dynamics.outputs.get(f.output.name, {})) for f in findings}
-    rated = [name for name, each in outputs.items() if each["damage_per_year"] is not None]
-    governing = max(rated, key=lambda name: outputs[name]["damage_per_year"], default=None)
-    life = outputs[governing]["life_years"] if governing else None
-    sentences = [_life_sentence(plan, governing, outputs), _peak_sentence(plan, findings, outputs), dynamics.sentence]
+    ranking = _ranking(findings, outputs)
+    governing = ranking[0].output.name
+    life, rated = outputs[governing]["life_years"], outputs[governing]["damage_per_year"] is not None
+    peak = _peak_sentence(plan, _by_peak(findings, outputs)[0], outputs)
+    sentences = [_life_sentence(plan, governing, outputs) if rated else "", peak, dynamics.sentence]
     return Result(
         answer=" ".join(filter(None, sentences)),
         summary={
@@ -62,9 +67,9 @@ def run(plan: Plan, context: Context) -> Result:
             "life_years": life,
             **dynamics.summary,
         },
-        headline=[*_headline(site, findings, outputs), *dynamics.headline],
+        headline=[*_headline(site, ranking, outputs), *dynamics.headline],
         sections=[
-            extremes_section(site, findings, outputs),
+            extremes_section(site, findings, ranking, outputs),
             fatigue_section(site, findings, outputs),
             *dynamics.sections,
             census_section(site.intake, traffic),
@@ -74,7 +79,7 @@ def run(plan: Plan, context: Context) -> Result:
             bridge_method(site.bridge),
             _EXACT,
             _COUNTING[site.arrangement == "stream"],
-            *([_LIFE] if governing else []),
+            *([_LIFE] if rated else []),
             *dynamics.method,
         ],
         warnings=list(dict.fromkeys([*_warnings(plan, findings), *dynamics.warnings])),
@@ -82,13 +87,22 @@ def run(plan: Plan, context: Context) -> Result:
     )
 
 
-def _most_damaged(findings: list[Finding]) -> str:
-    return max(findings, key=lambda each: each.cycles.damage if each.detail else -1.0).output.name
+def _by_peak(findings: list[Finding], outputs: Summaries) -> list[Finding]:
+    """From the largest bias, or without a design load from the largest effect."""
+    order = ranked([each.output for each in findings], [outputs[each.output.name][each.side] for each in findings])
+    return sorted((findings[index] for index in order), key=lambda each: -(outputs[each.output.name].get("bias") or 0))
 
 
-def _life_sentence(plan: Plan, governing: str | None, outputs: Summaries) -> str:
-    if governing is None or not (plan.detail and plan.detail.curve):
-        return ""
+def _ranking(findings: list[Finding], outputs: Summaries) -> list[Finding]:
+    """The most damaged output, if any has a life, and then the others by their peaks."""
+    by_peak = _by_peak(findings, outputs)
+    rated = [each for each in by_peak if outputs[each.output.name]["damage_per_year"] is not None]
+    worst = max(rated, key=lambda f: (outputs[f.output.name]["damage_per_year"], f.cycles.max_range), default=None)
+    return sorted(by_peak, key=lambda each: each is not worst)
+
+
+def _life_sentence(plan: Plan, governing: str, outputs: Summaries) -> str:
+    assert plan.detail and plan.detail.curve
     site, summary, curve = plan.site, outputs[governing], plan.detail.curve.name
     volume = f"{q(site.adtt or 0.0)} trucks a day" + (
         f" and a growth of {q(site.growth, '%', 2)} a year" if site.growth else ""
@@ -102,12 +116,16 @@ def _life_sentence(plan: Plan, governing: str | None, outputs: Summaries) -> str
         if summary["life_years"] > _VERY_LONG_LIFE
         else q(summary["life_years"], "years")
     )
-    return f"At {volume}, the fatigue life is {life} on {curve}, and “{governing}” governs."
+    basis = " with no dynamic factor" if _is_static(plan.case) else ""
+    return f"At {volume}, the fatigue life{basis} is {life} on {curve}, and “{governing}” governs."
 
 
-def _peak_sentence(plan: Plan, findings: list[Finding], outputs: Summaries) -> str:
-    """About the output with the largest bias, or else the first."""
-    finding = max(findings, key=lambda each: outputs[each.output.name].get("bias") or 0.0)
+def _is_static(case: Case) -> bool:
+    traffic = case.traffic
+    return traffic.impact is None and not traffic.dynamic and not (traffic.mix and traffic.mix.includes_impact)
+
+
+def _peak_sentence(plan: Plan, finding: Finding, outputs: Summaries) -> str:
     summary, intake = outputs[finding.output.name], plan.site.intake
     period = f" over {q(intake.days, 'days')}" if intake.days and intake.days > 1 else ""
     peak = q(summary[finding.side], SHOWN_UNITS[finding.output.effect], 4)
@@ -119,9 +137,9 @@ def _peak_sentence(plan: Plan, findings: list[Finding], outputs: Summaries) -> s
     return sentence + "."
 
 
-def _headline(site: Site, findings: list[Finding], outputs: Summaries) -> list[Fact]:
+def _headline(site: Site, ranking: list[Finding], outputs: Summaries) -> list[Fact]:
     facts = [Fact("Vehicles kept", site.intake.kept), Fact("Trucks a day", site.adtt)]
-    for finding in findings[:_HEADLINE_OUTPUTS]:
+    for finding in ranking[:_HEADLINE_OUTPUTS]:
         name, summary = finding.output.name, outputs[finding.output.name]
         facts.append(Fact(f"{name}: peak", summary[finding.side], SHOWN_UNITS[finding.output.effect]))
         if finding.design:
@@ -148,10 +166,7 @@ def _warnings(plan: Plan, findings: list[Finding]) -> list[str]:
     found += [warning for finding in findings if finding.design for warning in finding.design.warnings]
     if plan.fleet:
         return [*found, *plan.fleet.roads[0].notes]
-    if unused := sorted(case.model_fields_set & {"road", "solver", "fleet"}):
-        found.append(f"[{'], ['.join(unused)}] has no effect without traffic.dynamic = true.")
-    includes_impact = case.traffic.mix and case.traffic.mix.includes_impact
-    if plan.detail and plan.detail.curve and case.traffic.impact is None and not includes_impact:
+    if plan.detail and plan.detail.curve and _is_static(case):
         found.append("The life is for static effects, and so likely too long. Set traffic.impact or traffic.dynamic.")
     return found
 

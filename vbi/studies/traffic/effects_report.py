@@ -21,14 +21,17 @@ _MOST_CHARTS, _MOST_BARS, _MOST_NAMED = 4, 10, 4
 _WORTH_LISTING = 0.05  # of the peak of the other sign
 
 
-def extremes_section(site: Site, findings: Sequence[Finding], outputs: Summaries) -> Section:
+def extremes_section(
+    site: Site, findings: Sequence[Finding], ranking: Sequence[Finding], outputs: Summaries
+) -> Section:
+    """Tables keep the case's order. Only some outputs are drawn, so figures follow the `ranking`."""
     blocks: list[Block] = [_peaks_table(findings, outputs)]
     caption = "The static influence line of each loaded lane, and where the axles stand at the peak."
-    drawn = [finding for finding in findings if finding.extremes[finding.side]]
+    drawn = [finding for finding in ranking if finding.extremes[finding.side]]
     blocks += _panels("The governing events", drawn, lambda finding: _position_chart(site, finding), caption)
     blocks += [_events_table(finding, outputs[finding.output.name], _basis(site)) for finding in drawn]
     if len(findings[0].blocks.peaks) > 1:
-        caption = f"{_basis(site)} The first and the last block may be incomplete."
+        caption = f"{_basis(site)} Blocks that the records cover only in part are left out."
         blocks += _panels("The extreme of each block of time", drawn, _block_chart, caption)
         blocks.append(_block_table(findings))
     return Section("Extremes", blocks)

@@ -60,7 +60,8 @@ def find_all(plan: Plan, run: BatchMap) -> list[Finding]:
     largest = [{side: Largest(plan.case.extremes) for side in SIGNS} for _ in outputs]
     blocks = [BlockPeaks(plan.case.block * DAY) for _ in outputs]
     totals = [
-        CycleTotals(curve, d.threshold if d else None) for curve, d in zip(plan.damage.curves, details, strict=True)
+        CycleTotals(curve, d.threshold if d else None, site.census.trucks > 0)
+        for curve, d in zip(plan.damage.curves, details, strict=True)
     ]
     for effects in load_effects(site, run):
         events = effects.events
@@ -70,6 +71,8 @@ def find_all(plan: Plan, run: BatchMap) -> list[Finding]:
             largest[output]["min"].add(-low, events)
             blocks[output].add(time, high, low)
             totals[output].add(effects.cycles[output])
+    for each in blocks:
+        each.keep_whole(site.intake.period)
     return [
         Finding(
             site.outputs[output],

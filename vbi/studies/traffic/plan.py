@@ -20,7 +20,7 @@ from vbi.io.schema.traffic import Days, TrafficTable
 from vbi.structure.bridge import Bridge
 from vbi.studies.common.bridge import build_bridge, build_outputs
 from vbi.studies.common.fleet import Fleet, prepare_fleet
-from vbi.studies.common.traffic import Site, prepare_site
+from vbi.studies.common.traffic import ON_A_BEAM, Site, prepare_site
 from vbi.traffic.design_effects import DesignEffect, design_effect
 from vbi.traffic.load_models import LoadModel
 
@@ -92,12 +92,24 @@ def prepare(case: Case) -> Plan:
         detail = (case.fatigue or Fatigue()).build() if stressed else None
     design_load = _design_load(case, bridge)
     with under_key("road"):
-        road = case.road.build()
+        roads = [case.road.build()] if case.traffic.dynamic else []
     site = prepare_site(case.traffic, bridge, outputs, case.seed, case.distribution)
     with under_key("design_load"):
         designs = tuple(design_effect(design_load, surface) if design_load else None for surface in site.surfaces)
-    fleet = prepare_fleet(site, case.fleet, [road], case.solver.build(), case.seed) if case.traffic.dynamic else None
+    fleet = prepare_fleet(site, case.fleet, roads, case.solver.build(), case.seed) if roads else None
+    _set_aside_idle_keys(case, site, detail)
     return Plan(case, site, detail, design_load, designs, fleet)
+
+
+def _set_aside_idle_keys(case: Case, site: Site, detail: Detail | None) -> None:
+    if not case.traffic.dynamic:
+        case.set_aside("road", "solver", "fleet", because="the effects are static without traffic.dynamic = true")
+    if site.bridge.edges is None:
+        case.set_aside("distribution", because=ON_A_BEAM)
+    if not site.intake.period.count:
+        case.set_aside("block", because="the records have no times")
+    if not (detail and detail.curve):
+        case.traffic.set_aside("growth", because="only a fatigue life depends on it, and that needs an S-N curve")
 
 
 def _design_load(case: Case, bridge: Bridge) -> LoadModel | None:

@@ -1,0 +1,129 @@
+"""The time that records cover, which leaves out the time in which the station was off."""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from vbi.arrays import Bools, Floats
+from vbi.traffic.records import DAY
+
+HOUR = 3600.0
+_ENOUGH_TO_TELL = 30  # so many times on whole minutes, say, are no accident
+_LOG_ODDS = 5.0  # against a random stream's leaving so long a gap anywhere in the record
+_WHOLE = 0.95  # of a block's traffic
+_HOURS = np.arange(25.0)
+
+
+class Outages(NamedTuple):
+    """Gaps that a running station would not have left, and the usual day by which they are judged."""
+
+    start: Floats
+    end: Floats
+    hourly: Floats  # records in each hour from midnight
+
+    def days(self, start: Floats | float, end: Floats | float) -> Floats:
+        """The days' worth of traffic between two times: a night holds less of it than the clock says."""
+        passed = np.concatenate([[0.0], np.cumsum(self.hourly)]) / self.hourly.sum()
+        before, after = (time // DAY + np.interp(time % DAY / HOUR, _HOURS, passed) for time in (start, end))
+        return np.maximum(after - before, 0.0)
+
+
+@dataclass
+class Period:
+    """Takes times in any order, and keeps only the first and the last of each hour."""
+
+    count: int = 0
+    steps: tuple[float, ...] = (DAY, HOUR, 60.0, 1.0)  # every time so far is a multiple of these
+    _hours: dict[int, tuple[float, float, int]] = field(default_factory=dict)  # first, last, records
+    _outages: Outages | None = None
+
+    def add(self, time: Floats) -> None:
+        time = np.sort(time[~np.isnan(time)])
+        self.count, self._outages = self.count + len(time), None
+        self.steps = tuple(step for step in self.steps if not (time % step).any())
+        hours, starts, counts = np.unique(time // HOUR, return_index=True, return_counts=True)
+        columns = hours.astype(int), time[starts], time[starts + counts - 1], counts
+        for hour, first, last, count in zip(*(column.tolist() for column in columns), strict=True):
+            known = self._hours.get(hour, (first, last, 0))
+            self._hours[hour] = min(known[0], first), max(known[1], last), known[2] + count
+
+    @property
+    def resolution(self) -> float:
+        """The day, hour, minute or second to which the times are rounded, or zero."""
+        return max(self.steps, default=0.0) if self.count >= _ENOUGH_TO_TELL else 0.0
+
+    @property
+    def ends(self) -> Floats:
+        hours = self._hours
+        return np.array([hours[min(hours)][0], hours[max(hours)][1]] if hours else [np.nan, np.nan])
+
+    @property
+    def days_off(self) -> float:
+        """The days' worth of traffic that the station missed."""
+        return float(self.outages.days(self.outages.start, self.outages.end).sum()) if self.count else 0.0
+
+    @property
+    def days(self) -> float | None:
+        """From the first record to the last, less the outages, plus one mean headway or one tick of the clock."""
+        if self.count < 2:
+            return None
+        first, last = self.ends
+        # What an outage missed is in days' worth of traffic, so the whole must be measured in the same way.
+        timed_off = (self.outages.start % DAY).any() or (self.outages.end % DAY).any()
+        between = float(self.outages.days(first, last) if timed_off else (last - first) / DAY) - self.days_off
+        return float(between + max(between / (self.count - 1), self.resolution / DAY)) or None
+
+    def whole(self, starts: Floats, length: float) -> Bools:
+        """Which blocks of time the records cover from end to end.
+
+        Days that every block lacks, such as each week's Sunday, spoil none.
+        """
+        if self.count < 2 or not len(starts):
+            return np.zeros(len(starts), bool)
+        (first, last), outages, ends = self.ends, self.outages, starts + length
+        full = np.maximum(outages.days(starts, ends), 1e-12)
+        outside = outages.days(starts, first) + outages.days(last + self.resolution, ends)
+        # Some time passes before the first vehicle comes, even at a station that runs.
+        inside = outside <= np.maximum((1 - _WHOLE) * full, np.minimum(2 / outages.hourly.sum(), full / 3))
+        lost = np.zeros(len(starts))
+        for start, end in zip(outages.start, outages.end, strict=True):
+            met = slice(*np.searchsorted(starts, [start - length, end]))
+            lost[met] += outages.days(np.maximum(starts[met], start), np.minimum(ends[met], end))
+        seen = 1 - lost / full
+        return inside & (seen >= _WHOLE * seen[inside].max(initial=0.0))
+
+    @property
+    def outages(self) -> Outages:
+        """Whole dates without a record, and gaps of an hour or more in hours that are busy on other days."""
+        if self._outages is None:
+            first, last, counts = np.array([self._hours[hour] for hour in sorted(self._hours)]).T
+            start, end = last[:-1] + self.resolution, first[1:]
+            # Until a gap is known to be an outage, only its whole dates count as one.
+            dates = (last[:-1] // DAY + 1) * DAY, end // DAY * DAY
+            off = np.zeros(len(end), bool)
+            for _ in range(3):
+                since, until = np.where(off, start, dates[0]), np.where(off, end, dates[1])
+                found = Outages(since[until > since], until[until > since], np.ones(24))
+                self._outages = found = found._replace(hourly=self._usual_day(first, counts, found))
+                missed = (found.days(start, end) - found.days(*dates)) * found.hourly.sum()
+                if self.count >= _ENOUGH_TO_TELL:
+                    off |= (end - start >= HOUR) & (missed > math.log(self.count) + _LOG_ODDS)
+        assert self._outages
+        return self._outages
+
+    def _usual_day(self, times: Floats, counts: Floats, outages: Outages) -> Floats:
+        """An hour that was silent on its only day may have been an outage, so it takes the others' mean."""
+        first, last = self.ends
+        records = np.bincount((times % DAY // HOUR).astype(int), counts, 24)
+        running = _hours_between(np.array([first]), np.array([last + self.resolution]))
+        running -= _hours_between(outages.start, outages.end)
+        rates = records / np.maximum(running, 1.0)
+        return np.where((records > 0) | (running > 1.5), rates, rates[records > 0].mean())
+
+
+def _hours_between(start: Floats, end: Floats) -> Floats:
+    """How often each hour of the day passes in these stretches of time."""
+    before, after = (t[:, None] // DAY + np.clip(t[:, None] % DAY / HOUR - _HOURS[:-1], 0, 1) for t in (start, end))
+    return (after - before).sum(axis=0)
