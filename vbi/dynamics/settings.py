@@ -14,6 +14,8 @@ from vbi.vehicles.vehicle import Vehicle
 
 MAX_STEPS = 20_000_000
 LEAST_APPROACH = 100.0
+SHORT_APPROACH = 20.0
+"""In m. On less than this, a vehicle has hardly begun to bounce."""
 
 # Modes: to well above the wheel hop, and several for each span.
 _LEAST_CUTOFF, _MOST_CUTOFF = 60.0, 200.0

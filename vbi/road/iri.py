@@ -60,7 +60,7 @@ def profile_iri(elevation: Floats, spacing: float) -> float:
     check_between(0, COARSEST_SPACING, "m", spacing=spacing)
     if np.ndim(elevation) != 1:
         raise InputError("A track has one dimension", "Give each track alone", key="elevation")
-    track = Profile(spacing * np.arange(len(elevation)), elevation)
+    track = Profile(np.arange(len(elevation), dtype=np.float64) * spacing, elevation)
     track.check_slope()
     return float(rectified_slope(track.elevation[0], spacing).mean())
 

@@ -230,3 +230,12 @@ def test_a_shared_key_counts_only_where_a_road_takes_it():
 )
 def test_a_key_that_cannot_count_draws_a_warning(keys, words):
     assert words in unused(changed(roads=["A"]) | keys)
+
+
+def test_a_short_approach_draws_a_warning():
+    assert any("arrives calmer" in warning for warning in vbi.run(changed(roads=["B"], approach=0))["warnings"])
+
+
+def test_a_category_cannot_weigh_a_moment():
+    keys = {"outputs": [{"name": "m", "effect": "moment", "x": 10}], "fatigue": {"category": 71}}
+    assert "`fatigue.category`" in unused(changed(roads=["A"]) | keys)

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from vbi.dynamics.crossing import Crossing, CrossingPlan, Ride, plan_crossing, solve_crossing
+from vbi.dynamics.settings import SHORT_APPROACH
 from vbi.dynamics.trips import Trip
 from vbi.errors import under_key
 from vbi.execution.context import Context
@@ -30,7 +31,6 @@ from vbi.studies.common.vehicle import vehicle_assumptions, vehicle_facts, vehic
 from vbi.studies.crossing.evidence import accelerations, sections
 
 APPROACH = 100.0
-_SHORT_APPROACH = 20.0
 
 
 class Case(StudyCase):
@@ -187,9 +187,9 @@ def _warnings(plan: Plan, solved: Crossing) -> list[str]:
                 f"{name}: a tire pulls on the deck, which no real tire can. Remove solver.lift_off = false."
             )
         approach = trip.times_on(plan.bridge)[0].min() * trip.speed
-        if plan.road.spectrum and trip.vehicle.coordinates and approach < _SHORT_APPROACH:
+        if plan.road.spectrum and trip.vehicle.coordinates and approach < SHORT_APPROACH:
             warnings.append(
-                f"{name} starts at rest on its springs within {q(_SHORT_APPROACH, 'm')} of the bridge, so it arrives "
+                f"{name} starts at rest on its springs within {q(SHORT_APPROACH, 'm')} of the bridge, so it arrives "
                 "calmer than on a real road. Start it further back."
             )
     warnings += unmet_bumps(plan.road, [plan.crossing.event])

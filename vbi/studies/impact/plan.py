@@ -10,12 +10,14 @@ from pydantic import Field
 
 from vbi.codes.impact import PROVISIONS, Allowance, allowances
 from vbi.dynamics.ensemble import EnsemblePlan, plan_ensemble
+from vbi.dynamics.settings import SHORT_APPROACH
 from vbi.dynamics.static import StaticPassage
 from vbi.errors import InputError, under_key
 from vbi.fatigue.curves import SNCurve, power_law
 from vbi.fatigue.damage import miner_sum
 from vbi.fatigue.detail import Detail
 from vbi.fatigue.rainflow import Cycles
+from vbi.io.display import q
 from vbi.io.schema.base import StudyCase
 from vbi.io.schema.bridge import BridgeTable
 from vbi.io.schema.fatigue import Fatigue
@@ -148,6 +150,7 @@ def prepare(case: Case) -> Plan:
     warnings = [
         *(f"{PROVISIONS[key].title} is left out. {reason}" for key, reason in left_out.items()),
         *_doubts(subjects, detail, vehicle),
+        *_short_approach(table.approach, asked),
         *_heavier_girder(bridge, vehicle, table.y, outputs[governing]),
     ]
     most = [table.profiles] * len(asked) + [min(table.profiles, SWEEP_PROFILES)] * (len(roads) - len(asked))
@@ -176,6 +179,8 @@ def _set_aside_idle_keys(
     if not any(output.effect == "stress" for output in outputs):
         reason = "no output is a stress, and other effects take the curve's first slope alone"
         case.fatigue.set_aside("cutoff", "strength_factor", "diameter", "constant", because=reason)
+        if case.fatigue.build_without_scatter().slope == Fatigue().build_without_scatter().slope:
+            case.fatigue.set_aside("category", "curve", because=reason)
 
 
 def _named_apart(roads: list[Road]) -> list[Road]:
@@ -243,6 +248,15 @@ def _doubts(subjects: tuple[Subject, ...], detail: Detail, vehicle: Vehicle) -> 
     if not any(subject.output.effect in ("stress", "moment") for subject in subjects):
         doubts.append("No output is a stress or a moment, whose impact factors differ from those of other effects.")
     return doubts
+
+
+def _short_approach(approach: float | None, roads: list[Road]) -> list[str]:
+    if approach is None or approach >= SHORT_APPROACH or not any(road.spectrum or road.profile for road in roads):
+        return []
+    return [
+        f"The vehicle starts at rest on its springs {q(approach, 'm')} before the bridge, so it arrives calmer than on "
+        "a real road, and the factors read low. Lengthen ensemble.approach, or leave it out."
+    ]
 
 
 def _heavier_girder(bridge: Bridge, vehicle: Vehicle, y: float, output: Output) -> list[str]:
