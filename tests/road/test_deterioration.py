@@ -32,6 +32,13 @@ def test_growing_traffic_is_summed_from_the_year_of_laying(growth):
     assert replace(DENG, growth=growth).iri(8, laid=20) == pytest.approx(expected)
 
 
+@pytest.mark.parametrize("growth", [-0.3, 0.0, 0.3])
+@pytest.mark.parametrize(("environment", "pace"), [(0.0, 0.02), (0.1, 1.0), (1.0, 50.0)])
+def test_the_age_at_an_iri_inverts_the_law(growth, environment, pace):
+    pavement, ages = replace(DENG, growth=growth, environment=environment, pace=pace), np.geomspace(1e-3, 10, 30)
+    assert pavement.age_at_iri(pavement.iri(ages, 3), 3) == pytest.approx(ages, rel=1e-8)
+
+
 def test_later_pavements_wear_sooner_under_growth():
     first, later = replace(DENG, growth=0.03).class_end_years([0, 40])
     assert np.all(later < first)

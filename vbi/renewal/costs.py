@@ -22,7 +22,7 @@ from vbi.road.spectrum import DENG_CLASS_ENDS
 
 PARTS = ("renewals", "closures", "road_users", "failure", "residual_value")
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
-_FAILURE_STEPS, _TRIGGERS, _ZOOMS = 12, 48, 3
+_TRIGGERS, _ZOOMS = 48, 3
 _IN_THE_RUNNING = 0.05  # a schedule this much dearer than another may still lie beside the cheapest
 
 
@@ -79,10 +79,8 @@ def _discounted_roughness(service: Service, costs: Costs, schedules: list[Floats
 
 def _discounted_risk(girders: Girders, costs: Costs, schedules: list[Floats]) -> Floats:
     """The discounted probability of failing in each step of the remaining life, given that the bridge stands today."""
-    service = girders.service
-    years = np.linspace(service.age, service.life, _FAILURE_STEPS + 1)
-    failed = ndtr(-girders.beta(schedules, [years] * len(schedules))).reshape(len(schedules), -1)
-    discount = costs.discount(service, (years[:-1] + years[1:]) / 2)
+    years, beta = girders.beta_to_come(schedules)
+    failed, discount = ndtr(-beta), costs.discount(girders.service, (years[:-1] + years[1:]) / 2)
     return np.diff(failed) @ discount / np.maximum(1 - failed[:, 0], 1e-12)
 
 

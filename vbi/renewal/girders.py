@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -16,6 +17,7 @@ from vbi.renewal.service import Service
 
 Scatter = Literal["paper", "averaged"]
 JCSS_STRESS_ERROR = 0.10  # the CoV of a global stress analysis (JCSS Probabilistic Model Code, part 3, fatigue)
+_STEPS = 12
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,19 @@ class Girders:
 
     def beta(self, schedules: Sequence[Floats], years: Sequence[Floats] | None = None) -> Floats:
         return self.beta_by_spot(schedules, years).min(axis=0)
+
+    def beta_to_come(self, schedules: Sequence[Floats]) -> tuple[Floats, Floats]:
+        """Even steps from today to the end of the life, and a row of β at those years for each schedule."""
+        years = np.linspace(self.service.age, self.service.life, _STEPS + 1)
+        if new := [schedule for schedule in schedules if schedule.tobytes() not in self._known]:
+            rows = self.beta(new, [years] * len(new)).reshape(len(new), -1)
+            self._known.update(zip((schedule.tobytes() for schedule in new), rows, strict=True))
+        return years, np.array([self._known[schedule.tobytes()] for schedule in schedules])
+
+    @cached_property
+    def _known(self) -> dict[bytes, Floats]:
+        """Searches under other prices come back to the same schedules."""
+        return {}
 
     def _limit(self, spot: HotSpot, exposure: Exposure) -> FatigueLimit:
         damages, resistances = [spot.damage, *filter(None, [spot.damage_today])], spot.resistances

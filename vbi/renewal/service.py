@@ -54,7 +54,8 @@ class Service:
         """The ages at which the five classes end, along a new last axis."""
         laid = np.asarray(laid)
         if self.pavement.growth:
-            return self.pavement.class_end_years(laid - self.age)
+            years, places = np.unique(laid, return_inverse=True)
+            return self.pavement.class_end_years(years - self.age)[places.reshape(laid.shape)]
         return np.broadcast_to(self._steady_class_ends, (*laid.shape, CLASSES))
 
     @cached_property

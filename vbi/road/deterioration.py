@@ -86,11 +86,18 @@ class Pavement:
         """The age at which the first law reaches an IRI: zero if it starts there, infinite past a thousand years."""
         check_not_negative(iri=iri)
         iri, laid = np.broadcast_arrays(np.asarray(iri, dtype=float), np.asarray(laid, dtype=float))
-        age, step = np.zeros(iri.shape), _OLDEST
-        for _ in range(56):  # bisection, down to the last digit
+        low, step = np.zeros(iri.shape), _OLDEST
+        for _ in range(14):  # bisection, to three weeks
             step /= 2
-            age += step * (self._iri(age + step, laid) < iri)
-        return np.where(self._iri(_OLDEST, laid) < iri, np.inf, age)
+            low += step * (self._iri(low + step, laid) < iri)
+        with np.errstate(all="ignore"):
+            before, age, missed = low, low + step, np.log(self._iri(low, laid) / iri)
+            for _ in range(5):  # the secant method, to the last digits
+                miss = np.log(self._iri(age, laid) / iri)
+                move = miss * (age - before) / (miss - missed)
+                before, missed = age, miss
+                age = np.clip(age - np.where(np.isfinite(move), move, 0.0), low, low + step)
+        return np.where(self._iri(_OLDEST, laid) < iri, np.inf, np.where(self._iri(0.0, laid) < iri, age, 0.0))
 
     def age_at_level(self, level: ArrayLike, laid: ArrayLike = 0.0) -> Floats:
         """The age at which the spectrum reaches a level Gd(0.1)."""

@@ -44,7 +44,6 @@ MOMENT = {"name": "M", "effect": "moment", "x": 7.5}
         (SIMULATED | {"traffic": MIX, "ensemble": {"precision": 0.02}}, "ensemble.precision", "fleet.sample"),
         (without(SIMULATED, "ensemble"), "ensemble", "missing"),
         (SIMULATED | {"road": {"class": "B"}}, "road", "existing.iri"),
-        (SIMULATED | {"vehicle": {"axles": [{"x": 0, "load": "100 kN"}]}}, "vehicle", "do not feel the road"),
         (SIMULATED | {"ensemble": {"speeds": [20], "profiles": 10**12}}, "ensemble.profiles", "limit"),
         (SIMULATED | {"outputs": [MOMENT]}, "outputs[0].effect", "[section]"),
         (SIMULATED | {"outputs": [MOMENT], "section": SECTION}, "outputs[0].permanent", "missing"),

@@ -71,6 +71,17 @@ def test_the_worst_detail_governs_with_its_own_curve():
     assert result.arrays["outputs/cover plate/very_poor/damage"].values[2, 0] == pytest.approx(expected, rel=1e-6)
 
 
+def test_a_stress_error_lifts_ranges_past_a_high_cut_off():
+    def smooth_damage(factor):
+        fatigue = SIMULATED["fatigue"] | {"cutoff": 1.05 * simulated()["damage"]["static_range"]}
+        bridge = BEAM | {"section_modulus": BEAM["section_modulus"] / factor}
+        damage = vbi.run(SIMULATED | {"fatigue": fatigue, "bridge": bridge}, set={"ensemble.profiles": 8})["damage"]
+        return sum(damage["mean"][:3]), damage["exponent"]
+
+    (damage, exponent), (raised, _) = smooth_damage(1.0), smooth_damage(1.2)
+    assert 4 < exponent == pytest.approx(np.log(raised / damage) / np.log(1.2))
+
+
 def test_aashtos_checks_by_hand():
     checks = vbi.run(SIMULATED | {"fatigue": {"category": "C"}})["outputs"]["midspan"]["aashto"]
     # The middle axle at midspan and the front one 14 ft away; the rear one is off the beam.
@@ -80,6 +91,14 @@ def test_aashtos_checks_by_hand():
     assert checks["fatigue_ii"]["ratio"] == pytest.approx(
         0.8 * stress / 6.894757e6 / (44e8 / (365 * 75 * 1700)) ** (1 / 3)
     )
+
+
+def test_axle_loads_ride_on_springs_and_a_bump_that_they_miss_is_named():
+    vehicle = {"axles": [{"x": 0, "load": "60 kN"}, {"x": 4.5, "load": "120 kN"}]}
+    road = {"bumps": [{"x": 500, "length": 1, "height": "40 mm"}]}
+    result = vbi.run(SIMULATED | {"vehicle": vehicle, "road": road}, set={"ensemble.profiles": 4})
+    assert result["damage"]["mean"][-1] > 2 * result["damage"]["mean"][0]
+    assert all(any(words in warning for warning in result.warnings) for words in ("axle loads", "has no effect"))
 
 
 def test_a_bump_counts_until_a_renewal_removes_it():

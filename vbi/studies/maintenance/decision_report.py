@@ -47,8 +47,8 @@ def pavement_section(findings: Findings) -> Section:
         replace(_time_axis(findings), limits=(opened, opened + 1.16 * service.life)),
         Axis("IRI of the golden car", "m/km", log=True, limits=(floor, 1.05 * limits[-1])),
         [*marks, *_today(findings)],
-        f"Renewed every {interval_years(findings.interval)} years. The IRI is what a survey would read. Fatigue "
-        "sets the latest time to renew; the ride and the road users' cost usually ask for an earlier one.",
+        f"Renewed every {interval_years(findings.interval)} years. The IRI is what a survey would read. The ride and "
+        "the road users' cost usually ask for an earlier renewal than fatigue does.",
     )
     columns = [Column("Class"), Column("Ends at an IRI of", "m/km", 3), Column("Ends at the age of", "years")]
     columns += [Column("Trucks in it"), Column("Years in it, from today on", digits=3)]

@@ -42,6 +42,11 @@ class GivenDamage:
         self.trucks_per_year, self.esals_per_year = DAYS_PER_YEAR * case.traffic.in_lane, given_esals(case)
         self.origin = table.file.name if table.file else "the case"
         columns = _read(table, damage_unit(self.watches[0])) if table.file else {}
+        self.warnings = [
+            f"The column {key} of {self.origin} is not used: damage.{key} replaces it."
+            for key in columns
+            if getattr(table, key)
+        ]
         columns |= {key: np.array(value) for key in ("mean", "cov", "profile_cov") if (value := getattr(table, key))}
         if "cov" not in columns:
             raise InputError("the table has no column cov", "Add one, or give damage.cov", file=table.file)
@@ -62,7 +67,7 @@ class GivenDamage:
         exponent = max(branch.slope for branch in detail.counting_curve.branches)
         damage = PassageDamage(mean, columns["cov"], columns.get("profile_cov", columns["cov"]), exponent)
         self.estimates: Sequence[Estimate] = [Estimate(damage, profile_unknown=not known)]
-        self.warnings = [_FALLS] * bool(np.any(np.diff(mean) < 0))
+        self.warnings += [_FALLS] * bool(np.any(np.diff(mean) < 0))
         if not detail.one_slope and (averaged or case.assessment.roughness == "continuous"):
             self.warnings.append(_SLOPE.format(exponent))
 

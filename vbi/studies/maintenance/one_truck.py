@@ -18,7 +18,8 @@ from vbi.renewal.service import CLASSES, DAYS_PER_YEAR
 from vbi.road.spectrum import DENG_CLASSES
 from vbi.structure.bridge import Bridge, Output
 from vbi.studies.common.bridge import SHOWN_UNITS, write_mesh
-from vbi.studies.common.vehicle import vehicle_assumptions, vehicle_facts, vehicle_summary
+from vbi.studies.common.road import set_aside_second_track, unmet_bumps
+from vbi.studies.common.vehicle import on_springs, vehicle_assumptions, vehicle_facts, vehicle_summary
 from vbi.studies.maintenance.case import Case
 from vbi.studies.maintenance.estimates import Estimate, from_one_truck
 from vbi.studies.maintenance.evidence import (
@@ -48,10 +49,8 @@ class OneTruck:
         assert case.vehicle and case.ensemble
         self.bridge, self.table = bridge, case.ensemble
         with under_key("vehicle"):
-            self.vehicle = case.vehicle.build()
-        if not self.vehicle.coordinates:
-            problem = "constant forces do not feel the road, so no pavement would matter"
-            raise InputError(problem, 'Give a vehicle with bodies and tires, such as "hs20"', key="vehicle")
+            self.vehicle = on_springs(case.vehicle.build())
+        set_aside_second_track(case.road, [self.vehicle])
         self.trucks_per_year, self.esals_per_year = DAYS_PER_YEAR * case.traffic.in_lane, given_esals(case)
         table, roads = self.table, class_roads(case)
         profiles = first_profiles(table) if table.precision else table.profiles or USUAL_PROFILES
@@ -134,7 +133,11 @@ class Crossings:
                 Fact("Profiles at each speed and class", profiles),
                 Fact("Vehicle's center line, y", table.y, "m"),
             ],
-            warnings=[*source.vehicle.warnings, *(self.progress.warnings() if self.progress else ())],
+            warnings=[
+                *source.vehicle.warnings,
+                *unmet_bumps(source.plans[-1].roads[0], plan.events),
+                *(self.progress.warnings() if self.progress else ()),
+            ],
             arrays=self._arrays(),
         )
         return shared_part(own, source.bridge, source.plans, [table.y + source.vehicle.wheel_y], cycling, lifted)

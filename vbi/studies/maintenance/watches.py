@@ -11,13 +11,13 @@ from vbi.errors import InputError, under_key
 from vbi.fatigue.detail import Detail
 from vbi.io.schema.fatigue import Fatigue
 from vbi.reliability.extremes import Weibull
-from vbi.studies.common.concrete import components
+from vbi.studies.common.concrete import bend_warnings, components
 from vbi.studies.maintenance.case import Case, WatchedOutput
 
 DAMAGE, RAISED, COUNTED, EXCEEDING = range(4)
 """The sums: the damage, that with every range raised by a fifth, and the cycles above the cut-off and threshold."""
 SUMS = 4
-_RAISE, _STEEPEST = 1.2, 25.0
+_RAISE, _STEEPEST, _TELLING = 1.2, 25.0, 1.01
 _DYNAMIC_ROOM = 1.3
 
 
@@ -45,12 +45,16 @@ class Watch:
         return every[..., self.output, SUMS * self.slot : SUMS * (self.slot + 1)]
 
     def exponent(self, totals: Floats) -> float:
-        """The power of the stress by which the damage grows, from mean sums by class: the steeper of smooth and all."""
-        if self.detail.one_slope:
+        """The power of the stress by which the damage grows, from mean sums by class: the steeper of smooth and all.
+
+        Even on one slope it may be steeper than that slope, since a higher stress lifts more ranges past the cut-off.
+        """
+        if self.detail.one_slope and not self.detail.cutoff:
             return self.detail.slope
         pooled = [part for part in (totals[:3].sum(axis=0), totals.sum(axis=0)) if part[DAMAGE] > 0]
         found = [np.log(part[RAISED] / part[DAMAGE]) / np.log(_RAISE) for part in pooled]
-        return float(np.clip(max(found, default=0.0), self.detail.slope, _STEEPEST))
+        steepest = float(max(found, default=0.0))
+        return min(steepest, _STEEPEST) if steepest > _TELLING * self.detail.slope else self.detail.slope
 
 
 @dataclass(frozen=True)
@@ -65,7 +69,7 @@ class Reducer:
             if watch.output == output:
                 ranges, detail, own = watch.ranges(low, high), watch.detail, columns[:, watch.slot]
                 own[:, DAMAGE], own[:, COUNTED] = detail.counting_curve.damage(ranges), ranges > detail.cutoff
-                if not detail.one_slope:
+                if detail.cutoff or not detail.one_slope:
                     own[:, RAISED] = detail.counting_curve.damage(_RAISE * ranges)
                 if detail.threshold:
                     own[:, EXCEEDING] = ranges > detail.threshold
@@ -112,5 +116,6 @@ def _reinforcement(case: Case, output: WatchedOutput, peak: float, key: str) -> 
         if not table.model_fields_set & {"category", "curve", "constant", "miner_sum", "life_factor"}:
             # The median curve's own limit holds all the scatter. The lowest branch's is the widest, and the usual one.
             detail = replace(detail, life_factor=None, miner_sum=Weibull.from_moments(*MINER_LIMITS[part.name][-1]))
-        watches.append(Watch(f"{output.name} {part.name}", detail, 0, slot, part.ranges, part.warnings))
+        warnings = (*part.warnings, *bend_warnings(part.name, table, f"reinforcement.{part.name}"))
+        watches.append(Watch(f"{output.name} {part.name}", detail, 0, slot, part.ranges, warnings))
     return watches
