@@ -29,7 +29,6 @@ class PiecewiseCubic:
     coefficients: Floats
 
     def __post_init__(self) -> None:
-        # Lines are made by the thousand, so these checks are the cheapest that will do.
         breaks = np.asarray(self.breaks)
         if breaks.ndim != 1 or len(breaks) < 2 or not (breaks[1:] >= breaks[:-1]).all():
             raise InputError("these are not positions in rising order", "Give two or more", key="breaks")
@@ -65,19 +64,19 @@ class PiecewiseCubic:
 
     def __add__(self, other: "PiecewiseCubic") -> "PiecewiseCubic":
         breaks = merge_breaks(self.breaks, other.breaks)
-        return PiecewiseCubic(breaks, self.on(breaks).coefficients + other.on(breaks).coefficients)
+        return _derived(breaks, self.on(breaks).coefficients + other.on(breaks).coefficients)
 
     def __mul__(self, factor: float | Floats) -> "PiecewiseCubic":
-        return PiecewiseCubic(self.breaks, self.coefficients * factor)
+        return _derived(self.breaks, self.coefficients * factor)
 
     __rmul__ = __mul__
 
     def __matmul__(self, weights: Floats) -> "PiecewiseCubic":
         """The weighted sum of a bundle's lines."""
-        return PiecewiseCubic(self.breaks, self.coefficients @ weights)
+        return _derived(self.breaks, self.coefficients @ weights)
 
     def shifted(self, distance: float) -> "PiecewiseCubic":
-        return PiecewiseCubic(self.breaks + distance, self.coefficients)
+        return _derived(self.breaks + distance, self.coefficients)
 
     def on(self, breaks: Floats) -> "PiecewiseCubic":
         """The same line on other breaks, which must hold all of its own that lie in their range."""
@@ -88,12 +87,19 @@ class PiecewiseCubic:
         t = (breaks[:-1] - self.breaks[piece])[bundle]
         a, b, c, d = (self.coefficients[piece, power] * inside for power in range(4))
         powers = [a + t * (b + t * (c + t * d)), b + t * (2 * c + 3 * t * d), c + 3 * t * d, d]
-        return PiecewiseCubic(breaks, np.stack(powers, axis=1))
+        return _derived(breaks, np.stack(powers, axis=1))
 
     def integral(self) -> Floats:
         """The area under the line."""
         powers = np.arange(1, 5)
         return np.einsum("ip,ip...->...", np.diff(self.breaks)[:, None] ** powers / powers, self.coefficients)
+
+
+def _derived(breaks: Floats, coefficients: Floats) -> PiecewiseCubic:
+    """A line made from checked ones. A search makes them by the thousand, so it is not checked again."""
+    line = object.__new__(PiecewiseCubic)
+    vars(line).update(breaks=breaks, coefficients=coefficients)
+    return line
 
 
 def merge_breaks(*breaks: ArrayLike, tolerance: float = SAME_POINT) -> Floats:

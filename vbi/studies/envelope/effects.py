@@ -209,7 +209,9 @@ def _peaks(plan: Plan, known: dict[Output, list[tuple[float, float]]], on_line: 
 
             best = int(np.argmax(sign * values))
             size, at = float(sign * values[best]), sections[best].x
-            humps = _humps(sections, sign * values) if size > 0.01 * np.abs(ends).max() else []
+            # A section of a deck is costly, so there the envelope's minor side is left at its sections.
+            matters = size > (0.01 if on_line else 0.25) * np.abs(ends).max()
+            humps = _humps(sections, sign * values) if matters else []
             for bounds in humps if on_line else humps[:1]:
                 options = {"xatol": 0.01 if on_line else (bounds[1] - bounds[0]) / 8}
                 closer = minimize_scalar(negated, bounds=bounds, method="bounded", options=options)
