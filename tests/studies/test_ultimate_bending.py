@@ -69,6 +69,18 @@ def test_a_rare_heavy_class_is_not_lost_in_the_tail_of_the_others():
     assert vbi.run(case)["live_moment"] == pytest.approx(1.2 * heaviest * 10 / 4, rel=0.06)
 
 
+def test_a_heavy_tail_is_not_read_as_a_normal_one():
+    """The true value is the Gumbel quantile, which Nowak's line misses by about a sixth."""
+    weight = {"distribution": "gumbel", "mean": "150 kN", "std": "25 kN"}
+    case = on_the_deck("ultimate-bending", section=RECTANGLE, **FORM_ONLY)
+    case["bridge"] = {"type": "beam", "spans": [10], "E": 3e10, "I": 0.025, "mass": 1500, "damping": 0.02}
+    case["outputs"] = [{"name": "M", "effect": "moment", "x": 5}]
+    axle = {"name": "axle", "share": 1, "loads": ["100 kN"], "spacings": [], "weight": weight}
+    case["traffic"] |= {"mix": {"classes": [axle]}, "trucks": 30_000}
+    heaviest = 150e3 + 25e3 * np.sqrt(6) / np.pi * (np.log(2000 * 365 * 50) - np.euler_gamma)
+    assert vbi.run(case)["live_moment"] == pytest.approx(1.2 * heaviest * 10 / 4, rel=0.08)
+
+
 def test_the_default_target_follows_the_period():
     case = on_the_deck("ultimate-bending", **FORM_ONLY)
     targets = [vbi.run(case | {"years": years})["target_beta"] for years in (1, 50)]

@@ -30,7 +30,7 @@ from vbi.studies.common.bridge import (
     distribution_facts,
 )
 from vbi.studies.common.concrete import Member
-from vbi.studies.common.tails import check_records, event_peaks, largest_together, tail_warnings, tails_by_class
+from vbi.studies.common.tails import check_records, event_peaks, extrapolate_records, largest_together, tails_by_class
 from vbi.studies.common.traffic import Site, prepare_site, write_traffic
 from vbi.studies.common.traffic_facts import traffic_assumptions, traffic_facts, traffic_warnings
 from vbi.traffic.dead_load import dead_load_warnings, dead_stages
@@ -173,8 +173,8 @@ def situate_in_bending(case: MomentCase) -> Situation:
     situation.member.require("moment")
     case.permanent.set_aside("shear", "torsion", because="this study assesses bending alone")
     case.section.set_aside("stirrups", because="this study assesses bending alone")
-    if situation.site and situation.site.events < FEWEST_RECORDS:
-        problem = f"{situation.site.events} crossings are too few to extrapolate"
+    if situation.site and situation.site.census.trucks < FEWEST_RECORDS:
+        problem = f"{situation.site.census.trucks} crossings are too few to extrapolate"
         raise InputError(problem, f"Give {FEWEST_RECORDS} at the very least, or type traffic_moment", key="traffic")
     if situation.site:
         check_records(situation.site.intake, 2, [case.years])
@@ -198,16 +198,18 @@ def design_moment(case: MomentCase, situation: Situation) -> LiveMoment | None:
 
 
 def lifetime_moment(case: MomentCase, situation: Situation, context: Context) -> LiveMoment:
-    """The traffic's extremes over the period, by Nowak's lines through each class's peaks, as in `extreme-traffic`."""
+    """The traffic's extremes over the period, as in `extreme-traffic`, and no less than Nowak's lines or the records."""
     if (site := situation.site) is None:
         return _typed_traffic(case, situation.member)
     highs, lows, categories = event_peaks(site, context.map)
     write_traffic(site, context)
     peaks = -lows[0], highs[0]
     tails = [tails_by_class(side, categories, site.intake, case.tail) for side in peaks]
-    # A line through a tail that bends upward can pass below what has already been seen.
+    years = [case.years]
     low, high = (
-        float(max(largest_together(classes, [case.years])[0], side.max())) if side.max() > 0 else 0.0
+        float(max(extrapolate_records(classes, years, case.seed).values[0], largest_together(classes, years)[0], seen))
+        if (seen := side.max()) > 0
+        else 0.0
         for classes, side in zip(tails, peaks, strict=True)
     )
     side = int(not situation.member.hogging)
@@ -217,8 +219,7 @@ def lifetime_moment(case: MomentCase, situation: Situation, context: Context) ->
         Fact("Share of a class's peaks in its tail", case.tail, "%"),
         Fact("Largest moment in the records", situation.member.sign * peaks[side].max(), "kN·m"),
     )
-    warnings = tuple(tail_warnings(tails[side], case.years))
-    return _checked(_live("Traffic moment", -low, high, facts, warnings), situation.member, "traffic")
+    return _checked(_live("Traffic moment", -low, high, facts), situation.member, "traffic")
 
 
 def _typed_traffic(case: MomentCase, member: Member) -> LiveMoment:

@@ -6,7 +6,7 @@ from vbi.execution.context import Context
 from vbi.io.result import Array, Fact, Result
 from vbi.studies.common.bridge import bridge_assumptions, bridge_facts, describe_output, distribution_facts
 from vbi.studies.common.reliability import distribution_summary
-from vbi.studies.common.tails import period_name, tail_warnings
+from vbi.studies.common.tails import period_name
 from vbi.studies.common.traffic import write_traffic
 from vbi.studies.common.traffic_facts import traffic_assumptions, traffic_facts, traffic_warnings
 from vbi.studies.traffic_reliability.case import CODES, Case
@@ -21,6 +21,8 @@ _METHOD = (
     "Each class's heaviest truck of a period is read from its line on normal probability paper (Nowak, 1999), with the "
     "line's slope as its deviation. The analysis error and the dynamic increment widen it by Eq. 11 to 13 of Oliveira "
     "(2023), and normal dead loads are added. β comes from numerical integration, and has no sampling error.",
+    "A line reads low on a tail that is heavier than a normal one. So a class with records takes the larger of its "
+    'line and of what the study "extreme-traffic" extrapolates from them.',
     "Against a code's moment, the capacity is that moment itself, with no scatter, resistance factor or reserve. Such "
     "a β judges the code's load against this traffic. A girder designed to the code is stronger: give its `resistance` "
     "to judge the girder.",
@@ -66,7 +68,7 @@ def run(plan: Plan, context: Context) -> Result:
         sections(plan, classes, periods),
         _assumptions(plan),
         _METHOD,
-        _warnings(plan, classes, periods),
+        _warnings(plan, periods),
         arrays,
     )
 
@@ -106,7 +108,7 @@ def _summary(plan: Plan, classes: list[ClassMoment], periods: list[Period]) -> d
             {
                 "name": each.tail.name,
                 "unit_moment": each.unit_moment,
-                "moments": [each.today.mean] * (len(periods) - len(later)) + list(each.tail.largest(later)),
+                "moments": [each.today.mean] * (len(periods) - len(later)) + list(map(each.largest, later)),
             }
             for each in classes
         ],
@@ -164,10 +166,8 @@ def _assumptions(plan: Plan) -> list[Fact]:
     return list(dict.fromkeys(facts))
 
 
-def _warnings(plan: Plan, classes: list[ClassMoment], periods: list[Period]) -> list[str]:
+def _warnings(plan: Plan, periods: list[Period]) -> list[str]:
     warnings = [*plan.warnings, *(traffic_warnings(plan.site) if plan.site else ())]
-    if periods[-1].years:
-        warnings += tail_warnings([each.tail for each in classes], periods[-1].years)
     if plan.site and (len(plan.site.census.lanes) == 1 or plan.site.arrangement == "alone"):
         warnings.append("No trucks stand side by side in this traffic. Where they can, the moment is larger.")
     if not plan.site and plan.surface and plan.surface.bridge.length > _LONGEST_FOR_ONE_TRUCK:

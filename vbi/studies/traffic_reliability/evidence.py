@@ -124,7 +124,7 @@ def _class_table(classes: list[ClassMoment], later: list[float]) -> Table:
             each.tail.name,
             each.tail.per_year / DAYS_A_YEAR,
             *each.today.moments(),
-            *each.tail.largest(later),
+            *map(each.largest, later),
             each.tail.line.std,
         ]
         for each in classes

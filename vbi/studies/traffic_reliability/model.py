@@ -6,7 +6,7 @@ traffic. But over a period the bridge meets the heaviest truck of every class, s
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -29,11 +29,17 @@ class ClassMoment:
     today: Distribution
     later_shape: Distribution
     unit_moment: float | None = None
+    extrapolated: Mapping[float, float] = field(default_factory=dict)
+    """By period, the largest moment that its records lead to, whatever the shape of their tail."""
+
+    def largest(self, years: float) -> float:
+        """A line reads low on a tail that is heavier than a normal one."""
+        return max(float(self.tail.largest(years)), self.extrapolated.get(years, -math.inf))
 
     def live(self, years: float, lane_moment: float, scatter: Uncertainty) -> Distribution:
         """Eq. 11 to 13. An extrapolated truck's deviation is the line's, and its CoV holds for the lane load too."""
         if years:
-            mean, std, shape = float(self.tail.largest(years)), self.tail.line.std, self.later_shape
+            mean, std, shape = self.largest(years), self.tail.line.std, self.later_shape
         else:
             mean, std, shape = *self.today.moments(), self.today if self.today.std else Normal(0, 1)
         static, impact = mean + lane_moment, scatter.impact

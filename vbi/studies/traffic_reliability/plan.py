@@ -19,7 +19,7 @@ from vbi.reliability.distributions import Constant, Distribution, Normal
 from vbi.reliability.fitting import rank_fits
 from vbi.studies.common.bridge import build_bridge
 from vbi.studies.common.concrete import strength_warnings
-from vbi.studies.common.tails import Tail, check_records, event_peaks, given_tails, tails_by_class
+from vbi.studies.common.tails import Tail, check_records, event_peaks, extrapolate_records, given_tails, tails_by_class
 from vbi.studies.common.traffic import Site, prepare_site
 from vbi.studies.traffic_reliability.case import CODES, Case, CodeName, TruckClass, Uncertainty
 from vbi.studies.traffic_reliability.model import ClassMoment
@@ -123,13 +123,15 @@ def recorded_classes(plan: Plan, site: Site, run: BatchMap) -> list[ClassMoment]
         raise InputError(
             "no truck adds to the dead moment here", "Check the place and the sign of `dead`", key="output"
         )
+    tails, periods = tails_by_class(peaks, categories, site.intake, plan.case.tail), [y for y in plan.case.periods if y]
+    largest = extrapolate_records(tails, periods, plan.case.seed).by_class if periods else np.empty((len(tails), 0))
     classes = []
-    for tail in tails_by_class(peaks, categories, site.intake, plan.case.tail):
+    for tail, moments in zip(tails, largest.tolist(), strict=True):
         assert tail.records is not None
         today: Distribution = Constant(float(tail.records.mean()))
         if tail.records.std() > 1e-6 * today.mean:
             today = rank_fits(tail.records, ("normal", "lognormal", "gumbel"), "moments")[0].distribution
-        classes.append(ClassMoment(tail, today, Normal(0, 1)))
+        classes.append(ClassMoment(tail, today, Normal(0, 1), extrapolated=dict(zip(periods, moments, strict=True))))
     return classes
 
 
