@@ -66,7 +66,7 @@ class Plan:
 
 def prepare(case: Case) -> Plan:
     with under_key("road"):
-        road = case.road.build_as_given()
+        road = case.road.build()
         case.road.set_aside("contact_length", because="the IRI has the golden car's own tire, of 0.25 m")
         if road.is_smooth:
             raise InputError("there is nothing to measure on a smooth road", "Give a class, an iri, a file or bumps")

@@ -87,7 +87,7 @@ class _Clock:
 
 
 def prepare(case: Case) -> Plan:
-    record, detail = SignalFile(case.signal), case.fatigue.build_without_scatter()
+    record, detail = SignalFile(case.signal), case.fatigue.build()
     if record.time and case.signal.sampling_rate:
         raise InputError("the record has its own times", "Remove this key", key="signal.sampling_rate")
     next(record.chunks())

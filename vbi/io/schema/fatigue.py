@@ -89,9 +89,6 @@ class Fatigue(Schema):
         return self
 
     def build(self, default: SNCurve | None = None) -> Detail:
-        return self.build_with_scatter(default)
-
-    def build_without_scatter(self, default: SNCurve | None = None) -> Detail:
         """The detail for a damage or a life, with no scatter. `default` is the curve of a table that names none."""
         constant = _positive(self.constant, "constant") if isinstance(self.constant, RandomVariable) else None
         curve = self._curve(constant) or default
@@ -105,7 +102,7 @@ class Fatigue(Schema):
 
     def build_with_scatter(self, default: SNCurve | None = None) -> Detail:
         """The detail for a reliability, which alone depends on `miner_sum` and `life_factor`."""
-        detail = self.build_without_scatter(default)
+        detail = self.build(default)
         if self.miner_sum:
             detail = replace(detail, miner_sum=_positive(self.miner_sum, "miner_sum"))
         if detail.constant and self.life_factor:

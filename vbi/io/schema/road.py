@@ -118,12 +118,6 @@ class RoadTable(TableOptions):
         return any(getattr(self, key) is not None for key in _SURFACES)
 
     def build(self) -> Road:
-        """The road. A refusal's key is relative to this table."""
-        if not self.names_a_surface:
-            return replace(self.build_for_renewal(), name=self.build_as_given().name)
-        return self.build_as_given()
-
-    def build_as_given(self) -> Road:
         """The road, from the keys that bear on its kind. A refusal's key is relative to this table."""
         if self.file:
             return replace(self._bare(), profile=self._profile(self.file), name=self.name or self.file.name)
@@ -157,7 +151,7 @@ class RoadTable(TableOptions):
         """The road, with the keys that this table does not set taken from `shared`."""
         own = {"name", *self.model_fields_set, *((*_SURFACES, "y") if self.names_a_surface else ())}
         merged = shared._apart(**{name: vars(self)[name] for name in own})
-        road = merged.build_as_given()
+        road = merged.build()
         for name in merged._use.read:
             (self if name in own else shared)._use.read.add(name)
         return road
@@ -199,9 +193,9 @@ def build_roads(shared: RoadTable, choices: Sequence[RoadTable] | None, key: str
     """A road for each choice, which takes the keys that it does not set from [road]; or else [road] alone."""
     if not choices:
         with under_key("road"):
-            return [shared.build_as_given()]
+            return [shared.build()]
     with under_key("road"):
-        alone = shared._apart().build_as_given()
+        alone = shared._apart().build()
     if shared.names_a_surface and all(choice.names_a_surface for choice in choices):
         raise InputError(
             f"[road] names the road {alone.name}, which {key} would leave unused",

@@ -56,7 +56,7 @@ def prepare(case: Case) -> Plan:
     bridge = bridges.build_bridge(case.bridge)
     outputs = bridges.build_outputs(bridge, case.outputs)
     with under_key("road"):
-        road = case.road.build_as_given()
+        road = case.road.build()
     trips = {}
     for index, table in enumerate(case.vehicles):
         name = f"Vehicle {index + 1}" + (f" ({table.name})" if table.name else "")

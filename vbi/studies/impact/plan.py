@@ -129,14 +129,14 @@ def prepare(case: Case) -> Plan:
     if not all(road.is_smooth for road in asked):
         with under_key("vehicle"):
             vehicle = on_springs(vehicle)
-    smooth = case.road.model_copy(update=dict.fromkeys(("road_class", "iri", "file", "y", "name"))).build_as_given()
+    smooth = case.road.model_copy(update=dict.fromkeys(("road_class", "iri", "file", "y", "name"))).build()
     roads = asked + _sweep(case.road, smooth, asked, vehicle.coordinates > 0 and table.sweep)
     ensemble = plan_ensemble(
         bridge, vehicle, outputs, roads, table.speeds, table.profiles, table.y, table.approach, case.solver.build(),
         case.seed,
     )  # fmt: skip
 
-    detail = case.fatigue.build_without_scatter()
+    detail = case.fatigue.build()
     _set_aside_idle_keys(case, bridge, vehicle, roads, outputs)
     subjects = tuple(
         _subject(i, passage, bridge, vehicle, ensemble, detail) for i, passage in enumerate(ensemble.static)
@@ -179,7 +179,7 @@ def _set_aside_idle_keys(
     if not any(output.effect == "stress" for output in outputs):
         reason = "no output is a stress, and other effects take the curve's first slope alone"
         case.fatigue.set_aside("cutoff", "strength_factor", "diameter", "constant", because=reason)
-        if case.fatigue.build_without_scatter().slope == Fatigue().build_without_scatter().slope:
+        if case.fatigue.build().slope == Fatigue().build().slope:
             case.fatigue.set_aside("category", "curve", because=reason)
 
 
