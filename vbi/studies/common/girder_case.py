@@ -198,7 +198,7 @@ def design_moment(case: MomentCase, situation: Situation) -> LiveMoment | None:
 
 
 def lifetime_moment(case: MomentCase, situation: Situation, context: Context) -> LiveMoment:
-    """The traffic's extremes over the period, as in `extreme-traffic`, and no less than Nowak's lines or the records."""
+    """The traffic's extremes over the period, as in `extreme-traffic`: never below Nowak's lines or the records."""
     if (site := situation.site) is None:
         return _typed_traffic(case, situation.member)
     highs, lows, categories = event_peaks(site, context.map)
