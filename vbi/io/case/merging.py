@@ -18,27 +18,22 @@ ALTERNATIVES: tuple[dict[str, tuple[str, ...]], ...] = (
     {"category": (), "curve": ("diameter",), "constant": ("slope",)},
     {"profiles": (), "precision": ("precision_of", "max_crossings")},
     {"mean": ("std",), "slope": ("offset",)},
-    *(
-        dict.fromkeys(pair, ())
-        for pair in (
-            ("cov", "std"),
-            ("samples", "precision"),
-            ("samples", "max_samples"),
-            ("horizontal", "restraint"),
-            ("horizontal", "fixed_support"),
-            ("normalization", "modal_masses"),
-            ("count", "x"),
-            ("count", "area"),
-            ("girder", "y"),
-            ("trucks", "days"),
-            ("lanes", "y"),
-            ("axles", "vehicles"),
-            ("traffic", "classes"),
-            ("traffic", "passages"),
-            ("traffic", "traffic_moment"),
-            ("design_moment", "design_load"),
-        )
-    ),
+    {"cov": (), "std": ()},
+    {"samples": (), "precision": ()},
+    {"samples": (), "max_samples": ()},
+    {"horizontal": (), "restraint": ()},
+    {"horizontal": (), "fixed_support": ()},
+    {"normalization": (), "modal_masses": ()},
+    {"count": (), "x": ()},
+    {"count": (), "area": ()},
+    {"girder": (), "y": ()},
+    {"trucks": (), "days": ()},
+    {"lanes": (), "y": ()},
+    {"axles": (), "vehicles": ()},
+    {"traffic": (), "classes": ()},
+    {"traffic": (), "passages": ()},
+    {"traffic": (), "traffic_moment": ()},
+    {"design_moment": (), "design_load": ()},
 )
 # The user names the keys of these tables, so none of them has a special meaning.
 FREELY_NAMED = frozenset(("variables", "constants", "fits", "columns", "units"))
