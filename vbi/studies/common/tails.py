@@ -129,23 +129,6 @@ def period_name(years: float) -> str:
     return f"{years:g} year{'s' * (years != 1)}" if years else "today"
 
 
-def tail_warnings(tails: Sequence[Tail], years: float) -> list[str]:
-    """A record above a line's own extrapolation shows that the tail is not straight."""
-    beaten = [
-        tail.name
-        for tail in tails
-        if tail.records is not None
-        and tail.records.max() > 1.001 * tail.largest(years)
-        and tail.count(years) > tail.records.size
-    ]
-    if not beaten:
-        return []
-    return [
-        f"The records of {', '.join(beaten)} already hold a value above the line's for {years:g} years. That tail is "
-        "not straight, so the line is too low: fit a smaller `tail`, or treat special transports apart."
-    ]
-
-
 def paper_chart(title: str, label: str, unit: str, tails: Sequence[Tail], periods: Sequence[float]) -> Chart:
     """Records and lines on normal probability paper, with a dot where each line is read."""
     marks: list[Mark] = []

@@ -20,6 +20,7 @@ from vbi.io.schema.traffic import Days, TrafficTable
 from vbi.structure.bridge import Bridge
 from vbi.studies.common.bridge import build_bridge, build_outputs
 from vbi.studies.common.fleet import Fleet, prepare_fleet
+from vbi.studies.common.road import set_aside_second_track
 from vbi.studies.common.traffic import ON_A_BEAM, Site, prepare_site
 from vbi.traffic.design_effects import DesignEffect, design_effect
 from vbi.traffic.load_models import LoadModel
@@ -97,6 +98,8 @@ def prepare(case: Case) -> Plan:
     with under_key("design_load"):
         designs = tuple(design_effect(design_load, surface) if design_load else None for surface in site.surfaces)
     fleet = prepare_fleet(site, case.fleet, roads, case.solver.build(), case.seed) if roads else None
+    if fleet:
+        set_aside_second_track(case.road, (trip.vehicle for event in fleet.plans[0].events for trip in event.trips))
     _set_aside_idle_keys(case, site, detail)
     return Plan(case, site, detail, design_load, designs, fleet)
 
