@@ -6,6 +6,7 @@ from scipy import stats
 from scipy.special import ndtr, ndtri
 
 from tests.renewal.sites import DETAIL, bridge_1
+from vbi.reliability.composite import Mixture, Truncated
 from vbi.reliability.distributions import Constant, Gamma, Lognormal, Normal, Uniform
 from vbi.reliability.extremes import Weibull
 from vbi.reliability.first_order import form
@@ -48,6 +49,20 @@ def test_the_far_tail_of_a_sum_equals_a_direct_convolution(terms, cov, total):
     levels = np.interp([0, 2, 3.5, 5, 6.5], -ndtri(np.minimum(beyond, 1 - 1e-9)), edges)
     limit = FatigueLimit({"a": Constant(1.0)}, independent(np.ones(terms) / levels[:, None], [cov] * terms))
     assert limit.beta() == pytest.approx([0, 2, 3.5, 5, 6.5], abs=0.02)
+
+
+FLAWED = Mixture((Lognormal(-1.5, 0.1), Normal(1.0, 0.2)), (0.02, 0.98))
+
+
+@pytest.mark.parametrize(
+    "miner_sum",
+    [FLAWED, Truncated(FLAWED, 0.22, 1.2), Truncated(Normal(1, 0.4), 0.3), Truncated(Normal(1, 0.3), -0.1, 1.1)],
+)
+def test_a_mixed_or_truncated_miner_sum_equals_the_integral_of_its_distribution_function(miner_sum):
+    mean, u, spread = np.geomspace(0.03, 0.6, 12), np.linspace(-9, 9, 4001), np.sqrt(np.log1p(0.4**2))
+    failed = miner_sum.cdf(mean[:, None] * np.exp(spread * u - spread**2 / 2)) @ stats.norm.pdf(u) * (u[1] - u[0])
+    limit = FatigueLimit({"a": miner_sum}, independent(mean[:, None], [0.4]))
+    assert limit.beta() == pytest.approx(-ndtri(failed), abs=0.01)
 
 
 def test_a_miner_sum_that_can_be_negative_bounds_beta():

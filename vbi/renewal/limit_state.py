@@ -4,17 +4,24 @@ The D_j are independent damages. Δ is the Miner sum at failure, and R the scatt
 distributions. β is −Φ⁻¹ of the probability of failure, which is integrated, so it is smooth and has no noise.
 """
 
+import math
 from dataclasses import dataclass
+from functools import reduce
+from itertools import product
 
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
 
 from vbi.arrays import Floats
+from vbi.reliability.composite import Mixture, Truncated
 from vbi.reliability.distributions import Distribution
 from vbi.renewal.accrual import Accrued
 from vbi.renewal.quantiles import SCORES, log_of_sums, plus, score_of_zero
 
-_LEAST_RESISTANCE = 1e-12  # of its median: rounding hides what lies below
+_ROUNDING = 1e-12
+
+_Outcome = tuple[float, Floats | None]
+"""A chance, and the table of −ln of a resistance in that case. It has none where it is negative."""
 
 
 @dataclass(frozen=True)
@@ -31,30 +38,43 @@ class FatigueLimit:
 
     def beta(self) -> Floats:
         """Of each sum. It is infinite where there is no damage."""
-        log_damage, (weakness, hopeless) = self.log_damage(), self._weakness()
+        log_damage = self.log_damage()
         beta, damaged = np.full(len(log_damage), np.inf), np.isfinite(log_damage[:, -1])
-        beta[damaged] = score_of_zero(plus(log_damage[damaged], weakness))
-        if hopeless:
-            beta[damaged] = either(hopeless, -np.inf, beta[damaged])
+        chances, betas = [], []
+        for outcome in product(*(_outcomes(variable) for variable in self.resistances.values())):
+            tables = [table for _, table in outcome if table is not None]
+            chances.append(math.prod(chance for chance, _ in outcome))
+            if len(tables) < len(outcome):  # nothing resists
+                betas.append(np.full(damaged.sum(), -np.inf))
+                continue
+            betas.append(score_of_zero(log_damage[damaged], reduce(plus, tables)))
+        beta[damaged] = mixed(np.array(chances), np.array(betas))
         return beta
 
-    def _weakness(self) -> tuple[Floats, float]:
-        """−ln of the resistance, given that every factor is positive; and the chance that one is not."""
-        total, hopeless = np.zeros((1, len(SCORES))), 0.0
-        for variable in self.resistances.values():
-            negative = float(variable.cdf(0.0))
-            low = ndtri(negative + (1 - negative) * ndtr(SCORES))
-            values = variable.from_normal(np.where(SCORES < 0, low, -ndtri((1 - negative) * ndtr(-SCORES))))
-            least = _LEAST_RESISTANCE * values[len(values) // 2] if negative else np.finfo(float).tiny
-            total = plus(total, -np.log(np.maximum(values[::-1], least)))
-            hopeless += negative * (1 - hopeless)
-        return total[0], hopeless
 
-
-def either(chance: float, beta: Floats | float, otherwise: Floats) -> Floats:
-    """The β of a mixture: one outcome with this chance, and another with the rest."""
-    safe, failed = (
-        np.logaddexp(np.log(chance) + log_ndtr(sign * beta), np.log1p(-chance) + log_ndtr(sign * otherwise))
-        for sign in (1, -1)
-    )
+def mixed(chances: Floats, betas: Floats) -> Floats:
+    """The β of outcomes that exclude one another, each with its chance and its row of `betas`."""
+    if len(chances) == 1:
+        return betas[0]
+    safe, failed = (np.logaddexp.reduce(np.log(chances)[:, None] + log_ndtr(side * betas)) for side in (1, -1))
     return np.where(failed < safe, -ndtri_exp(failed), ndtri_exp(safe))
+
+
+def _outcomes(variable: Distribution, low: float = -math.inf, high: float = math.inf) -> list[_Outcome]:
+    """A resistance between two bounds, in parts whose tables are smooth: a mixture's would jump between its modes."""
+    if isinstance(variable, Mixture):
+        parts = zip(np.divide(variable.weights, sum(variable.weights)), variable.components, strict=True)
+        return [(share * chance, table) for share, part in parts for chance, table in _outcomes(part, low, high)]
+    if isinstance(variable, Truncated):
+        whole = sum(chance for chance, _ in _outcomes(variable.base, variable.lower, variable.upper))
+        within = _outcomes(variable.base, max(low, variable.lower), min(high, variable.upper))
+        return [(chance / whole, table) for chance, table in within]
+    below, above = float(variable.cdf(max(low, 0.0))), float(variable.sf(high)) if high < math.inf else 0.0
+    negative, positive = below - (float(variable.cdf(low)) if low > -math.inf else 0.0), 1 - below - above
+    found: list[_Outcome] = [(negative, None)] if negative > 0 else []
+    if positive > _ROUNDING:
+        lower, upper = (ndtri(beyond + positive * ndtr(-np.abs(SCORES))) for beyond in (below, above))
+        values = variable.from_normal(np.where(SCORES > 0, lower, -upper))
+        least = _ROUNDING * values[len(values) // 2] if below else np.finfo(float).tiny
+        found.append((positive, -np.log(np.maximum(values, least))))
+    return found

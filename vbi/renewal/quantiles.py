@@ -15,10 +15,11 @@ from numba import njit
 from vbi.arrays import Floats, Ints
 
 _STEP, _MIDDLE = 0.125, 128
-SCORES = _STEP * np.arange(-_MIDDLE, _MIDDLE + 1)
+SCORES: Floats = np.linspace(-_MIDDLE * _STEP, _MIDDLE * _STEP, 2 * _MIDDLE + 1)
 _STRIDE = 4  # steps between the d's
 # A sum is integrated where both variables have these scores. It is the upper tail that decides a failure.
 _NODES = _MIDDLE + np.array([-48, -36, -26, -18, -12, -6, 0, 5, 10, 15, 20, 25, 30, 36, 42, 49, 57, 67, 80, 96, 116])
+_FINE_NODES, _AROUND, _REACH = np.arange(_NODES[0], _NODES[-1], 2), np.array([-3, -1, 1, 3]), 92
 _FARTHEST = 15.2  # a sum's table runs straight past this score, where the tables' ends would begin to tell
 _NEGLIGIBLE = 12.0  # the logarithm of a ratio of probabilities
 _FLAT = 1e-9
@@ -26,7 +27,7 @@ _WEIGHTS = np.exp(-((_STRIDE * _STEP * np.arange(_MIDDLE)) ** 2))
 
 # The kernel allocates nothing, so it needs no reference counts.
 _BARE: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-_inlined: Any = njit(forceinline=True, no_cpython_wrapper=True, **_BARE)
+_inlined: Any = njit(forceinline=True, **_BARE | {"no_cpython_wrapper": True})
 
 
 def log_of_sums(tables: Floats, members: Ints) -> Floats:
@@ -40,41 +41,43 @@ def log_of_sums(tables: Floats, members: Ints) -> Floats:
         members = np.pad(members, ((0, 0), (0, members.shape[1] % 2)), constant_values=-1) % len(tables)
         keys = members[:, ::2] * len(tables) + members[:, 1::2]
         pairs, places = np.unique(keys, return_inverse=True)
-        sums = _add(tables, *np.divmod(pairs, len(tables)), True)
+        sums = _add(tables, *np.divmod(pairs, len(tables)), _NODES, True)
         tables, members = np.vstack([sums, tables[-1]]), places.reshape(keys.shape)
     with np.errstate(divide="ignore"):
         return np.log(tables[members[:, 0]])
 
 
-def plus(tables: Floats, other: Floats) -> Floats:
-    """Each row's variable plus one other, of any signs. On logarithms, this multiplies."""
+def plus(first: Floats, second: Floats) -> Floats:
+    """The table of the sum of two variables of any signs. On logarithms, this multiplies."""
+    return _add(np.array([first, second]), np.array([0]), np.array([1]), _FINE_NODES, False)[0]
+
+
+def score_of_zero(tables: Floats, other: Floats) -> Floats:
+    """The score at which each row's variable plus one other passes zero. Far out, the sum's table runs straight on."""
     rows = np.arange(len(tables))
-    return _add(np.vstack([tables, other]), rows, np.full_like(rows, len(rows)), False)
-
-
-def score_of_zero(tables: Floats) -> Floats:
-    """The score at which each row's variable passes zero. Beyond the table, its last piece runs on."""
-    rows, cell = np.arange(len(tables)), np.clip((tables <= 0).sum(axis=1) - 1, 0, len(SCORES) - 2)
-    low, rise = tables[rows, cell], tables[rows, cell + 1] - tables[rows, cell]
+    near = np.clip((tables + other <= 0).sum(axis=1), _MIDDLE - _REACH, _MIDDLE + _REACH)
+    sums = _add(np.vstack([tables, other]), rows, np.full_like(rows, len(rows)), near[:, None] + _AROUND, False)
+    cell = np.clip((sums <= 0).sum(axis=1) - 1, 0, len(SCORES) - 2)
+    low, rise = sums[rows, cell], sums[rows, cell + 1] - sums[rows, cell]
     return SCORES[cell] - _STEP * np.divide(low, rise, out=np.copysign(np.inf, low), where=rise > _FLAT * _STEP)
 
 
-def _add(tables: Floats, first: Ints, second: Ints, positive: bool) -> Floats:
+def _add(tables: Floats, first: Ints, second: Ints, nodes: Ints, positive: bool) -> Floats:
     """A sum of `positive` variables is nearly lognormal, so its logarithm is what is interpolated."""
-    sums = np.empty((len(first), len(SCORES)))
-    _add_pairs(tables, first, second, positive, sums, np.empty(len(SCORES)), np.empty(len(SCORES)))
+    sums, nodes = np.empty((len(first), len(SCORES))), nodes + np.zeros((len(first), 1), dtype=np.int64)
+    _add_pairs(tables, first, second, nodes, positive, sums, np.empty(len(SCORES)), np.empty(len(SCORES)))
     return sums
 
 
 @njit(cache=True, nogil=True, **_BARE)
 def _add_pairs(
-    tables: Floats, first: Ints, second: Ints, positive: bool, sums: Floats, values: Floats, scores: Floats
+    tables: Floats, first: Ints, second: Ints, nodes: Ints, positive: bool, sums: Floats, values: Floats, scores: Floats
 ) -> None:
     for row in range(len(first)):
         x, y, table = tables[first[row]], tables[second[row]], sums[row]
         count = 0
         if min(x[-1] - x[0], y[-1] - y[0]) > _FLAT * (abs(x[_MIDDLE]) + abs(y[_MIDDLE])):
-            count = _integrate(x, y, values, scores)
+            count = _integrate(x, y, nodes[row], values, scores)
         if count < 3:  # one of them is a constant
             for i in range(len(table)):
                 table[i] = x[i] + y[i]
@@ -87,10 +90,10 @@ def _add_pairs(
 
 
 @_inlined
-def _integrate(x: Floats, y: Floats, values: Floats, scores: Floats) -> int:
+def _integrate(x: Floats, y: Floats, nodes: Ints, values: Floats, scores: Floats) -> int:
     """Fill in rising values of the sum and their scores, and return how many."""
     count = 0
-    for node in _NODES:
+    for node in nodes:
         z, side = x[node] + y[node], 1.0 if node >= _MIDDLE else -1.0  # the smaller tail keeps its digits
         if count and z <= values[count - 1]:
             continue
@@ -106,11 +109,11 @@ def _integrate(x: Floats, y: Floats, values: Floats, scores: Floats) -> int:
                 least = distance if d > t else (d + t) ** 2 / 2  # of any point further along
                 shift, nearest = shift + stride, min(nearest, distance)
         score = side * _score_of_tail(tail * _STRIDE * _STEP / math.sqrt(math.pi))
-        if abs(score) < _FARTHEST and (not count or score > scores[count - 1]):
+        if count > 3 and score > _FARTHEST:
+            break
+        if math.isfinite(score) and (not count or score > scores[count - 1]):
             values[count], scores[count] = z, score
             count += 1
-        elif score > _FARTHEST:
-            break
     return count
 
 

@@ -177,6 +177,7 @@ def test_a_concrete_girders_bars_and_stirrups():
     moment = simulated()["damage"]["static_range"] * BEAM["section_modulus"]
     assert bars["damage"]["static_range"] == pytest.approx(moment / (0.95 * 1.1 * 14 * 4.909e-4), rel=0.03)
     assert result["interval"]["beta_at_life"] == min(each["beta_at_life"] for each in result["outputs"].values())
-    weaker = vbi.run(case | {"reinforcement": {"bars": {"curve": "EN 1992 welded bar"}}})
-    assert weaker["governing"] == "midspan bars"
+    assert result["governing"] == "support stirrups"  # on a bent bar's curve
+    case |= {"outputs": outputs[:1]}
+    result, weaker = vbi.run(case), vbi.run(case | {"reinforcement": {"bars": {"curve": "EN 1992 welded bar"}}})
     assert weaker["policies"]["poor"]["beta_at_life"] < result["policies"]["poor"]["beta_at_life"] - 1
