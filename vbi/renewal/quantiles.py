@@ -19,7 +19,8 @@ SCORES: Floats = np.linspace(-_MIDDLE * _STEP, _MIDDLE * _STEP, 2 * _MIDDLE + 1)
 _STRIDE = 4  # steps between the d's
 # A sum is integrated where both variables have these scores. It is the upper tail that decides a failure.
 _NODES = _MIDDLE + np.array([-48, -36, -26, -18, -12, -6, 0, 5, 10, 15, 20, 25, 30, 36, 42, 49, 57, 67, 80, 96, 116])
-_FINE_NODES, _AROUND, _REACH = np.arange(_NODES[0], _NODES[-1], 2), np.array([-3, -1, 1, 3]), 92
+_FINE_NODES = np.arange(_NODES[0], _NODES[-1], 2)
+_AROUND, _REACH = np.array([-3, -1, 1, 3]), 92  # steps: the nodes about one value sought, and how far out it may lie
 _FARTHEST = 15.2  # a sum's table runs straight past this score, where the tables' ends would begin to tell
 _NEGLIGIBLE = 12.0  # the logarithm of a ratio of probabilities
 _FLAT = 1e-9
@@ -27,7 +28,8 @@ _WEIGHTS = np.exp(-((_STRIDE * _STEP * np.arange(_MIDDLE)) ** 2))
 
 # The kernel allocates nothing, so it needs no reference counts.
 _BARE: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-_inlined: Any = njit(forceinline=True, **_BARE | {"no_cpython_wrapper": True})
+_UNWRAPPED: dict[str, Any] = _BARE | {"no_cpython_wrapper": True}
+_inlined: Any = njit(forceinline=True, **_UNWRAPPED)
 
 
 def log_of_sums(tables: Floats, members: Ints) -> Floats:
