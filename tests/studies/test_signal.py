@@ -134,3 +134,13 @@ def test_times_that_may_be_milliseconds_give_no_life(tmp_path):
 def test_a_key_that_the_record_does_not_need_draws_a_warning(tmp_path, key):
     (warning,) = run(tmp_path, "time [s],stress [MPa]", enumerate(ASTM_HISTORY), **key)["warnings"]
     assert f"`signal.{next(iter(key))}` is not used" in warning
+
+
+def test_a_stuck_gauge_draws_a_warning_and_clean_pulses_do_not(tmp_path):
+    index = np.arange(4000)
+    pulses = 40 * np.sin(np.pi * (index % 400) / 80) * (index % 400 < 80)
+    noisy = pulses + np.random.default_rng(1).normal(0, 0.2, len(index))
+    rows = zip(index / 20, pulses, noisy, np.where(index < 3000, noisy, 7.0), 0 * pulses, strict=True)
+    stuck, dead = run(tmp_path, "time [s],clean [MPa],noisy [MPa],stuck [MPa],dead [MPa]", rows)["warnings"]
+    assert "“stuck” is stuck at one value for 25%" in stuck
+    assert "“dead” never moves" in dead

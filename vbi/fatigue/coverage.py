@@ -7,6 +7,7 @@ from vbi.arrays import Floats
 OUTAGE = 2.5
 """In usual intervals. A longer step has lost samples; a shorter one may be the rounding of the clock."""
 _BINS_PER_OCTAVE, _OCTAVES = 32, 64
+_STANDSTILL = 100  # equal samples in a row, which noise does not give
 
 
 class Coverage:
@@ -39,3 +40,22 @@ class Coverage:
     @property
     def measured(self) -> float:
         return float(self._lengths.sum()) - self.lost
+
+
+class Standstills:
+    """Counts the samples in long stretches of one value, chunk by chunk."""
+
+    def __init__(self) -> None:
+        self._last, self._open, self._closed = np.nan, 0, 0
+
+    def add(self, values: Floats) -> None:
+        if not len(values):
+            return
+        changes = np.flatnonzero(np.diff(values, prepend=self._last) != 0)
+        runs = np.diff(np.concatenate([[-self._open], changes, [len(values)]]))
+        self._closed += int(runs[:-1][runs[:-1] >= _STANDSTILL].sum())
+        self._last, self._open = values[-1], int(runs[-1])
+
+    @property
+    def samples(self) -> int:
+        return self._closed + (self._open if self._open >= _STANDSTILL else 0)

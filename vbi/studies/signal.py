@@ -9,7 +9,7 @@ from pydantic import Field
 from vbi.arrays import Floats
 from vbi.errors import InputError
 from vbi.execution.context import Context
-from vbi.fatigue.coverage import Coverage
+from vbi.fatigue.coverage import Coverage, Standstills
 from vbi.fatigue.damage import equivalent_range, miner_sum
 from vbi.fatigue.detail import Detail
 from vbi.fatigue.rainflow import Cycles, RainflowCounter
@@ -27,6 +27,8 @@ MAX_CYCLES = 30_000_000
 _YEAR = conversion("year", "s")
 _SPECTRUM_BINS = 20
 _DOUBTFUL_RANGE = 500e6
+_RESTLESS = 0.05  # cycles a sample: white noise gives a third, and clean pulses far fewer
+_MUCH_STILL = 0.02
 _RESIDUES = {"half": "half cycles", "closed": "closed, as if the record repeated", "discard": "left out"}
 
 METHOD = (
@@ -57,6 +59,7 @@ class _Count:
     cycles: list[Cycles] = field(default_factory=list)
     outline: list[tuple[Floats, Floats]] = field(default_factory=list)
     coverage: Coverage = field(default_factory=Coverage)
+    still: Standstills = field(default_factory=Standstills)
     gaps: int = 0
 
     def add(self, time: Floats, stress: Floats) -> None:
@@ -64,6 +67,7 @@ class _Count:
         self.gaps += int((~filled).sum())
         self.cycles.append(self.counter.add(stress[filled]))
         self.coverage.add(time[filled])
+        self.still.add(stress[filled])
         self.outline.append(thinned(time[filled], stress[filled]))
 
 
@@ -142,7 +146,7 @@ def run(plan: Plan, context: Context) -> Result:
             *([Fact("Times without a unit", "taken as seconds")] if timed and plan.record.bare_times else []),
         ],
         method=[METHOD],
-        warnings=[*_warnings(plan, counts, clock, duration), *_inelastic(cycles)],
+        warnings=[*_warnings(plan, counts, clock, duration), *_stuck(counts, clock, cycles), *_inelastic(cycles)],
         arrays={
             f"channels/{name}/{part}": Array(getattr(each, part), unit)
             for name, each in cycles.items()
@@ -266,6 +270,21 @@ def _warnings(plan: Plan, counts: list[_Count], clock: _Clock, duration: float |
         warnings.append(
             "The life rests on less than a week, and so misses the traffic's weekly pattern and rare trucks."
         )
+    return warnings
+
+
+def _stuck(counts: list[_Count], clock: _Clock, cycles: dict[str, Cycles]) -> list[str]:
+    warnings = []
+    for count in counts:
+        filled, still = clock.samples - count.gaps, count.still.samples
+        if still == filled:
+            warnings.append(f"“{count.name}” never moves, as a dead gauge does. It says nothing of its detail's life.")
+        elif still > _MUCH_STILL * filled and cycles[count.name].total > _RESTLESS * (filled - still):
+            warnings.append(
+                f"“{count.name}” is stuck at one value for {still / filled:.0%} of its samples, which count as service "
+                "without damage. If the gauge was dead, its life is shorter by that share: empty those cells, and set "
+                'signal.gaps = "join".'
+            )
     return warnings
 
 
