@@ -288,3 +288,13 @@ def test_one_record_without_a_speed_does_not_keep_the_others_from_meeting(tmp_pa
     result = vbi.run(case({"file": str(tmp_path / "abreast.csv")}, [MIDSPAN]))
     assert result["outputs"]["M"]["max"] == pytest.approx(2 * 100e3 * 5)
     assert any("take the others' mean of 72" in warning for warning in result.warnings)
+
+
+def test_a_record_without_a_time_does_not_keep_the_others_from_meeting(tmp_path):
+    path = tmp_path / "records.csv"
+    rows = [f"2024-03-05 10:00:00.5,{lane},80,100,100,4" for lane in (1, 2)] + [",1,80,100,100,4"]
+    path.write_text("\n".join(["time,lane,speed [km/h],load 1 [kN],load 2 [kN],spacing 1 [m]", *rows]), "utf-8")
+    result = vbi.run(case({"file": path, "adtt": 3}, [STRESS, MIDSPAN], fatigue={"constant": 1e12}))
+    one = 100e3 * (5 + 3) / BEAM["section_modulus"] / 1e6
+    assert result["outputs"]["S"]["damage_per_year"] == pytest.approx(365 * ((2 * one) ** 3 + one**3) / 1e12)
+    assert any("1 records have no time" in warning for warning in result["warnings"])

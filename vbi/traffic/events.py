@@ -39,7 +39,7 @@ class Events:
         """When each vehicle reaches the bridge, in seconds after the first of its event."""
         if self.arrangement == "alone":
             return np.zeros(len(self.trucks))
-        return self.trucks.time - np.repeat(self.trucks.time[self.first[:-1]], np.diff(self.first))
+        return np.nan_to_num(self.trucks.time - np.repeat(self.trucks.time[self.first[:-1]], np.diff(self.first)))
 
     @property
     def heading(self) -> Ints:
@@ -48,12 +48,20 @@ class Events:
 
 
 def arrange(chunks: Iterable[Trucks], arrangement: Arrangement, length: float) -> Iterator[Events]:
-    """Events on a bridge of this length. Unless each is alone, vehicles need times and speeds, and come in order."""
+    """Events on a bridge of this length. Unless each is alone, vehicles need speeds, and come in order of time.
+
+    One without a time crosses alone.
+    """
     if arrangement == "alone":
         yield from (Events(chunk, np.arange(len(chunk) + 1), "alone") for chunk in chunks if len(chunk))
         return
     cutter = EventCutter(length)
-    for trucks in filter(None, map(cutter.cut, chain(chunks, [None]))):
+    for chunk in chain(chunks, [None]):
+        if chunk and (timeless := np.isnan(chunk.time)).any():
+            yield from arrange([chunk.take(timeless)], "alone", length)
+            chunk = chunk.take(~timeless)
+        if not (trucks := cutter.cut(chunk)):
+            continue
         if (crowd := on_bridge(trucks, length).max()) > MOST_AT_ONCE:
             raise InputError(
                 f"{crowd} vehicles are on the bridge at once, and the limit is {MOST_AT_ONCE}",

@@ -56,6 +56,7 @@ class Intake:
     missing_hours: int = 0
     untimed: int = 0  # kept without a time or a speed
     timeless: int = 0  # of those, without a time
+    speedless: int = 0
     speed_sum: float = 0.0
     length_is_wheelbase: int = 0
     filtered_weight: float = 0.0  # of the removed vehicles that are not light
@@ -75,9 +76,9 @@ class Intake:
     @property
     def assumed_speed(self) -> float | None:
         """For the few records that lack a speed, so that they do not keep all the others from meeting."""
-        if self.table.arrangement or self.coarse_times or self.timeless or not 0 < self.untimed <= self.kept / 2:
+        if self.table.arrangement or not self.speedless or self.arrangement() == "alone":
             return None
-        return round(self.speed_sum / (self.kept - self.untimed), 2)
+        return round(self.speed_sum / (self.kept - self.speedless), 2)
 
     @property
     def days(self) -> float | None:
@@ -139,6 +140,7 @@ class Intake:
         trucks = self._complete(trucks)
         self.untimed += int(np.isnan(trucks.time + trucks.speed).sum())
         self.timeless += int(np.isnan(trucks.time).sum())
+        self.speedless += int(np.isnan(trucks.speed).sum())
         self.speed_sum += float(np.nansum(trucks.speed))
         self.underweight += int((trucks.weight < _LEAST_OF_GROSS * trucks.gross).sum())
         self.census.add(trucks)
@@ -193,7 +195,7 @@ class Intake:
         if self.coarse_times and chosen not in (None, "alone"):
             problem = "the records' times are whole minutes or hours, which cannot tell which vehicles met"
             raise InputError(problem, 'Choose "alone"', key="arrangement")
-        return chosen or ("alone" if self.coarse_times or (self.untimed and not self.assumed_speed) else "stream")
+        return chosen or ("alone" if self.coarse_times or self.untimed > self.kept / 2 else "stream")
 
 
 def take_in(table: TrafficTable, seed: int, rows: int = ROWS) -> Intake:

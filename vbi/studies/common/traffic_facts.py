@@ -153,7 +153,9 @@ def _timing_warnings(site: Site) -> list[str]:
     if site.arrangement == "alone":
         return found
     if speed := intake.assumed_speed:
-        found.append(f"{intake.untimed} records have no speed, and take the others' mean of {q(speed, 'km/h')}.")
+        found.append(f"{intake.speedless} records have no speed, and take the others' mean of {q(speed, 'km/h')}.")
+    if intake.timeless:
+        found.append(f"{intake.timeless} records have no time, so they cross alone and are in no block's maximum.")
     table, counted = site.table, intake.counted_adtt
     if table.file and table.adtt and counted and table.adtt > 1.5 * counted:
         found.append(
