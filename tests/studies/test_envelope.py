@@ -201,3 +201,26 @@ def test_an_allowance_on_loads_that_hold_theirs_draws_a_warning(model):
 )
 def test_a_key_that_cannot_count_draws_a_warning(keys, key):
     assert f"`{key}` is not used" in run(**keys).warnings[0]
+
+
+def test_a_pier_without_a_side_gives_the_worse_moment_and_warns_of_the_shear():
+    sides = {"unsaid": {}, "before": {"side": "before"}, "after": {"side": "after"}}
+    outputs = [
+        {"name": f"{name} {girder}", "effect": "moment", "x": 12, "girder": girder, **side}
+        for girder in (1, 5)
+        for name, side in sides.items()
+    ]
+    result = vbi.run(
+        {
+            "study": "envelope",
+            "bridge": {"base": "steel-girders", "spans": [12, 12], "skew": "35 deg"},
+            "envelope": {"divisions": 0},
+            "loads": [{"name": "truck", "model": "hs20"}],
+            "outputs": [*outputs, {"name": "V", "effect": "shear", "x": 12, "girder": 1}],
+        }
+    )
+    least = {name: each["min"] for name, each in result["loads"]["truck"]["outputs"].items()}
+    for girder in (1, 5):
+        assert least[f"unsaid {girder}"] == min(least[f"before {girder}"], least[f"after {girder}"])
+    assert least["unsaid 1"] == pytest.approx(least["unsaid 5"], rel=1e-3)  # half a turn maps one onto the other
+    assert any("V just after it" in warning for warning in result["warnings"])

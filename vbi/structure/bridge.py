@@ -51,7 +51,7 @@ class Output:
     On a skewed deck `x` is measured along the girder, from its own first bearing. Girders count from 1. A deflection or
     an acceleration may take `y` in place of a girder. `side` places the section just before or just after x, which
     matters at a support and at a change of section; it is after by default, but before at the bridge's far end, and a
-    stress at a change of section is that of the weaker side.
+    stress at a change of section is that of the weaker side, and bending at a skewed deck's pier that of the worse.
     """
 
     name: str
@@ -224,9 +224,17 @@ class Bridge(ABC):
             warning += ' The top flange may then govern: check the stress at fiber = "top" on the cracked section.'
         return [warning]
 
+    def _side_warnings(self, outputs: tuple[Output, ...]) -> list[str]:
+        jumping = ("shear", "torsion", "moment", "stress") if self.skew else ("shear", "torsion")
+        unsaid = [(out.name, *self.section_of(out)) for out in outputs if out.effect in jumping and not out.side]
+        read = ", ".join(f"{name} just {side} it" for name, x, side in unsaid if x in self.supports[1:-1])
+        if not read:
+            return []
+        return [f"An effect that jumps at a pier is read on one side ({read}). Ask for each `side`: either may govern."]
+
     def warnings(self, outputs: tuple[Output, ...] = (), dynamic: bool = True) -> list[str]:
         """What the reader of results for these outputs should know. `dynamic` is false in a static study."""
-        found = self._pier_warnings(outputs)
+        found = self._pier_warnings(outputs) + self._side_warnings(outputs)
         if dynamic and self.count_modes(_SAGGING_FREQUENCY):
             found.append(
                 f"The bridge has a mode below {_SAGGING_FREQUENCY:g} Hz, so its own weight would move it by meters. "

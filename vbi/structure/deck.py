@@ -1,8 +1,10 @@
 """A girder deck in three dimensions: a shell slab that acts with eccentric girders."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
+from typing import get_args
 
 import numpy as np
 
@@ -140,6 +142,22 @@ class GirderBridge(Bridge):
                 "it as bridge.end_diaphragms."
             )
         return found + (self.deck.bearings.warnings() if dynamic else [])
+
+    def section_of(self, output: Output) -> tuple[float, Side]:
+        """At a skewed pier a girder's moment jumps. Without a side, it is read where a spread load bends it more."""
+        x, side = super().section_of(output)
+        bending = output.effect in ("moment", "stress")
+        if output.side or not (bending and output.girder and self.skew and x in self.supports[1:-1]):
+            return x, side
+        self.check_output(output)
+        if output.effect == "stress" and x in self.section_changes:
+            return x, side
+
+        def bending_under_spread_load(side: Side) -> float:
+            lines = (self.influence(replace(output, side=side), y) for y in np.linspace(*self.deck.curbs, 15))
+            return abs(sum(float(line.integral()) for line in lines))
+
+        return x, max(get_args(Side), key=bending_under_spread_load)
 
     def stress_per_moment(self, output: Output, x: float, side: Side) -> float | None:
         return self.deck.composite(output.girder, x, side).stress_per_moment(output.fiber) if output.girder else None

@@ -25,7 +25,7 @@ class Place(Schema):
     side: Side | None = Field(
         None,
         description="At a pier or a change of section: just before x, or just after it. If absent, after it, but a "
-        "stress takes the weaker section.",
+        "stress takes the weaker section, and bending at a skewed pier the side that a spread load bends more.",
     )
 
     @model_validator(mode="after")
