@@ -11,6 +11,7 @@ validation:
 nav:
   - index.md
   - installing.md
+  - upgrading.md
   - Tutorials:
       - tutorials/first-case.md
       - tutorials/maintenance.md

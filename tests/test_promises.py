@@ -18,6 +18,14 @@ from vbi.studies.common.json_schema import study_schemas
 
 FORMATS = Path(__file__).parent / "formats"
 LAYERS = ("structure", "vehicles", "road", "dynamics", "fatigue", "reliability", "concrete")
+# By format: the stored sample's keys that docs/upgrading.md lists as corrected. They stay, with other values.
+CORRECTED = {
+    1: (
+        # These describe the answer's interval, which was FORM's 11.71 years and is the integrated 11.67.
+        *("interval.years_in_worst_class", "interval.highest_iri", "interval.years_by_class", "reliability."),
+        *("variants.scatter.averaged", "variants.roughness.continuous.beta", "variants.conversion.golden_car.years"),
+    )
+}
 
 
 def python_names():
@@ -80,14 +88,15 @@ def test_a_stored_result_of_each_format_opens_whole(tmp_path, number):
 
 @pytest.mark.parametrize("number", range(1, FORMAT + 1))
 def test_a_stored_case_of_each_format_still_gives_its_summary(number):
-    def holds(old, new):
+    def holds(old, new, path=""):
         if isinstance(old, dict):
-            return all(holds(value, new[key]) for key, value in old.items() if key not in ("solver", "warnings"))
+            kept = old.keys() - {"solver", "warnings"}
+            return all(holds(old[key], new[key], f"{path}.{key}") for key in kept)
         if isinstance(old, list):
-            return all(holds(*pair) for pair in zip(old, new, strict=True))
-        if isinstance(old, float):
-            return new == pytest.approx(old, rel=1e-3, abs=1e-6)
-        return isinstance(new, str) if isinstance(old, str) else new == old
+            return all(holds(*pair, path) for pair in zip(old, new, strict=True))
+        if isinstance(old, str) or path.removeprefix(".scenarios.").startswith(CORRECTED[number]):
+            return type(new) is type(old)
+        return new == (pytest.approx(old, rel=1e-3, abs=1e-6) if isinstance(old, float) else old)
 
     folder = FORMATS / str(number)
     assert holds(json.loads((folder / "summary.json").read_text("utf-8")), vbi.run(folder / "case.toml").summary)

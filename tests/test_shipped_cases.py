@@ -24,6 +24,7 @@ def test_it_runs_from_an_empty_folder_and_its_report_is_sound(tmp_path, name):
     stored = vbi.load(tmp_path / "out")
     for fresh, kept in zip(result.scenarios or [result], stored.scenarios or [stored], strict=True):
         assert (fresh.answer, fresh.warnings) == (kept["answer"], kept["warnings"])
+        assert not [warning for warning in fresh.warnings if "not used" in warning]
         assert fresh.headline and fresh.assumptions and fresh.method
         assert (kept.summary, kept.arrays.keys()) == (fresh.summary, fresh.arrays.keys())
         assert all(array.unit for array in kept.arrays.values())
