@@ -103,7 +103,10 @@ def scenario_of(case, parts):
     """The key's own, or the first that inherits it."""
     if parts[0] == "scenarios":
         return parts[1]
-    return next(n for n, keys in enumerate(case.get("scenarios", [{}])) if parts not in dict(leaves(keys)))
+    replaces = [
+        isinstance(own.get(parts[0]), list) or parts in dict(leaves(own)) for own in case.get("scenarios", [{}])
+    ]
+    return replaces.index(False)
 
 
 def outcome(case, scenario):
