@@ -157,9 +157,10 @@ def test_the_averaged_scatter_has_one_beta_which_importance_sampling_confirms():
 
 
 def test_a_table_on_several_slopes_says_which_power_of_the_stress_it_takes():
-    damage = {"mean": [1e-9] * 5, "cov": [0.2] * 5, "profile_cov": [0.1] * 5}
+    """One more cycle at the cut-off, of damage 1e-8, doubles this damage: 5 + ln 2 / ln 1.2 = 8.8."""
+    damage = {"mean": [1e-8] * 5, "cov": [0.2] * 5, "profile_cov": [0.1] * 5}
     result = vbi.run(SERVICE | {"damage": damage, "fatigue": {"category": 71}, "assessment": {"scatter": "averaged"}})
-    assert any("power 5" in warning for warning in result.warnings)
+    assert any("power 8.8," in warning for warning in result.warnings)
 
 
 def test_a_remaining_life_that_outruns_the_road_classes_is_warned_of():

@@ -82,6 +82,18 @@ def test_a_stress_error_lifts_ranges_past_a_high_cut_off():
     assert 4 < exponent == pytest.approx(np.log(raised / damage) / np.log(1.2))
 
 
+def test_damage_copied_into_a_table_gives_the_same_beta_and_no_more_without_its_exponent():
+    fatigue = {"category": 71, "cutoff": 1.05 * simulated()["damage"]["static_range"]}
+    case = SIMULATED | {"fatigue": fatigue, "assessment": {"scatter": "averaged"}}
+    first = vbi.run(case, set={"ensemble.profiles": 8})
+    table = {key: np.array(first["damage"][key]).tolist() for key in ("mean", "cov", "profile_cov", "exponent")}
+    question = without(case, "bridge", "outputs", "vehicle", "ensemble")
+    copied, guessed = (vbi.run(question | {"damage": each}) for each in (table, without(table, "exponent")))
+    beta, same, cautious = (each["policies"]["good"]["beta_at_life"] for each in (first, copied, guessed))
+    assert table["exponent"] > 5
+    assert cautious < beta == pytest.approx(same, abs=1e-9)
+
+
 def test_aashtos_checks_by_hand():
     checks = vbi.run(SIMULATED | {"fatigue": {"category": "C"}})["outputs"]["midspan"]["aashto"]
     # The middle axle at midspan and the front one 14 ft away; the rear one is off the beam.

@@ -24,10 +24,10 @@ from vbi.studies.maintenance.watches import Watch, steel_detail
 _SUMMED = "a table's damage is already summed"
 _FALLS = "The damage falls as the road gets worse. The table runs from very good to very poor."
 _SLOPE = (
-    "A table does not tell where its cycles lie on a curve of several slopes, so its damage is taken to grow as the "
-    "stress to the power {:g}, the steepest. If the simulation's `damage.exponent` differs, so does its β: a larger "
-    "one means that β is too high here. Then raise assessment.stress_error in proportion, or simulate."
+    "A table does not tell where its cycles lie on the S-N curve, so its damage is taken to grow as the stress to the "
+    "power {:.3g}, a cautious guess{}. Copy damage.exponent from the simulation's summary."
 )
+_CUTOFF = " that allows for fatigue.cutoff, which takes nothing off the table's damage"
 
 
 class GivenDamage:
@@ -57,19 +57,20 @@ class GivenDamage:
                 "Copy damage.profile_cov from the simulation's summary. If all of it is the profile's, repeat `cov`",
                 key="damage.profile_cov",
             )
-        _set_aside_curve_keys(case.fatigue, detail)
+        guessed = table.exponent is None and (averaged or case.assessment.roughness == "continuous")
+        _set_aside_curve_keys(case.fatigue, detail, guessed)
         mean = columns["mean"]
         if mean.any() and detail.one_slope == (mean.max() < 1e-2):
             wanted = f"Σ n·Δσ^m in {damage_unit(self.watches[0])}" if detail.one_slope else "the Miner damage Σ n/N"
             problem = f"a damage of {mean.max():g} a passage is not plausible"
             raise InputError(problem, f"With this S-N curve, give {wanted}", key="damage.mean")
-        # A table does not tell which branch its cycles lie on, so the stress's error acts through the steepest.
-        exponent = max(branch.slope for branch in detail.counting_curve.branches)
+        exponent = table.exponent or self.watches[0].cautious_exponent(mean)
         damage = PassageDamage(mean, columns["cov"], columns.get("profile_cov", columns["cov"]), exponent)
         self.estimates: Sequence[Estimate] = [Estimate(damage, profile_unknown=not known)]
         self.warnings += [_FALLS] * bool(np.any(np.diff(mean) < 0))
-        if not detail.one_slope and (averaged or case.assessment.roughness == "continuous"):
-            self.warnings.append(_SLOPE.format(exponent))
+        own_cutoff = bool(case.fatigue and "cutoff" in case.fatigue.model_fields_set)
+        if guessed and (detail.cutoff or not detail.one_slope):
+            self.warnings.append(_SLOPE.format(exponent, _CUTOFF * own_cutoff))
 
     def facts(self) -> list[Fact]:
         return [Fact("Damage per passage", f"from {self.origin}")]
@@ -86,9 +87,13 @@ class GivenDamage:
         return Part({"crossings": 0}, [{}], sections, self.facts(), warnings=self.warnings)
 
 
-def _set_aside_curve_keys(table: Fatigue | None, detail: Detail) -> None:
+def _set_aside_curve_keys(table: Fatigue | None, detail: Detail, guessed: bool) -> None:
+    """A `guessed` exponent rests on the cut-off."""
     assert table
-    table.set_aside("cutoff", "threshold", because=_SUMMED)
+    table.set_aside("threshold", because=_SUMMED)
+    if guessed and detail.cutoff:
+        return
+    table.set_aside("cutoff", because=_SUMMED)
     if isinstance(table.curve, OwnCurve):
         table.curve.set_aside("cutoff_cycles", *(() if detail.one_slope else ("cycles", "knees")), because=_SUMMED)
     if not detail.one_slope:

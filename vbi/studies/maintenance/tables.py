@@ -14,6 +14,7 @@ from vbi.road.deterioration import Conversion, Pavement
 
 LONGEST_LIFE = 300
 LARGEST_COV = 10
+LARGEST_EXPONENT = 25.0
 FIRST_CALENDAR_YEAR = 1500
 
 Amount = Annotated[Number, Field(ge=0)]
@@ -73,6 +74,13 @@ class DamageTable(TableOptions):
     profile_cov: Scatters | None = Field(
         None,
         description="The part of each `cov` that is the profile's, which the averaged scatter needs.",
+    )
+    exponent: Number | None = Field(
+        None,
+        ge=1,
+        le=LARGEST_EXPONENT,
+        description="The power of the stress by which the damage grows, as in a simulation's summary. By default the "
+        "curve's steepest slope, and more where a cut-off lies near.",
     )
     file: InputFile | None = Field(
         None, description="A table with the columns mean and cov, and optionally class and profile cov."

@@ -13,11 +13,12 @@ from vbi.io.schema.fatigue import Fatigue
 from vbi.reliability.extremes import Weibull
 from vbi.studies.common.concrete import bend_warnings, components
 from vbi.studies.maintenance.case import Case, WatchedOutput
+from vbi.studies.maintenance.tables import LARGEST_EXPONENT
 
 DAMAGE, RAISED, COUNTED, EXCEEDING = range(4)
 """The sums: the damage, that with every range raised by a fifth, and the cycles above the cut-off and threshold."""
 SUMS = 4
-_RAISE, _STEEPEST, _TELLING = 1.2, 25.0, 1.01
+_RAISE, _TELLING = 1.2, 1.01
 _DYNAMIC_ROOM = 1.3
 
 
@@ -54,7 +55,20 @@ class Watch:
         pooled = [part for part in (totals[:3].sum(axis=0), totals.sum(axis=0)) if part[DAMAGE] > 0]
         found = [np.log(part[RAISED] / part[DAMAGE]) / np.log(_RAISE) for part in pooled]
         steepest = float(max(found, default=0.0))
-        return min(steepest, _STEEPEST) if steepest > _TELLING * self.detail.slope else self.detail.slope
+        return min(steepest, LARGEST_EXPONENT) if steepest > _TELLING * self.detail.slope else self.detail.slope
+
+    def cautious_exponent(self, mean: Floats) -> float:
+        """The same from each class's damage alone, which does not tell where its cycles lie.
+
+        All are taken to lie on the steepest branch, and each passage to have one more just under the cut-off.
+        """
+        curve = self.detail.counting_curve
+        slope = max(branch.slope for branch in curve.branches)
+        pooled = [part for part in (mean[:3].mean(), mean.mean()) if part > 0]
+        if not (self.detail.cutoff and pooled):
+            return slope
+        lifted = curve.damage(np.array([_RAISE * self.detail.cutoff]))[0] / min(pooled)
+        return min(float(np.log(_RAISE**slope + lifted) / np.log(_RAISE)), LARGEST_EXPONENT)
 
 
 @dataclass(frozen=True)
