@@ -1,3 +1,5 @@
+import math
+
 import pytest
 from scipy import special
 
@@ -45,6 +47,28 @@ def test_hogging_mirrors_sagging():
 
 def test_a_moment_of_both_signs_counts_with_its_whole_range():
     assert vbi.run(TYPED | {"design_moment": [2e5, -1e5]})["design_moment_range"] == pytest.approx(1.5e5)
+
+
+def test_light_top_bars_govern_where_the_moment_reverses():
+    """By hand, with n = 10: the top bars are stretched by 100 kN·m of hogging, and pressed by 150 kN·m of sagging."""
+    width, height, layers = 0.4, 1.0, ((8, 0.95), (2, 0.05))
+    area = math.pi * 0.01**2
+
+    def top_stress(steel):
+        stiffness, first = (sum(10 * n * area * depth**power for n, depth in steel) for power in (0, 1))
+        axis = (math.sqrt(stiffness**2 + 2 * width * first) - stiffness) / width
+        inertia = width * axis**3 / 3 + sum(10 * n * area * (depth - axis) ** 2 for n, depth in steel)
+        return 10 * (steel[1][1] - axis) / inertia
+
+    bars = [{"count": count, "diameter": 0.02, "depth": depth} for count, depth in layers]
+    section = {"shape": "rectangle", "depth": height, "web_thickness": width, "strength": 30e6, "bars": bars}
+    moments = {"design_moment": [-3e5, 2e5], "traffic_moment": [-3e5, 2e5], "permanent": {"moment": 5e4}}
+    case = TYPED | moments | {"section": section}
+    both, sagging = vbi.run(case), vbi.run(case | {"bending": "sagging"})
+    expected = 1e5 * top_stress([(count, height - depth) for count, depth in layers]) - 1.5e5 * top_stress(layers)
+    assert both["design_stress_ratio"] == pytest.approx(expected / 185e6)
+    assert both["beta"] < 0 < sagging["beta"]
+    assert vbi.run(case, set={"section.bars": bars[:1]})["answer"].endswith("for the hogging that it also meets.")
 
 
 def test_a_failed_design_says_so_and_has_no_bias():

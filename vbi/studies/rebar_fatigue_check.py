@@ -92,15 +92,33 @@ class Plan:
     def strengths(self) -> tuple[float, ...]:
         return tuple(curve.strength(STRENGTH_CYCLES) for curve in self.curves)
 
+    @property
+    def both_ways(self) -> bool:
+        """Whether the other face has bars, and the case leaves the direction open."""
+        return self.case.bending is None and self.situation.member.turned().has_stretched_steel
+
+    def margin(self, live: LiveMoment) -> "Margin":
+        frequent = self.case.frequent_factor * live.low, self.case.frequent_factor * live.high
+        both_ways = self.both_ways and live.low < 0 < live.high
+        return Margin(self.situation.member, self.strengths, frequent, both_ways, self.variables.names)
+
 
 @dataclass(frozen=True)
 class Margin:
-    """G of Eq. 14, in the layer of bars that is worst off. The concrete's modulus follows its sampled strength."""
+    """G of Eq. 14, in the layer of bars that is worst off. The concrete's modulus follows its sampled strength.
+
+    `live` is the least and the greatest frequent moment. With `both_ways`, the bars of the other face count too.
+    """
 
     member: Member
     strengths: tuple[float, ...]
-    moment_range: float
+    live: tuple[float, float]
+    both_ways: bool
     names: tuple[str, ...] = ()
+
+    @property
+    def moment_range(self) -> float:
+        return self.live[1] - self.live[0]
 
     def __call__(self, x: Floats) -> Floats:
         factors: dict[str, Values] = dict(zip(self.names, x, strict=True))
@@ -108,14 +126,28 @@ class Margin:
         # A search for failure may stray to where a normal strength is negative, and its root undefined.
         sampled = nominal * np.maximum(factors.get("concrete_strength", 1.0), 0.01)
         factors["concrete_modulus"] = nbr.secant_modulus(sampled) / nbr.secant_modulus(nominal)
-        ratio = self.stress_ratio(factors) * factors.get("live_load", 1.0) / factors.get("fatigue_strength", 1.0)
-        return np.asarray(1 - ratio)
+        return np.asarray(1 - self.stress_ratio(factors) / factors.get("fatigue_strength", 1.0))
 
     def stress_ratio(self, factors: Mapping[str, Values]) -> Values:
-        section = self.member.varied(factors).facing
-        cracked = cracked_properties(section)
-        layers = zip(section.bars, self.strengths, strict=True)
-        return reduce(np.maximum, (cracked.stress(bars, self.moment_range) / allowed for bars, allowed in layers))
+        member, load = self.member.varied(factors), factors.get("live_load", 1.0)
+        usual = _per_moment(member)
+        ranges = [stress * load * self.moment_range for stress in usual]
+        if self.both_ways:
+            # Each part of the range acts on the section as that part cracks it.
+            ends = [member.sign * (member.permanent("moment") + load * end) for end in self.live]
+            turned = np.abs(np.minimum(ends[0], 0.0) - np.minimum(ends[1], 0.0))
+            ranges = [
+                np.maximum(whole, other * turned - stress * (load * self.moment_range - turned))
+                for whole, stress, other in zip(ranges, usual, _per_moment(member.turned()), strict=True)
+            ]
+        return reduce(np.maximum, (each / allowed for each, allowed in zip(ranges, self.strengths, strict=True)))
+
+
+def _per_moment(member: Member) -> list[Values]:
+    """Each layer's stress under a unit moment, on the section cracked the way that the member bends."""
+    section = member.facing
+    cracked = cracked_properties(section)
+    return [cracked.stress(bars, 1.0) for bars in section.bars]
 
 
 @dataclass(frozen=True)
@@ -159,7 +191,7 @@ def describe(plan: Plan) -> list[Fact]:
 def run(plan: Plan, context: Context) -> Result:
     case, member = plan.case, plan.situation.member
     traffic = lifetime_moment(case, plan.situation, context)
-    margin = Margin(member, plan.strengths, case.frequent_factor * traffic.range, plan.variables.names)
+    margin = plan.margin(traffic)
     found = assess(margin, plan.variables, **case.method.options(), seed=case.seed, map=context.map)
     design = 1 - _design_ratio(plan)
     sampled = _simulate(margin, plan, design, context)
@@ -187,11 +219,17 @@ def run(plan: Plan, context: Context) -> Result:
         Fact("β", found.beta, digits=3),
         Fact("Chance that G is below Ω", sampled.below_design, "%", 2),
     ]
-    reversal = reversal_warnings(member, plan.design, traffic)
+    reversal, remark = reversal_warnings(member, plan.design, traffic), ""
+    if reversal and plan.both_ways:
+        reversal, remark = [], " The live load bends the section both ways, and the bars of both faces are checked."
+    elif reversal and case.bending is None:
+        other = member.turned().bending
+        reversal = [f"The live load also puts the section in {other}, which no bars resist. Give those of that face."]
+        remark = f" That holds for {member.bending} alone: the section has no bars for the {other} that it also meets."
     neutral_axis = float(cracked_properties(member.facing).neutral_axis)
     importance = [importance_chart(found.form)] if found.form.converged else []
     return Result(
-        _answer(case, design, found, sampled),
+        _answer(case, design, found, sampled) + remark,
         summary,
         headline,
         [
@@ -222,8 +260,7 @@ def _design_ratio(plan: Plan) -> float:
     member = plan.situation.member
     section = member.facing
     modulus = max(section.bars, key=lambda bars: float(bars.depth)).modulus / nbr.FATIGUE_MODULAR_RATIO
-    check = Margin(member, plan.strengths, plan.case.frequent_factor * plan.design.range)
-    return float(check.stress_ratio({"concrete_modulus": modulus / section.concrete.modulus}))
+    return float(plan.margin(plan.design).stress_ratio({"concrete_modulus": modulus / section.concrete.modulus}))
 
 
 def _simulate(margin: Margin, plan: Plan, design: float, context: Context) -> Simulation:
@@ -302,7 +339,8 @@ def _choices(plan: Plan) -> list[Fact]:
 _METHOD = (
     "The design check takes ψ1 times the range of the design moment on the cracked section, with a modular ratio of "
     "10. Its margin Ω = 1 − Δσ/Δf is what Braz and Evangelista Junior tabulate as the fatigue factor. The "
-    "permanent moment only says which face is cracked, and a bar's diameter picks its column of the code's table.",
+    "permanent moment says which face is cracked, and a bar's diameter picks its column of the code's table. Where "
+    "the moment reverses, the other face's bars take each part of the range on the section as that part cracks it.",
     "G is the same margin under ψ1 times the largest moment range of the traffic, with the sizes, the materials and "
     "the fatigue strength drawn at random, and the concrete's secant modulus from its drawn strength (their Eq. 14).",
     "β is the index of this check, which counts no cycles. It is not the chance that a bar breaks: the study "

@@ -79,6 +79,10 @@ class Member:
         return self.table.build().scaled({**self.factors, "prestress": left / (1 - lost)}, self.hogging).section()
 
     @property
+    def has_stretched_steel(self) -> bool:
+        return any(self._is_stretched(layer.depth) for layer in self.table.build().section().steel)
+
+    @property
     def is_staged(self) -> bool:
         """Whether the girder alone carries its own weight and the slab's.
 
@@ -205,7 +209,7 @@ class Member:
         if effect not in self.stages:
             remedy = f"Give the {effect} from the permanent loads, by stage or as one total"
             raise InputError("this key is missing", remedy, key=f"permanent.{effect}")
-        if effect == "moment" and not any(self._is_stretched(s.depth) for s in self.table.build().section().steel):
+        if effect == "moment" and not self.has_stretched_steel:
             half, way = ("upper", "hogging") if self.hogging else ("lower", "sagging")
             remedy = "Depths start at the top face, and sagging is positive. Check both"
             raise InputError(f"there is no steel in the {half} half, which {way} stretches", remedy, key="section")
