@@ -163,6 +163,11 @@ def test_a_table_on_several_slopes_says_which_power_of_the_stress_it_takes():
     assert any("power 8.8," in warning for warning in result.warnings)
 
 
+def test_a_stress_error_that_the_papers_scatter_ignores_is_warned_of():
+    result = vbi.run(PUBLISHED | {"assessment": {"stress_error": 0.2}})
+    assert any("stress_error does not reach the answer" in warning for warning in result.warnings)
+
+
 def test_a_remaining_life_that_outruns_the_road_classes_is_warned_of():
     result = scaled(0.1, existing={"age": 5}, traffic={"adtt": 1700, "growth": 0.01})
     assert any("remaining fatigue life is too long" in warning for warning in result.warnings)

@@ -90,12 +90,10 @@ class GivenDamage:
 def _set_aside_curve_keys(table: Fatigue | None, detail: Detail, guessed: bool) -> None:
     """A `guessed` exponent rests on the cut-off."""
     assert table
-    table.set_aside("threshold", because=_SUMMED)
-    if guessed and detail.cutoff:
-        return
-    table.set_aside("cutoff", because=_SUMMED)
+    idle = not (guessed and detail.cutoff)
+    table.set_aside(*["cutoff"] * idle, "threshold", because=_SUMMED)
     if isinstance(table.curve, OwnCurve):
-        table.curve.set_aside("cutoff_cycles", *(() if detail.one_slope else ("cycles", "knees")), because=_SUMMED)
+        table.curve.set_aside(*["cutoff_cycles"] * idle, *["cycles", "knees"] * (not detail.one_slope), because=_SUMMED)
     if not detail.one_slope:
         table.set_aside("strength_factor", "diameter", because=_SUMMED)
 

@@ -203,6 +203,12 @@ def warnings(findings: Findings) -> list[str]:
         found.append("The sampling error leaves it open whether any interval is safe. Simulate more crossings.")
     elif findings.bounds and findings.bounds[0].limit != findings.interval.limit:
         found.append(f"Within the sampling error fatigue may govern, at {interval_years(findings.bounds[0])} years.")
+    chosen = findings.question.case.assessment
+    if chosen.scatter == "paper" and "stress_error" in chosen.model_fields_set:
+        found.append(
+            "assessment.stress_error does not reach the answer: the paper's scatter has no error on the stress. It "
+            'acts with assessment.scatter = "averaged".'
+        )
     if findings.girders.scatter == "averaged" and not findings.girders.stress_error:
         found.append("With no model error on the stress, the averaged scatter takes the stress analysis as exact.")
     if findings.question.surveys:
