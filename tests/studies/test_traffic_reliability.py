@@ -98,6 +98,26 @@ def test_a_moment_that_the_live_load_reverses_is_warned_of(x, reverses):
     assert any("in sagging, which is not assessed" in warning for warning in result.warnings) == reverses
 
 
+def test_a_section_that_is_weak_the_other_way_is_judged_that_way():
+    """With next to no dead moment, the other sense must give what a case in that sense gives."""
+    bars = [{"count": count, "diameter": 0.025, "depth": depth} for count, depth in ((20, 1.3), (3, 0.06))]
+    case = TYPED | {
+        "bridge": {"base": "beam-25m", "spans": ["15 m", "15 m"]},
+        "output": {"effect": "moment", "x": 11},
+        "classes": [TRUCK | {"loads": ["1 t"]}],
+        "section": {"shape": "rectangle", "depth": 1.4, "web_thickness": 0.6, "strength": 30e6, "bars": bars},
+        "resistance": {"bias": 1.14, "cov": 0.13},
+    }
+    sags, hogs = (
+        run(case, dead={"girder": dead}, unit_moments=None, design_moments=None) for dead in ("1 N*m", "-1 N*m")
+    )
+    sagging, hogging = sags["periods"][1], hogs["periods"][1]
+    assert sagging["beta_reversed"] == pytest.approx(hogging["beta"]["resistance"], abs=0.01)
+    assert sagging["beta_reversed"] < sagging["target_beta"] < sagging["beta"]["resistance"]
+    assert "hogging governs" in sags["answer"]
+    assert "short of the target" in sags["answer"]
+
+
 def test_on_a_deck_under_generated_traffic_beta_rises_with_steel_and_falls_with_heavier_trucks():
     def beta(bars, weight):
         truck = {

@@ -172,3 +172,18 @@ def test_a_design_moment_needs_its_bias():
 def test_refusals(change, words):
     with pytest.raises(InputError, match=words):
         prepare_case(TYPED | change)
+
+
+def test_a_moment_that_only_its_scatter_reverses_is_assessed_both_ways():
+    bars = [{"count": 16, "diameter": 0.025, "depth": 1.28}, {"count": 2, "diameter": 0.012, "depth": 0.06}]
+    case = {
+        "study": "ultimate-bending",
+        "section": {"shape": "rectangle", "depth": 1.4, "web_thickness": 0.6, "strength": 30e6, "bars": bars},
+        "permanent": {"moment": 1e6},
+        "traffic_moment": [-9.5e5, 6e5],
+        "method": {"sampling": "none"},
+    }
+    both, sagging, hogging = (
+        vbi.run(case | way)["beta"] for way in ({}, {"bending": "sagging"}, {"bending": "hogging"})
+    )
+    assert both == hogging < 2 < 4 < sagging

@@ -21,7 +21,7 @@ from vbi.io.schema.variables import Method
 from vbi.reliability.assessment import Assessment, assess
 from vbi.reliability.joint import Joint
 from vbi.reliability.periods import beta_over
-from vbi.studies.common.concrete import Member, strength_warnings
+from vbi.studies.common.concrete import REVERSAL_ROOM, Member, strength_warnings
 from vbi.studies.common.concrete_report import (
     index_text,
     section_chart,
@@ -142,12 +142,12 @@ def run(plan: Plan, context: Context) -> Result:
     case, situation = plan.case, plan.situation
     moments = plan.design or lifetime_moment(case, situation, context)
     plans = [plan]
-    if case.bending is None and moments.reverses(situation.member):
+    if case.bending is None and moments.reverses(situation.member, REVERSAL_ROOM):
         plans.append(_plan(case, replace(situation, member=situation.member.turned()), plan.design))
     (plan, live, found), *others = sorted((_assess(each, moments, context) for each in plans), key=lambda t: t[2].beta)
     member = plan.situation.member
     reversal = [
-        f"The live load bends the section both ways. The answer is for {member.bending}, which governs; in "
+        f"The live load can bend the section both ways. The answer is for {member.bending}, which governs; in "
         f"{member.turned().bending} it has {index_text(other)}."
         for *_, other in others
     ] or reversal_warnings(member, moments)
@@ -175,9 +175,12 @@ def run(plan: Plan, context: Context) -> Result:
         Fact("Nominal live moment", live, "kN·m"),
     ]
     evidence: list[Block] = [assessment_table(found), *([importance_chart(found.form)] if found.form.converged else [])]
+    load = q(permanent + live, "kN·m")
+    reserve = f"Its nominal strength is {q(capacity, 'kN·m')}, against {load} of unfactored load."
+    if member.sign * (permanent + live) < 0:
+        reserve = f"That is in {member.bending}, which only scatter brings about: the unfactored loads leave {load}."
     return Result(
-        f"In ultimate bending the girder has {index_text(found)}, which {verdict(found.beta, case.target)}. "
-        f"Its nominal strength is {q(capacity, 'kN·m')}, against {q(permanent + live, 'kN·m')} of unfactored load.",
+        f"In ultimate bending the girder has {index_text(found)}, which {verdict(found.beta, case.target)}. {reserve}",
         summary,
         headline,
         [

@@ -36,6 +36,8 @@ _ONE_TOTAL = (
     "The permanent moment is one total, so the girder is taken to carry all of it before the slab hardens, which errs "
     "on the safe side. Give it by stage, or set section.slab.propped."
 )
+# A live moment this many times too small to overcome the permanent one does not, within the usual scatter of both.
+REVERSAL_ROOM = 4.0
 _DUCT_OVER_ROOT_AREA = 2.0  # Strands fill about a third of their duct.
 
 

@@ -126,9 +126,10 @@ class LiveMoment:
     def range(self) -> float:
         return self.high - self.low
 
-    def reverses(self, member: Member) -> bool:
-        """Whether it overcomes the permanent moment, and bends the section the other way."""
-        return bool(member.sign * (member.permanent("moment") + (self.high if member.hogging else self.low)) < 0)
+    def reverses(self, member: Member, factor: float = 1.0) -> bool:
+        """Whether, times this factor, it overcomes the permanent moment and bends the section the other way."""
+        against = factor * (self.high if member.hogging else self.low)
+        return bool(member.sign * (member.permanent("moment") + against) < 0)
 
 
 def situate(case: GirderCase, effects: tuple[str, ...]) -> Situation:

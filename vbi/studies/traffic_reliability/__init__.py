@@ -12,8 +12,16 @@ from vbi.studies.common.traffic_facts import traffic_assumptions, traffic_facts,
 from vbi.studies.traffic_reliability.case import CODES, Case
 from vbi.studies.traffic_reliability.evidence import sections
 from vbi.studies.traffic_reliability.model import HIGHEST_BETA, ClassMoment
-from vbi.studies.traffic_reliability.outcomes import Outcome, Period, assess_period, capacities, deciding_period, judged
-from vbi.studies.traffic_reliability.plan import CURB_CLEARANCE, TRACK, Plan, prepare, recorded_classes
+from vbi.studies.traffic_reliability.outcomes import (
+    Outcome,
+    Period,
+    assess_period,
+    capacities,
+    deciding_period,
+    judged,
+    resistance_beta,
+)
+from vbi.studies.traffic_reliability.plan import CURB_CLEARANCE, TRACK, Plan, class_moments, prepare
 
 __all__ = ["Case", "describe", "prepare", "run"]
 _LONGEST_FOR_ONE_TRUCK = 40.0
@@ -35,7 +43,7 @@ def describe(plan: Plan) -> list[Fact]:
 
 
 def _load_facts(plan: Plan) -> list[Fact]:
-    facts = [Fact("Sense of bending", "sagging" if plan.sign > 0 else "hogging")]
+    facts = [Fact("Sense of bending", plan.sense)]
     facts += [Fact(f"Dead moment, {stage}", moment, "kN·m") for stage, moment in plan.dead.items()]
     facts += [Fact(f"Live moment, {CODES[name].title}", each.live, "kN·m") for name, each in plan.codes.items()]
     facts += [Fact(f"Nominal capacity: {each.label}", each.nominal, "kN·m") for each in capacities(plan).values()]
@@ -45,13 +53,16 @@ def _load_facts(plan: Plan) -> list[Fact]:
 
 
 def run(plan: Plan, context: Context) -> Result:
-    classes = plan.given
     if plan.site:
         write_traffic(plan.site, context)
-        classes = recorded_classes(plan, plan.site, context.map)
+    other = plan.turned if plan.turned and plan.turned.resistance else None
+    classes, *others = class_moments([plan, other] if other else [plan], context.map)
+    turned = {years: resistance_beta(other, others[0], years) for years in plan.case.periods} if other else {}
     periods = [assess_period(plan, classes, years) for years in plan.case.periods]
-    last, against = deciding_period(plan, periods), capacities(plan)
+    last, against = deciding_period(plan, periods, turned), capacities(plan)
     headline = [Fact(f"Target β, {period_name(last.years)}", last.target, digits=3)]
+    if other:
+        headline.append(Fact(f"β: Own resistance, in {other.sense}", turned[last.years], digits=3))
     for key, each in against.items():
         if each.ultimate:
             headline.append(Fact(f"β: {each.label}", last.governing.beta[key], digits=3))
@@ -62,14 +73,32 @@ def run(plan: Plan, context: Context) -> Result:
         arrays[f"histograms/{period_name(period.years)}/edges"] = Array(edges, "N*m")
         arrays[f"histograms/{period_name(period.years)}/density"] = Array(density, "1/(N*m)")
     return Result(
-        _answer(plan, last),
-        _summary(plan, classes, periods),
+        _in_both_senses(plan, last, turned.get(last.years)),
+        _summary(plan, classes, periods, turned),
         headline,
         sections(plan, classes, periods),
         _assumptions(plan),
         _METHOD,
-        _warnings(plan, periods),
+        _warnings(plan, periods, turned),
         arrays,
+    )
+
+
+def _in_both_senses(plan: Plan, period: Period, turned: float | None) -> str:
+    """`turned` is β in the other sense, if that was assessed."""
+    answer = _answer(plan, period)
+    if plan.turned is None:
+        return answer
+    if turned is None:
+        return f"{answer} That is for {plan.sense} alone, and the live load also causes {plan.turned.sense}."
+    if turned >= period.governing.beta["resistance"]:
+        return f"{answer} In {plan.turned.sense}, which the live load may also cause, β is {turned:.2f}."
+    verdict = f", {'which meets' if turned >= period.target else 'short of'} the target of {period.target:.2f}"
+    return (
+        f"The live load reverses the moment, and {plan.turned.sense} governs. "
+        f"{f'Over {period_name(period.years)}' if period.years else 'Under one truck'}, β is {turned:.2f} against the "
+        f"girder's own resistance{verdict * bool(period.years)}. In {plan.sense}, which the tables describe, it is "
+        f"{period.governing.beta['resistance']:.2f}."
     )
 
 
@@ -96,10 +125,12 @@ def _answer(plan: Plan, period: Period) -> str:
     return answer if plan.resistance else answer + " This judges the codes' loads, not a built girder's strength."
 
 
-def _summary(plan: Plan, classes: list[ClassMoment], periods: list[Period]) -> dict[str, Any]:
+def _summary(
+    plan: Plan, classes: list[ClassMoment], periods: list[Period], turned: dict[float, float]
+) -> dict[str, Any]:
     later = [period.years for period in periods if period.years]
     return {
-        "sense": "sagging" if plan.sign > 0 else "hogging",
+        "sense": plan.sense,
         "dead": plan.dead,
         "design_moments": {name: each.live for name, each in plan.codes.items()},
         "capacities": {key: each.nominal for key, each in capacities(plan).items()},
@@ -116,6 +147,7 @@ def _summary(plan: Plan, classes: list[ClassMoment], periods: list[Period]) -> d
             {
                 "years": period.years,
                 "target_beta": period.target,
+                "beta_reversed": turned.get(period.years),
                 **_outcome_summary(plan, period.drawn),
                 "best_fit": period.fits[0].distribution.name,
                 "fits": [
@@ -166,8 +198,15 @@ def _assumptions(plan: Plan) -> list[Fact]:
     return list(dict.fromkeys(facts))
 
 
-def _warnings(plan: Plan, periods: list[Period]) -> list[str]:
+def _warnings(plan: Plan, periods: list[Period], turned: dict[float, float]) -> list[str]:
     warnings = [*plan.warnings, *(traffic_warnings(plan.site) if plan.site else ())]
+    if plan.turned and not plan.turned.resistance:
+        warnings.append(
+            f"The live load also puts the girder in {plan.turned.sense}, which is not assessed. That takes a "
+            "[section], and the trucks' moments from the bridge."
+        )
+    if turned and any(turned[period.years] < period.governing.beta["resistance"] for period in periods):
+        warnings.append(f"The tables and each period's `beta` are for {plan.sense}. `beta_reversed` is lower.")
     if plan.site and (len(plan.site.census.lanes) == 1 or plan.site.arrangement == "alone"):
         warnings.append("No trucks stand side by side in this traffic. Where they can, the moment is larger.")
     if not plan.site and plan.surface and plan.surface.bridge.length > _LONGEST_FOR_ONE_TRUCK:

@@ -89,11 +89,21 @@ def assess_period(plan: Plan, classes: list[ClassMoment], years: float) -> Perio
     )
 
 
-def deciding_period(plan: Plan, periods: list[Period]) -> Period:
-    """The longest, unless it meets its target where a shorter one does not. One truck of today has no target."""
+def resistance_beta(plan: Plan, classes: list[ClassMoment], years: float) -> float:
+    """The governing model's β against the girder's own resistance, and nothing else of the period."""
+    live = (of_all_classes if years else by_share)(classes, years, plan.case.lane_moment, plan.uncertainty)
+    return Demand(dead_moment(plan.dead, plan.case.uncertainty), live).beta(capacities(plan)["resistance"].distribution)
+
+
+def deciding_period(plan: Plan, periods: list[Period], turned: dict[float, float]) -> Period:
+    """The longest, unless it meets its target where a shorter one does not. One truck of today has no target.
+
+    `turned` is β in the other sense of bending, by period.
+    """
 
     def margin(period: Period) -> float:
-        return min(period.governing.beta[key] for key in judged(plan)) - period.target
+        betas = [period.governing.beta[key] for key in judged(plan)]
+        return min(*betas, turned.get(period.years, np.inf)) - period.target
 
     worst = min((period for period in periods if period.years), key=margin, default=periods[-1])
     return worst if margin(worst) < 0 <= margin(periods[-1]) else periods[-1]

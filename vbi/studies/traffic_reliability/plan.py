@@ -6,6 +6,7 @@ from typing import NoReturn
 
 import numpy as np
 
+from vbi.arrays import Floats, Ints
 from vbi.batches import BatchMap
 from vbi.codes.combinations import COMBINATIONS
 from vbi.codes.nbr_6118.concrete import stress_block
@@ -18,7 +19,7 @@ from vbi.reliability.composite import Rescaled
 from vbi.reliability.distributions import Constant, Distribution, Normal
 from vbi.reliability.fitting import rank_fits
 from vbi.studies.common.bridge import build_bridge
-from vbi.studies.common.concrete import strength_warnings
+from vbi.studies.common.concrete import REVERSAL_ROOM, strength_warnings
 from vbi.studies.common.tails import Tail, check_records, event_peaks, extrapolate_records, given_tails, tails_by_class
 from vbi.studies.common.traffic import Site, prepare_site
 from vbi.studies.traffic_reliability.case import CODES, Case, CodeName, TruckClass, Uncertainty
@@ -42,7 +43,10 @@ class DesignMoments:
 
 @dataclass(frozen=True)
 class Plan:
-    """Moments are magnitudes: a hogging one, whose `sign` is −1, is turned positive."""
+    """Moments are magnitudes: a hogging one, whose `sign` is −1, is turned positive.
+
+    `turned` is the section in the other sense, where the traffic may overcome the dead moment, which is then negative.
+    """
 
     case: Case
     sign: int
@@ -53,6 +57,11 @@ class Plan:
     site: Site | None
     given: list[ClassMoment]
     warnings: list[str]
+    turned: "Plan | None" = None
+
+    @property
+    def sense(self) -> str:
+        return "sagging" if self.sign > 0 else "hogging"
 
     @property
     def impact_included(self) -> bool:
@@ -80,7 +89,7 @@ def prepare(case: Case) -> Plan:
     warnings += dead_load_warnings(surface) if surface and not case.dead else []
     codes = {}
     for name in case.codes:
-        live = case.design_moments.get(name) or _design_moment(case, surface, name, sign, dead, warnings)
+        live = case.design_moments.get(name) or _design_moment(case, surface, name, sign, warnings)
         factored = COMBINATIONS[CODES[name].combination].combine(dead, live, 0.0)[0]
         codes[name] = DesignMoments(live, sum(dead.values()) + live, float(factored))
     periods, site = [years for years in case.periods if years], None
@@ -88,14 +97,41 @@ def prepare(case: Case) -> Plan:
         surface = surface or _needs_bridge("traffic", "Give `classes` with their moments")
         site = prepare_site(case.traffic, surface.bridge, [surface.output], case.seed, case.distribution)
         check_records(site.intake, 2, periods)
-    tables = case.classes or []
-    units = case.unit_moments or [_unit_moment(case, surface, index, table, sign) for index, table in enumerate(tables)]
-    given = list(map(_given_class, given_tails(tables, periods), tables, units))
+    given = _given_classes(case, surface, sign)
     warnings += strength_warnings(case.section) if case.section else []
     if others := [f"design_moments.{name}" for name in case.design_moments if name not in case.codes]:
         warnings.append(not_used(others, "only the moments of `codes` count"))
     _set_aside(case, surface, dead)
-    return Plan(case, sign, dead, codes, _resistance(case, sign), surface, site, given, warnings)
+    resistance = _resistance(case, sign)
+    if resistance is not None and resistance <= 0:
+        raise InputError("the section has no bending resistance", "Check its steel and its prestress", key="section")
+    plan = Plan(case, sign, dead, codes, resistance, surface, site, given, warnings)
+    return replace(plan, turned=_turned(plan))
+
+
+def _turned(plan: Plan) -> Plan | None:
+    """It has a resistance only if there is a section, and the trucks' moments come from the bridge."""
+    case, surface, sign = plan.case, plan.surface, -plan.sign
+    assessed = bool(case.section and not case.unit_moments)
+    loads = [name for name in case.codes if name not in case.design_moments]
+    if not loads and not case.unit_moments:
+        loads = ["aashto"]  # HL-93 fits any span
+    against = max((_design_moment(case, surface, name, sign, []) for name in loads), default=0.0)
+    if against * (REVERSAL_ROOM if assessed else 1.0) <= sum(plan.dead.values()):
+        return None
+    dead = {stage: -moment for stage, moment in plan.dead.items()}
+    turned = replace(plan, sign=sign, dead=dead, codes={}, resistance=None, given=[])
+    if not assessed:
+        return turned
+    # Tendons on the compressed face can leave less than no resistance. What is lacking then acts as a load.
+    strength, given = _resistance(case, sign) or 0.0, _given_classes(case, surface, sign)
+    return replace(turned, dead=dead | {"prestress": max(-strength, 0.0)}, resistance=max(strength, 1.0), given=given)
+
+
+def _given_classes(case: Case, surface: InfluenceSurface | None, sign: int) -> list[ClassMoment]:
+    tables, periods = case.classes or [], [years for years in case.periods if years]
+    units = case.unit_moments or [_unit_moment(case, surface, index, table, sign) for index, table in enumerate(tables)]
+    return list(map(_given_class, given_tails(tables, periods), tables, units))
 
 
 def _set_aside(case: Case, surface: InfluenceSurface | None, dead: dict[str, float]) -> None:
@@ -115,9 +151,16 @@ def _set_aside(case: Case, surface: InfluenceSurface | None, dead: dict[str, flo
         case.section.set_aside("stirrups", because="this study assesses bending alone")
 
 
-def recorded_classes(plan: Plan, site: Site, run: BatchMap) -> list[ClassMoment]:
+def class_moments(plans: list[Plan], run: BatchMap) -> list[list[ClassMoment]]:
+    """For each sense of bending, from one pass of the traffic."""
+    if (site := plans[0].site) is None:
+        return [plan.given for plan in plans]
+    peaks = event_peaks(site, run)
+    return [_recorded_classes(plan, site, *peaks) for plan in plans]
+
+
+def _recorded_classes(plan: Plan, site: Site, highs: Floats, lows: Floats, categories: Ints) -> list[ClassMoment]:
     """Today's moments take the best of three simple shapes. The extrapolated ones are normal, as their lines are."""
-    highs, lows, categories = event_peaks(site, run)
     peaks = plan.case.distribution_factor * (highs[0] if plan.sign > 0 else -lows[0])
     if not peaks.any():
         raise InputError(
@@ -153,19 +196,14 @@ def _needs_bridge(key: str, instead: str) -> NoReturn:
 
 
 def _design_moment(
-    case: Case, surface: InfluenceSurface | None, name: CodeName, sign: int, dead: dict[str, float], warnings: list[str]
+    case: Case, surface: InfluenceSurface | None, name: CodeName, sign: int, warnings: list[str]
 ) -> float:
     surface = surface or _needs_bridge(f"design_moments.{name}", f"Type it in, or take {name} out of `codes`")
     with under_key("codes"):
         load = DesignLoad.model_validate({"model": load_model(CODES[name].load)}).build(surface.bridge)
         effect = design_effect(load, surface)
     warnings.extend(effect.warnings)
-    against, along = sorted(sign * case.distribution_factor * moment for moment in (effect.min, effect.max))
-    if sum(dead.values()) + against < 0:
-        warnings.append(
-            f"The live load also puts the girder in {'hogging' if sign > 0 else 'sagging'}, which is not assessed."
-        )
-    return along
+    return max(sign * case.distribution_factor * moment for moment in (effect.min, effect.max))
 
 
 def _unit_moment(case: Case, surface: InfluenceSurface | None, index: int, table: TruckClass, sign: int) -> float:
@@ -201,9 +239,6 @@ def _resistance(case: Case, sign: int) -> float | None:
     with under_key("section"):
         section = case.section.build().section()
         compressed = case.section.slab if case.section.slab and sign > 0 else case.section
-        moment = float(
+        return float(
             ultimate_state(section if sign > 0 else section.flipped(), stress_block(compressed.strength)).moment
         )
-        if moment <= 0:
-            raise InputError("the section has no bending resistance", "Check its steel and its prestress")
-    return moment
