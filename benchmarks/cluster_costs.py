@@ -6,9 +6,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from benchmarks.whole_runs import DEMO
-from vbi.batches import Arrays
+from vbi.batches import Arrays, Item
 from vbi.execution.cluster import cluster_at
-from vbi.execution.context import Item
 from vbi.runner import prepare_case, run_prepared
 
 PROFILES, FULL_BATCH, EMPTY_BATCHES = 192, 512, 1000

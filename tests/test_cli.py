@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 import vbi
 from vbi.cli import app
 from vbi.errors import InputError
-from vbi.io.extras import require
+from vbi.extras import require
 from vbi.validation import suite
 from vbi.validation.check import Check
 

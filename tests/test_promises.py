@@ -10,11 +10,12 @@ import pytest
 import typer
 
 import vbi
+from vbi.case_schema import study_schemas
 from vbi.cli import app
 from vbi.errors import InputError
-from vbi.io.store import FORMAT
+from vbi.io.case.aliases import renamed
 from vbi.report.page import write_report
-from vbi.studies.common.json_schema import study_schemas
+from vbi.results.store import FORMAT
 
 FORMATS = Path(__file__).parent / "formats"
 LAYERS = ("structure", "vehicles", "road", "dynamics", "fatigue", "reliability", "concrete")
@@ -70,7 +71,10 @@ def offered(each_table_once=False):
 
 def test_every_released_name_flag_and_case_key_remains():
     released = set((FORMATS / "public-names.txt").read_text("utf-8").splitlines())
-    assert not released - offered()
+    keys = offered()
+    for name in released - keys:
+        study, _, key = name.partition(".")
+        assert f"{study}.{renamed(key)}" in keys, name
 
 
 @pytest.mark.parametrize("number", range(1, FORMAT + 1))

@@ -8,11 +8,11 @@ import pytest
 
 import vbi
 from tests.report.browser import assert_sound, opened
+from vbi.case_schema import case_schema
 from vbi.io.case.copying import copy_shipped
 from vbi.io.shipped import shipped_cases
 from vbi.runner import prepare_case
 from vbi.studies import study_names
-from vbi.studies.common.json_schema import case_schema
 
 
 @pytest.mark.parametrize("name", shipped_cases())

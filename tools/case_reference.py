@@ -6,8 +6,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from vbi.case_schema import study_schemas
 from vbi.studies import find_study
-from vbi.studies.common.json_schema import study_schemas
 
 OPENING = """# Case reference
 

@@ -11,11 +11,12 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from vbi import moved  # noqa: F401
 from vbi.errors import AnalysisError, InputError
 from vbi.version import VERSION
 
 if TYPE_CHECKING:
-    from vbi.io.result import Result
+    from vbi.results.result import Result
 
 __all__ = ["AnalysisError", "InputError", "__version__", "load", "run"]
 __version__ = VERSION
@@ -43,6 +44,6 @@ def run(
 
 def load(output: str | PathLike[str]) -> Result:
     """Open the results that a run stored, from its folder or its `results.h5`."""
-    from vbi.io.store import load_result
+    from vbi.results.store import load_result
 
     return load_result(Path(output)).written_out()

@@ -1,6 +1,7 @@
-"""How long work is handed out: as independent batches, to whatever runs them."""
+"""How long work is handed out: as independent batches, to whatever runs them, and how it shows its progress."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextvars import ContextVar
 from typing import Any, Protocol, TypeVar
 
 from numpy.typing import NDArray
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 Arrays = dict[str, NDArray[Any]]
 Setup = TypeVar("Setup")
 Batch = TypeVar("Batch")
+Item = TypeVar("Item")
 
 
 class BatchMap(Protocol):
@@ -27,3 +29,17 @@ def in_turn(
 ) -> Iterator[Arrays]:
     """The plainest `BatchMap`: one batch after another, in this thread."""
     return (function(setup, batch) for batch in batches)
+
+
+class Tracker(Protocol):
+    """Yields `items` while it shows progress. `total` is their number, where that is known."""
+
+    def __call__(self, items: Iterable[Item], *, label: str, total: int | None = None) -> Iterable[Item]: ...
+
+
+def untracked(items: Iterable[Item], *, label: str, total: int | None = None) -> Iterable[Item]:
+    return items
+
+
+preparing: ContextVar[Tracker] = ContextVar("preparing", default=untracked)
+"""Shows the progress of long serial work, such as reading records, which goes through no `BatchMap`."""

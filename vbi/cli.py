@@ -155,7 +155,7 @@ def verify(
 @app.command()
 def schema() -> None:
     """Print the case file's JSON Schema, for editor completion."""
-    from vbi.studies.common.json_schema import case_schema
+    from vbi.case_schema import case_schema
 
     typer.echo(json.dumps(case_schema(), indent=2))
 
@@ -183,7 +183,7 @@ def main() -> None:
 
 
 def _stop(message: str, status: int) -> None:
-    from vbi.io.display import printable
+    from vbi.results.display import printable
 
     typer.echo(printable(message), err=True)
     sys.exit(status)

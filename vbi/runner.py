@@ -12,20 +12,21 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from vbi.batches import BatchMap
+from vbi.batches import BatchMap, Tracker, preparing, untracked
 from vbi.errors import AnalysisError, InputError
 from vbi.execution.checkpoint import Checkpoint, fingerprint
-from vbi.execution.context import Context, Tracker, preparing, untracked
+from vbi.execution.context import Context
 from vbi.execution.folder import OutputFolder, held_folder
 from vbi.execution.pools import MAX_WORKERS, Resumable, Threads, available_cores
+from vbi.io.case.aliases import renamed
 from vbi.io.case.checking import validated
 from vbi.io.case.loading import LoadedCase, Scenario, Source, input_files, load_case
 from vbi.io.case.merging import origin_of
 from vbi.io.case.unused import forget_reads, not_used, unused_key_warnings
-from vbi.io.display import UnitSystem
-from vbi.io.names import slug
-from vbi.io.result import Result, strict_json
 from vbi.io.schema.base import StudyCase
+from vbi.names import slug
+from vbi.results.display import UnitSystem
+from vbi.results.result import Result, strict_json
 from vbi.studies import Study, find_study
 from vbi.version import VERSION
 
@@ -94,8 +95,8 @@ def run_prepared(
 
 def redraw(output: Path, units: UnitSystem | None = None) -> Path:
     """Draw the report again from the stored results, and return its path."""
-    from vbi.io.store import load_result
     from vbi.report.page import write_report
+    from vbi.results.store import load_result
 
     result = load_result(output)
     with held_folder(output if output.is_dir() else output.parent) as folder:
@@ -130,7 +131,8 @@ def _solve_one(each: Prepared, context: Context) -> Result:
         result = each.study.run(each.plan, context)
         name = each.scenario.name
         summary = result.summary if name is None else {"name": name, **result.summary}
-        warnings = [*dict.fromkeys(result.warnings), *unused_key_warnings(each.case, each.scenario.keys)]
+        unused = unused_key_warnings(each.case, each.scenario.keys, each.loaded.spellings)
+        warnings = [*dict.fromkeys(result.warnings), *unused]
         result = replace(result, summary=summary, case=each.scenario.keys, warnings=warnings)
         return _stamped(result, each, name or _title(each.case.title, each))
 
@@ -158,8 +160,8 @@ def _gathered_warnings(results: Sequence[Result]) -> list[str]:
 
 
 def _store(result: Result, folder: OutputFolder, units: UnitSystem | None, inputs: Sequence[Path]) -> None:
-    from vbi.io.store import save_result
     from vbi.report.page import write_report
+    from vbi.results.store import save_result
 
     text = json.dumps(result.summary, indent=2, ensure_ascii=False, allow_nan=False)
     (folder.staging / "summary.json").write_text(text + "\n", "utf-8")
@@ -177,7 +179,7 @@ def _located(loaded: LoadedCase, scenario: Scenario) -> Iterator[None]:
     except InputError as error:
         if error.file is None:
             origin = origin_of(scenario.keys, error.key or "")
-            error.file = origin or loaded.path
+            error.file, error.key = origin or loaded.path, error.key and renamed(error.key, loaded.spellings)
             if loaded.path and isinstance(origin, Path) and origin != loaded.path:
                 error.file = f"{os.fspath(loaded.path)} (through {origin})"
         if scenario.name is not None:

@@ -10,11 +10,11 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 from rich.text import Text
 
+from vbi.batches import Item, Tracker, untracked
 from vbi.execution.compiling import on_first_compilation
-from vbi.execution.context import Item, Tracker, untracked
-from vbi.io.display import UnitSystem, plain, printable
-from vbi.io.result import Fact, Result
 from vbi.report import tables
+from vbi.results.display import UnitSystem, plain, printable
+from vbi.results.result import Fact, Result
 from vbi.validation import suite
 from vbi.validation.check import Check
 

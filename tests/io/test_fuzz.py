@@ -12,8 +12,8 @@ from vbi.io.case import load_case
 from vbi.io.case.checking import validated
 from vbi.io.shipped import shipped_cases
 from vbi.io.tables import open_table
-from vbi.io.units import read_quantity
 from vbi.studies import find_study
+from vbi.units import read_quantity
 
 EFFORT = int(os.environ.get("VBI_FUZZ", "1"))
 PIECES = [

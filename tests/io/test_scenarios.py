@@ -5,6 +5,7 @@ import pytest
 import vbi
 from vbi.errors import InputError
 from vbi.io.case import load_case
+from vbi.io.case.aliases import ALIASES
 
 SURVEYS = [{"year": 11, "iri": 2.0}]
 LAID_OVER = [
@@ -53,3 +54,22 @@ def test_a_weight_is_no_density(density):
     with pytest.raises(InputError) as refusal:
         vbi.run({"study": "modes", "bridge": {"base": "steel-girders", "deck": {"density": density}}})
     assert refusal.value.key == "bridge.deck.density"
+
+
+@pytest.mark.parametrize(("old", "new"), ALIASES.items())
+def test_an_earlier_spelling_is_the_same_key_wherever_it_stands(tmp_path, old, new):
+    (tmp_path / "old.toml").write_text(f"{old} = 1")
+    (tmp_path / "new.toml").write_text(f"base = 'old.toml'\n{new} = 2\n[[scenarios]]\nname = 'it'")
+    (tmp_path / "both.toml").write_text(f"{old} = 1\n{new} = 2")
+    assert keys(tmp_path / "old.toml") == keys({}, {new: 1})
+    assert keys(tmp_path / "new.toml") == keys({}, {new: 2})
+    for setting in (old, f"scenarios[0].{old}"):
+        assert keys(tmp_path / "new.toml", {setting: 3}) == keys({}, {new: 3})
+    with pytest.raises(InputError, match="another name"):
+        keys(tmp_path / "both.toml")
+
+
+def test_a_refusal_names_a_key_as_the_user_spelled_it():
+    with pytest.raises(InputError) as refusal:
+        vbi.run("site-traffic", set={"design_life": -1})
+    assert refusal.value.key == "design_life"

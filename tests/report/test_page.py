@@ -6,8 +6,8 @@ import pytest
 
 import vbi
 from tests.report.browser import assert_sound, opened
-from vbi.io.charts import thinned
-from vbi.io.names import file_name
+from vbi.names import file_name
+from vbi.results.charts import thinned
 from vbi.runner import redraw
 
 MARKUP = '<script>alert(1)</script><img src="x.png"> {{ 7 * 7 }} $\\frac{$ [/bold]'

@@ -15,7 +15,7 @@ from vbi.batches import Arrays, Batch, Setup
 from vbi.errors import AnalysisError, InputError
 from vbi.execution.checkpoint import source_digest
 from vbi.execution.pools import in_order
-from vbi.io.extras import require
+from vbi.extras import require
 from vbi.version import VERSION
 
 CONNECT_SECONDS = 5

@@ -1,29 +1,11 @@
 """What a running study may ask of its surroundings."""
 
-from collections.abc import Callable, Iterable
-from contextvars import ContextVar
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol, TypeVar
 
-from vbi.batches import BatchMap, in_turn
-from vbi.io.names import file_name
-
-Item = TypeVar("Item")
-
-
-class Tracker(Protocol):
-    """Yields `items` while it shows progress. `total` is their number, where that is known."""
-
-    def __call__(self, items: Iterable[Item], *, label: str, total: int | None = None) -> Iterable[Item]: ...
-
-
-def untracked(items: Iterable[Item], *, label: str, total: int | None = None) -> Iterable[Item]:
-    return items
-
-
-preparing: ContextVar[Tracker] = ContextVar("preparing", default=untracked)
-"""For the rare long work in a study's `prepare`, which has no `Context`."""
+from vbi.batches import BatchMap, Tracker, in_turn, untracked
+from vbi.names import file_name
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,8 @@ from itertools import count, islice
 from pathlib import Path
 from typing import Any
 
-from vbi.batches import Arrays, Batch, BatchMap, Setup
+from vbi.batches import Arrays, Batch, BatchMap, Setup, Tracker
 from vbi.execution.checkpoint import Checkpoint
-from vbi.execution.context import Tracker
 
 MAX_WORKERS = 1024
 

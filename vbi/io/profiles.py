@@ -9,11 +9,11 @@ import numpy as np
 
 from vbi.arrays import Floats, Ints
 from vbi.errors import InputError
-from vbi.io.extras import require
+from vbi.extras import require
 from vbi.io.tables import TableColumn, TableFile, TableFormat, open_table
-from vbi.io.units import conversion
 from vbi.road.profile import STEEPEST_MEAN_SLOPE, Profile
 from vbi.road.survey import MAX_POINTS, first_reversal, survey_profile
+from vbi.units import conversion
 
 ColumnChoice = tuple[str | int, str | int, str | int | None]
 

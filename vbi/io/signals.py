@@ -9,10 +9,10 @@ from vbi.arrays import Floats
 from vbi.checks import suggestion
 from vbi.errors import InputError
 from vbi.fatigue.coverage import Coverage
-from vbi.io.numerals import with_mark
 from vbi.io.schema.signal import SignalTable
 from vbi.io.tables import Chunk, TableColumn, TableFile, open_table
-from vbi.io.units import conversion
+from vbi.numerals import with_mark
+from vbi.units import conversion
 
 _TIME_NAMES = ("time", "t", "timestamp", "date time", "date/time", "elapsed time", "seconds", "zeit", "tempo")
 _HIGHEST_STRESS = 5e9

@@ -16,8 +16,8 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 from numpy.typing import ArrayLike
 
 from vbi.arrays import Floats
-from vbi.io.charts import Axis, Band, Bars, Chart, Color, Mark, Note, Panels, Rule, Shade, Shape, Surface
-from vbi.io.display import UnitSystem, plain, shown_in
+from vbi.results.charts import Axis, Band, Bars, Chart, Color, Mark, Note, Panels, Rule, Shade, Shape, Surface
+from vbi.results.display import UnitSystem, plain, shown_in
 
 # The palette of Okabe and Ito, which colour-blind readers can tell apart, and three more.
 _PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7b4173", "#8c6d31", "#393b79")

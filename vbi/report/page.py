@@ -12,12 +12,12 @@ import jinja2
 import numpy as np
 import tomli_w
 
-from vbi.io.charts import Axis, Bars, Chart, Panels
-from vbi.io.display import UnitSystem, plain
-from vbi.io.names import slug
-from vbi.io.result import Block, Fact, Result, Table
+from vbi.names import slug
 from vbi.report import tables
 from vbi.report.figures import draw
+from vbi.results.charts import Axis, Bars, Chart, Panels
+from vbi.results.display import UnitSystem, plain
+from vbi.results.result import Block, Fact, Result, Table
 
 _MOST_ROWS_SHOWN, _MOST_COLUMNS_SHOWN = 60, 11
 

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from vbi.io.csv_text import safe_cell
-from vbi.io.display import UnitSystem, plain, rounded, shown_in, with_unit
-from vbi.io.result import Cell, Column, Fact, Result, Table
+from vbi.results.display import UnitSystem, plain, rounded, shown_in, with_unit
+from vbi.results.result import Cell, Column, Fact, Result, Table
 
 
 def heading(column: Column, system: UnitSystem) -> str:

@@ -7,8 +7,8 @@ from typing import Any, Protocol, cast
 from vbi.checks import suggestion
 from vbi.errors import InputError
 from vbi.execution.context import Context
-from vbi.io.result import Fact, Result
 from vbi.io.schema.base import StudyCase
+from vbi.results.result import Fact, Result
 
 
 class Study(Protocol):

@@ -6,25 +6,17 @@ import numpy as np
 from pydantic import Field
 
 from vbi.arrays import Floats
+from vbi.descriptions.bridge import bridge_assumptions, bridge_facts, bridge_method, bridge_summary, write_mesh
+from vbi.descriptions.bridge_charts import cross_section_charts, mode_charts
 from vbi.errors import InputError
 from vbi.execution.context import Context
-from vbi.io.display import q
 from vbi.io.meshes.export import export_bridge
-from vbi.io.result import Array, Column, Fact, Result, Section, Table
 from vbi.io.schema.base import Frequency, StudyCase
-from vbi.io.schema.bridge import BridgeTable
-from vbi.io.schema.outputs import OutputList
+from vbi.io.schema.bridge import BridgeTable, build_bridge
+from vbi.io.schema.outputs import OutputList, build_outputs
+from vbi.results.display import q
+from vbi.results.result import Array, Column, Fact, Result, Section, Table
 from vbi.structure.bridge import Bridge, ModalMesh, Modes, Output
-from vbi.studies.common.bridge import (
-    bridge_assumptions,
-    bridge_facts,
-    bridge_method,
-    bridge_summary,
-    build_bridge,
-    build_outputs,
-    write_mesh,
-)
-from vbi.studies.common.bridge_charts import cross_section_charts, mode_charts
 
 _USUAL_COUNT = 10
 _DIRECTIONS = ("along the road", "across the road", "vertical")

@@ -17,18 +17,19 @@ from vbi.codes.nbr_6118 import concrete as nbr
 from vbi.codes.nbr_6118.fatigue import STRENGTH_CYCLES, reinforcement_curve
 from vbi.concrete.cracked import cracked_properties
 from vbi.concrete.section import Values
+from vbi.descriptions.reliability import assessment_summary, assessment_table, importance_chart, sampling_summary
 from vbi.errors import AnalysisError, InputError, under_key
 from vbi.execution.context import Context
 from vbi.fatigue.curves import SNCurve
-from vbi.io.charts import Axis, Bars, Chart, Mark, Rule
-from vbi.io.display import q
-from vbi.io.result import Array, Cell, Column, Fact, Result, Section, Table
 from vbi.io.schema.base import Number, Ratio
 from vbi.io.schema.fatigue import Fatigue
 from vbi.io.schema.variables import Method
 from vbi.reliability.assessment import Assessment, assess
 from vbi.reliability.joint import Joint
 from vbi.reliability.sampling import Estimate, check_effort, counted
+from vbi.results.charts import Axis, Bars, Chart, Mark, Rule
+from vbi.results.display import q
+from vbi.results.result import Array, Cell, Column, Fact, Result, Section, Table
 from vbi.studies.common.concrete import Member
 from vbi.studies.common.concrete_report import (
     index_text,
@@ -48,7 +49,6 @@ from vbi.studies.common.girder_case import (
     reversal_warnings,
     situate_in_bending,
 )
-from vbi.studies.common.reliability import assessment_summary, assessment_table, importance_chart, sampling_summary
 
 _PAPER = "Braz and Evangelista Junior"
 VARIABLES = {

@@ -8,13 +8,14 @@ import numpy as np
 from pydantic import Field
 
 from vbi.arrays import Bools, Floats
+from vbi.descriptions.road import missed_bumps, surface_facts
 from vbi.errors import InputError, under_key
 from vbi.execution.context import Context
-from vbi.io.charts import Axis, Bars, Chart, Line, Mark, Note, Rule, Shade
-from vbi.io.display import q
-from vbi.io.result import Array, Column, Fact, Result, Section, Table
 from vbi.io.schema.base import Length, StudyCase
 from vbi.io.schema.road import RoadTable
+from vbi.results.charts import Axis, Bars, Chart, Line, Mark, Note, Rule, Shade
+from vbi.results.display import q
+from vbi.results.result import Array, Column, Fact, Result, Section, Table
 from vbi.road.estimation import Estimate, estimate_spectrum
 from vbi.road.iri import LEAD_IN, expected_iri
 from vbi.road.roughness import Roughness, has_iri, measure_roughness
@@ -22,7 +23,6 @@ from vbi.road.spectrum import CLASS_LEVELS, ISO_CLASSES, REFERENCE_WAVENUMBER, d
 from vbi.road.surface import Road
 from vbi.road.survey import evenly_spaced
 from vbi.road.synthesis import random_tracks, track_grid
-from vbi.studies.common.road import missed_bumps, surface_facts
 
 MAX_SEGMENTS = 100_000
 _DEFAULT_LENGTH = 2000.0

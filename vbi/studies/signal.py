@@ -7,21 +7,21 @@ import numpy as np
 from pydantic import Field
 
 from vbi.arrays import Floats
+from vbi.descriptions.fatigue import curve_facts, measure_unit
 from vbi.errors import InputError
 from vbi.execution.context import Context
 from vbi.fatigue.coverage import Coverage, Standstills
 from vbi.fatigue.damage import equivalent_range, miner_sum
 from vbi.fatigue.detail import Detail
 from vbi.fatigue.rainflow import Cycles, RainflowCounter
-from vbi.io.charts import Axis, Bars, Chart, Line, Mark, Panels, Rule, thinned
-from vbi.io.display import q
-from vbi.io.result import Array, Column, Fact, Result, Section, Table
 from vbi.io.schema.base import StudyCase
 from vbi.io.schema.fatigue import Fatigue
 from vbi.io.schema.signal import SignalTable
 from vbi.io.signals import SignalFile
-from vbi.io.units import conversion
-from vbi.studies.common.fatigue import curve_facts, measure_unit
+from vbi.results.charts import Axis, Bars, Chart, Line, Mark, Panels, Rule, thinned
+from vbi.results.display import q
+from vbi.results.result import Array, Column, Fact, Result, Section, Table
+from vbi.units import conversion
 
 MAX_CYCLES = 30_000_000
 _YEAR = conversion("year", "s")

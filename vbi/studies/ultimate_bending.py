@@ -12,15 +12,16 @@ from vbi.arrays import Floats
 from vbi.codes.nbr_6118.concrete import stress_block
 from vbi.concrete.section import Values
 from vbi.concrete.ultimate import StressBlock, UltimateState, ultimate_state
+from vbi.descriptions.reliability import assessment_summary, assessment_table, importance_chart
 from vbi.errors import InputError
 from vbi.execution.context import Context
-from vbi.io.display import q
-from vbi.io.result import Array, Block, Fact, Result, Section
 from vbi.io.schema.base import Number
 from vbi.io.schema.variables import Method
 from vbi.reliability.assessment import Assessment, assess
 from vbi.reliability.joint import Joint
 from vbi.reliability.periods import beta_over
+from vbi.results.display import q
+from vbi.results.result import Array, Block, Fact, Result, Section
 from vbi.studies.common.concrete import REVERSAL_ROOM, Member, strength_warnings
 from vbi.studies.common.concrete_report import (
     index_text,
@@ -40,7 +41,6 @@ from vbi.studies.common.girder_case import (
     reversal_warnings,
     situate_in_bending,
 )
-from vbi.studies.common.reliability import assessment_summary, assessment_table, importance_chart
 from vbi.studies.common.tails import period_name
 
 _TABLE_5 = "Avila and Real (2022), Table 5"

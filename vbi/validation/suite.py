@@ -5,7 +5,7 @@ import pkgutil
 from collections.abc import Iterable, Sequence
 
 import vbi.validation
-from vbi.execution.context import Tracker, untracked
+from vbi.batches import Tracker, untracked
 from vbi.validation.check import Check
 
 DEPARTURE_HEADINGS = ("Quantity", "Reference", "Computed", "Difference")

@@ -9,6 +9,7 @@ from typing import Any
 
 from vbi.checks import suggestion
 from vbi.errors import InputError
+from vbi.io.case.aliases import renamed, respell
 from vbi.io.case.merging import (
     FREELY_NAMED,
     Keys,
@@ -51,6 +52,8 @@ class LoadedCase:
     """The case, and every base and model that it read."""
     overridden: tuple[str, ...]
     """The case's own keys that every one of its scenarios replaces."""
+    spellings: Mapping[str, str]
+    """By present key, the alias that the user wrote."""
 
 
 def load_case(source: Source, settings: Mapping[str, Any] | None = None) -> LoadedCase:
@@ -69,7 +72,9 @@ def load_case(source: Source, settings: Mapping[str, Any] | None = None) -> Load
     scenarios = [Scenario(each.name, loader.set(each.keys, others)) for each in laid]
     lost = map(key_text, overridden(common, list(variations.values()))) if variations else ()
     own = tuple(key for key in lost if key != "title" and origin_of(common, key) == path)
-    return LoadedCase(path, others.get("title", keys.get("title")), scenarios, tuple(loader.files), own)
+    return LoadedCase(
+        path, others.get("title", keys.get("title")), scenarios, tuple(loader.files), own, loader.spellings
+    )
 
 
 def load_model(name: str) -> dict[str, Any]:
@@ -115,6 +120,7 @@ class _Place:
 class _Loader:
     def __init__(self) -> None:
         self.files: list[Path] = []
+        self.spellings: dict[str, str] = {}
 
     def file(self, path: Path, kind: str, place: _Place) -> Keys:
         self.files.append(path)
@@ -129,6 +135,10 @@ class _Loader:
     def model(self, table: Any, kind: str, place: _Place) -> Keys:
         """A case, or a model under the key `kind`, laid over its `base`."""
         keys = self.value({key: value for key, value in table.items() if key != "base"}, "", place)
+        if not kind:
+            scenarios = keys["scenarios"] if isinstance(keys.get("scenarios"), list) else []
+            for each in (keys, *scenarios):
+                self.spellings |= respell(each)
         if "base" not in table:
             return keys
         at_base = place.at("base")
@@ -163,14 +173,18 @@ class _Loader:
 
     def set(self, keys: Keys, settings: Mapping[str, Any]) -> Keys:
         for key, value in settings.items():
-            parts = key_parts(key)
+            scenario, inside = re.findall(r"(?s)(scenarios\[\d+\]\.)?(.*)", key)[0]
+            parts = key_parts(scenario + renamed(inside))
             names = [part for part in parts if isinstance(part, str)]
             place = _Place("--set", Path.cwd(), tuple(parts), ())
             if not names or len(parts) > MAX_NESTING:
                 raise place.refusal("this is not a key", "Write it as in bridge.damping=0.02")
+            if renamed(inside) != inside:
+                self.spellings[renamed(inside)] = inside
             resolved = self.value(value, "" if FREELY_NAMED & set(names[-2:-1]) else names[-1], place)
             try:
                 keys = with_setting(keys, parts, resolved)
+                self.spellings |= respell(keys)
             except InputError as error:
                 raise place.refusal(error.problem, error.remedy) from error
         return keys

@@ -1,9 +1,10 @@
 """Find the keys that the user set and a run did not use, since each is a value that the user believes to count."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from vbi.io.case.aliases import renamed
 from vbi.io.case.merging import Keys, key_text
 from vbi.io.schema.base import Model, Schema, StudyCase
 from vbi.io.shipped import shipped_models
@@ -22,11 +23,11 @@ def forget_reads(node: Any) -> None:
         forget_reads(child)
 
 
-def unused_key_warnings(case: StudyCase, keys: Keys) -> list[str]:
+def unused_key_warnings(case: StudyCase, keys: Keys, spellings: Mapping[str, str]) -> list[str]:
     """One warning for each reason, naming its keys."""
     by_reason: dict[str, list[str]] = {}
     for parts, reason in _unused(case, keys, (), frozenset(shipped_models().values())):
-        by_reason.setdefault(reason, []).append(key_text(parts))
+        by_reason.setdefault(reason, []).append(renamed(key_text(parts), spellings))
     return [not_used(names, reason) for reason, names in by_reason.items()]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from vbi.arrays import Floats, Ints
 from vbi.errors import InputError
-from vbi.io.extras import require
+from vbi.extras import require
 from vbi.io.meshes.content import MeshContent
 
 Record = dict[Any, Any]

@@ -12,7 +12,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from vbi.arrays import GRAVITY
 from vbi.checks import suggestion
 from vbi.errors import InputError
-from vbi.io.units import conversion, read_quantity
+from vbi.units import conversion, read_quantity
 
 DEFAULT_SEED = 2017
 NO_SUCH_KEY = "there is no such key"

@@ -26,7 +26,7 @@ from vbi.io.schema.bridge_parts import BearingsTable, Damping, DeckBearingsTable
 from vbi.io.schema.imported import ImportedTable
 from vbi.io.schema.sections import SectionTable
 from vbi.structure.beam import Beam, BeamSection
-from vbi.structure.bridge import Material
+from vbi.structure.bridge import Bridge, Material
 from vbi.structure.deck import GirderBridge
 from vbi.structure.layout import Barriers, Deck, Diaphragms, Girders, Slab, Solid
 from vbi.structure.sections import Section
@@ -295,3 +295,9 @@ def _within(count: int, limit: int, key: str) -> None:
 
 
 BridgeTable = Annotated[BeamTable | GirderDeckTable | ImportedTable, Field(discriminator="type")]
+
+
+def build_bridge(table: BridgeTable, loaded: bool = True) -> Bridge:
+    """An imported bridge that will not be `loaded` may lack its scale and damping."""
+    with under_key("bridge"):
+        return table.build(loaded) if table.type == "imported" else table.build()

@@ -24,10 +24,10 @@ from vbi.io.schema.base import (
 )
 from vbi.io.schema.bridge_parts import Damping, Spans, Width
 from vbi.io.schema.outputs import Place
-from vbi.io.units import conversion, read_quantity
 from vbi.structure.bridge import MODE_LIMIT, Effect, Material, ModalMesh
 from vbi.structure.imported import ImportedBridge, Response
 from vbi.structure.surface import Surface, find_surface
+from vbi.units import conversion, read_quantity
 
 AxisName = Literal["x", "y", "z", "+x", "+y", "+z", "-x", "-y", "-z"]
 ModalMass = Annotated[float, quantity("kg"), Field(gt=0)]

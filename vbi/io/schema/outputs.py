@@ -1,12 +1,13 @@
 """The effects that a study reports, and where."""
 
+from collections.abc import Sequence
 from typing import Annotated
 
 from pydantic import AfterValidator, Field, model_validator
 
-from vbi.errors import InputError
+from vbi.errors import InputError, under_key
 from vbi.io.schema.base import Length, Name, Schema
-from vbi.structure.bridge import Effect, Fiber, Output
+from vbi.structure.bridge import Bridge, Effect, Fiber, Output
 from vbi.structure.lines import Side
 
 OUTPUT_LIMIT = 500
@@ -55,3 +56,11 @@ def _distinct(outputs: list[OutputTable]) -> list[OutputTable]:
 
 
 OutputList = Annotated[list[OutputTable], AfterValidator(_distinct)]
+
+
+def build_outputs(bridge: Bridge, tables: Sequence[OutputTable]) -> tuple[Output, ...]:
+    outputs = tuple(table.build() for table in tables)
+    for index, output in enumerate(outputs):
+        with under_key(f"outputs[{index}]"):
+            bridge.check_output(output)
+    return outputs

@@ -8,7 +8,6 @@ from pathlib import Path
 from statistics import multimode
 
 from vbi.errors import InputError
-from vbi.io.numerals import with_mark
 from vbi.io.tables.dates import DateOrder
 from vbi.io.tables.rows import (
     COMMENT_MARKS,
@@ -21,6 +20,7 @@ from vbi.io.tables.rows import (
     opens_comment,
     split,
 )
+from vbi.numerals import with_mark
 
 MAX_COLUMNS = 2000
 _MOST_ROWS_ABOVE_DATA = 300

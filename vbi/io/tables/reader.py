@@ -14,7 +14,6 @@ import numpy as np
 
 from vbi.arrays import Floats
 from vbi.errors import InputError
-from vbi.io.numerals import with_mark
 from vbi.io.tables import dates
 from vbi.io.tables.layout import TableColumn, TableFormat, find_decimal_mark, find_layout, is_comment, name_key
 from vbi.io.tables.rows import (
@@ -28,7 +27,8 @@ from vbi.io.tables.rows import (
     sheet_rows,
     text_rows,
 )
-from vbi.io.units import conversion
+from vbi.numerals import with_mark
+from vbi.units import conversion
 
 if TYPE_CHECKING:
     from vbi.io.tables.plain import PlainBlock

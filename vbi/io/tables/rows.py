@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from vbi.errors import InputError
-from vbi.io.extras import require
-from vbi.io.numerals import with_mark
+from vbi.extras import require
 from vbi.io.tables.dates import looks_like_time
 from vbi.io.text import read_lines
-from vbi.io.units import read_unit
+from vbi.numerals import with_mark
+from vbi.units import read_unit
 
 Row = tuple[int, list[str]]
 

@@ -9,8 +9,8 @@ import numpy as np
 from vbi.codes.aashto_lrfd.fatigue import FatigueCheck, cycles_per_truck, fatigue_i, fatigue_ii
 from vbi.fatigue.detail import Detail
 from vbi.io.case import load_model
-from vbi.io.result import Column, Table
 from vbi.io.schema.loads import DesignLoad
+from vbi.results.result import Column, Table
 from vbi.traffic.design_effects import design_effect
 from vbi.traffic.surfaces import InfluenceSurface
 

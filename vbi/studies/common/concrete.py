@@ -16,9 +16,9 @@ from vbi.concrete.ranges import StirrupRanges, StressRanges, bending_ranges, bra
 from vbi.concrete.section import Section, Values, cracking_moment
 from vbi.errors import AnalysisError, InputError, under_key
 from vbi.fatigue.curves import SNCurve
-from vbi.io.display import q
 from vbi.io.schema.concrete import ConcreteSection, PermanentEffects, Stirrups
 from vbi.io.schema.fatigue import Fatigue
+from vbi.results.display import q
 
 # The random factor that each stage of the permanent load takes.
 WEIGHTS = {

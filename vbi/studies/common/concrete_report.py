@@ -4,10 +4,10 @@ import numpy as np
 
 from vbi.concrete.cracked import cracked_properties
 from vbi.concrete.section import cracking_moment, gross_properties
-from vbi.io.charts import Axis, Chart, Line, Mark, Rule, Shape
-from vbi.io.display import q
-from vbi.io.result import Column, Fact, Table
 from vbi.reliability.assessment import Assessment
+from vbi.results.charts import Axis, Chart, Line, Mark, Rule, Shape
+from vbi.results.display import q
+from vbi.results.result import Column, Fact, Table
 from vbi.studies.common.concrete import Member
 
 

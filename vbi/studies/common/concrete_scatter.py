@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from vbi.checks import suggestion
 from vbi.concrete.girder import SIZES
 from vbi.errors import InputError, under_key
-from vbi.io.result import Cell, Column, Table
 from vbi.io.schema.concrete import Scatter
 from vbi.reliability.families import by_moments
 from vbi.reliability.joint import Joint
+from vbi.results.result import Cell, Column, Table
 from vbi.studies.common.concrete import WEIGHTS, Member
 
 

@@ -9,19 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from vbi.arrays import Bools, Floats, Ints
-from vbi.batches import Arrays, BatchMap, in_turn
+from vbi.batches import Arrays, BatchMap, in_turn, preparing
+from vbi.descriptions.road import unmet_bumps
 from vbi.dynamics.fleet import FleetPlan, plan_fleet, run_fleet
 from vbi.dynamics.passages import Reducer
 from vbi.dynamics.settings import Settings
 from vbi.dynamics.trips import MAX_VEHICLES, Trip
 from vbi.errors import InputError, under_key
-from vbi.execution.context import preparing
 from vbi.fatigue.counting import count_passages
-from vbi.io.display import q
-from vbi.io.result import Fact
 from vbi.io.schema.fleet import MAX_SAMPLE, FleetTable
+from vbi.results.display import q
+from vbi.results.result import Fact
 from vbi.road.surface import Road
-from vbi.studies.common.road import unmet_bumps
 from vbi.studies.common.traffic import Site, without_cars
 from vbi.traffic.events import Events
 from vbi.traffic.loading import LaneLines

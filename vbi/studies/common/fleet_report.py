@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 import tomli_w
 
+from vbi.descriptions.road import road_facts
+from vbi.descriptions.solver import SOLVER_METHOD, lift_off_warnings, solver_facts, solver_summary
 from vbi.dynamics.passages import Reducer
 from vbi.execution.context import Context
-from vbi.io.charts import Axis, Chart, Line, Mark, Panels, Rule
-from vbi.io.display import q
-from vbi.io.result import Array, Block, Column, Fact, Section, Table
 from vbi.io.schema.vehicle import vehicle_table
+from vbi.results.charts import Axis, Chart, Line, Mark, Panels, Rule
+from vbi.results.display import q
+from vbi.results.result import Array, Block, Column, Fact, Section, Table
 from vbi.structure.bridge import SI_UNITS
 from vbi.studies.common.fleet import Fleet, FleetRun, solve_fleet
-from vbi.studies.common.road import road_facts
 from vbi.studies.common.site_factors import SiteFactors, site_factors
-from vbi.studies.common.solver import SOLVER_METHOD, lift_off_warnings, solver_facts, solver_summary
 
 FLEET_METHOD = (
     "Each record becomes a rigid truck, or a tractor with hinged trailers, that carries exactly its axle loads at its "

@@ -7,28 +7,21 @@ from typing import Literal
 from pydantic import Field
 
 from vbi.codes.nbr_7188 import vertical_impact_coefficient
+from vbi.descriptions.bridge import bridge_assumptions, bridge_facts, describe_output, distribution_facts
 from vbi.errors import InputError, under_key
 from vbi.execution.context import Context
-from vbi.io.display import q
-from vbi.io.result import Fact
 from vbi.io.schema.base import Moment, StudyCase, Years
-from vbi.io.schema.bridge import BridgeTable
+from vbi.io.schema.bridge import BridgeTable, build_bridge
 from vbi.io.schema.concrete import ConcreteSection, Extremes, PermanentEffects, Scatter
 from vbi.io.schema.loads import DesignLoad, DistributionKey
-from vbi.io.schema.outputs import OutputList
+from vbi.io.schema.outputs import OutputList, build_outputs
 from vbi.io.schema.tails import TailShare
 from vbi.io.schema.traffic import TrafficTable
+from vbi.results.display import q
+from vbi.results.result import Fact
 from vbi.structure.beam import Beam
 from vbi.structure.bridge import Bridge, Output
 from vbi.structure.deck import GirderBridge
-from vbi.studies.common.bridge import (
-    bridge_assumptions,
-    bridge_facts,
-    build_bridge,
-    build_outputs,
-    describe_output,
-    distribution_facts,
-)
 from vbi.studies.common.concrete import Member
 from vbi.studies.common.tails import check_records, event_peaks, extrapolate_records, largest_together, tails_by_class
 from vbi.studies.common.traffic import Site, prepare_site, write_traffic

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from vbi.arrays import Ints
+from vbi.batches import preparing
 from vbi.errors import InputError
-from vbi.execution.context import preparing
 from vbi.io.schema.traffic import MOST_RECORDS, LimitsTable, TrafficTable
 from vbi.io.wim.batch import RecordBatch
 from vbi.io.wim.source import ROWS, RecordFile

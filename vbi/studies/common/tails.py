@@ -8,14 +8,14 @@ from numpy.typing import ArrayLike
 
 from vbi.arrays import Floats, Ints
 from vbi.batches import BatchMap
+from vbi.descriptions.reliability import paper_dots
 from vbi.errors import InputError
 from vbi.growth import years_of_traffic
-from vbi.io.charts import Axis, Chart, Line, Mark
 from vbi.io.schema.mix import refuse_repeats
 from vbi.io.schema.tails import ClassLine
 from vbi.reliability.goodness import normal_scores
+from vbi.results.charts import Axis, Chart, Line, Mark
 from vbi.studies.common.intake import DAYS_A_YEAR, Intake
-from vbi.studies.common.reliability import paper_dots
 from vbi.studies.common.traffic import Site, load_effects
 from vbi.traffic.extrapolation import FEWEST_RECORDS, TailLine, fit_tail, largest_of_all, score_for
 from vbi.traffic.far_tail import Extrapolation, extrapolate

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from vbi.arrays import Floats
-from vbi.batches import BatchMap, in_turn
+from vbi.batches import BatchMap, in_turn, preparing
 from vbi.codes.impact import allowance
 from vbi.errors import InputError, under_key
-from vbi.execution.context import Context, preparing
+from vbi.execution.context import Context
 from vbi.io.schema.traffic import TrafficTable
 from vbi.io.wim.source import ROWS
 from vbi.io.wim.writing import Labels, write_records

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from vbi.io.display import q
-from vbi.io.result import Fact
+from vbi.descriptions.bridge import distribution_facts
 from vbi.io.wim.writing import timestamps
-from vbi.studies.common.bridge import distribution_facts
+from vbi.results.display import q
+from vbi.results.result import Fact
 from vbi.studies.common.intake import Intake
 from vbi.studies.common.traffic import Site
 from vbi.traffic.census import Presence

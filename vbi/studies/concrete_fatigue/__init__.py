@@ -4,7 +4,7 @@ After Carneiro, Portela, Bittencourt and Beck (2021).
 """
 
 from vbi.execution.context import Context
-from vbi.io.result import Result
+from vbi.results.result import Result
 from vbi.studies.concrete_fatigue.assessment import assess_steel
 from vbi.studies.concrete_fatigue.case import Case, Plan, describe, prepare
 from vbi.studies.concrete_fatigue.damage import DamageModel

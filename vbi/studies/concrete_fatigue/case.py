@@ -7,11 +7,11 @@ from pydantic import Field
 
 from vbi.concrete.girder import SIZES
 from vbi.errors import InputError
-from vbi.io.result import Fact
 from vbi.io.schema.base import Force, Moment, Number, Schema
 from vbi.io.schema.concrete import Extremes, Scatter
 from vbi.io.schema.fatigue import Fatigue
 from vbi.reliability.joint import Joint
+from vbi.results.result import Fact
 from vbi.studies.common.concrete_report import section_facts
 from vbi.studies.common.concrete_scatter import Factor, choose_factors, joint
 from vbi.studies.common.girder_case import GirderCase, Situation, situate

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from vbi.descriptions.reliability import paper_dots
 from vbi.growth import years_of_traffic
-from vbi.io.charts import Axis, Chart, Line, Mark, Panels, Rule
 from vbi.reliability.goodness import normal_scores
-from vbi.studies.common.reliability import paper_dots
+from vbi.results.charts import Axis, Chart, Line, Mark, Panels, Rule
 from vbi.studies.concrete_fatigue.assessment import Steel
 from vbi.studies.concrete_fatigue.case import Plan, StressMethod
 from vbi.studies.concrete_fatigue.damage import DamageModel

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from vbi.descriptions.fatigue import curve_facts, scatter_facts
+from vbi.descriptions.reliability import assessment_summary, finite
 from vbi.growth import years_to_pass
-from vbi.io.display import q
-from vbi.io.result import Array, Cell, Column, Fact, Result, Section, Table
+from vbi.results.display import q
+from vbi.results.result import Array, Cell, Column, Fact, Result, Section, Table
 from vbi.studies.common.concrete import bend_warnings, past_elastic
 from vbi.studies.common.concrete_report import section_chart, section_facts, section_summary, section_table, verdict
 from vbi.studies.common.concrete_scatter import factors_table
-from vbi.studies.common.fatigue import curve_facts, scatter_facts
-from vbi.studies.common.reliability import assessment_summary, finite
 from vbi.studies.common.traffic_facts import traffic_summary
 from vbi.studies.concrete_fatigue.assessment import Reliability, Steel
 from vbi.studies.concrete_fatigue.case import Plan

@@ -6,28 +6,28 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
+from vbi.descriptions import bridge as bridges
+from vbi.descriptions.road import road_facts, road_summary, set_aside_second_track, unmet_bumps
+from vbi.descriptions.solver import SOLVER_METHOD, solver_facts, solver_summary
+from vbi.descriptions.vehicle import vehicle_assumptions, vehicle_facts, vehicle_summary
 from vbi.dynamics.crossing import Crossing, CrossingPlan, Ride, plan_crossing, solve_crossing
 from vbi.dynamics.settings import SHORT_APPROACH
 from vbi.dynamics.trips import Trip
 from vbi.errors import under_key
 from vbi.execution.context import Context
-from vbi.io.display import q
 from vbi.io.meshes.write import write_time_series
-from vbi.io.result import Array, Fact, Result
 from vbi.io.schema.base import StudyCase
-from vbi.io.schema.bridge import BridgeTable
-from vbi.io.schema.outputs import OutputList
+from vbi.io.schema.bridge import BridgeTable, build_bridge
+from vbi.io.schema.outputs import OutputList, build_outputs
 from vbi.io.schema.road import RoadTable
 from vbi.io.schema.solver import SolverTable
 from vbi.io.schema.trips import Animation, TripTable
+from vbi.results.display import q
+from vbi.results.result import Array, Fact, Result
 from vbi.road.surface import Road
 from vbi.structure.beam import Beam
 from vbi.structure.bridge import SI_UNITS, Bridge, Output
 from vbi.structure.governing import ranked
-from vbi.studies.common import bridge as bridges
-from vbi.studies.common.road import road_facts, road_summary, set_aside_second_track, unmet_bumps
-from vbi.studies.common.solver import SOLVER_METHOD, solver_facts, solver_summary
-from vbi.studies.common.vehicle import vehicle_assumptions, vehicle_facts, vehicle_summary
 from vbi.studies.crossing.evidence import accelerations, sections
 
 APPROACH = 100.0
@@ -53,8 +53,8 @@ class Plan:
 
 
 def prepare(case: Case) -> Plan:
-    bridge = bridges.build_bridge(case.bridge)
-    outputs = bridges.build_outputs(bridge, case.outputs)
+    bridge = build_bridge(case.bridge)
+    outputs = build_outputs(bridge, case.outputs)
     with under_key("road"):
         road = case.road.build()
     trips = {}

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from vbi.arrays import Floats
+from vbi.descriptions.bridge import SHOWN_UNITS, describe_output
+from vbi.descriptions.bridge_charts import cross_section_charts, mode_charts
 from vbi.dynamics.crossing import Crossing, CrossingPlan, Ride
 from vbi.dynamics.spectra import amplitude_spectrum
 from vbi.dynamics.trips import Trip
-from vbi.io.charts import Axis, Chart, Line, Mark, Panels, Rule, Shade, thinned
-from vbi.io.display import q
-from vbi.io.result import Block, Cell, Column, Section, Table
+from vbi.results.charts import Axis, Chart, Line, Mark, Panels, Rule, Shade, thinned
+from vbi.results.display import q
+from vbi.results.result import Block, Cell, Column, Section, Table
 from vbi.structure.bridge import Bridge, Effect
-from vbi.studies.common.bridge import SHOWN_UNITS, describe_output
-from vbi.studies.common.bridge_charts import cross_section_charts, mode_charts
 
 _MOST_PANELS = 8
 _BODY_BAND = 25.0  # Hz, past the wheel hop

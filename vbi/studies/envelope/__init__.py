@@ -3,18 +3,12 @@
 from typing import Any
 
 from vbi.codes.combinations import Combination
+from vbi.descriptions.bridge import bridge_assumptions, bridge_facts, bridge_method, distribution_facts, girder_summary
 from vbi.execution.context import Context
-from vbi.io.display import q
-from vbi.io.result import Array, Fact, Result
+from vbi.results.display import q
+from vbi.results.result import Array, Fact, Result
 from vbi.structure.bridge import SI_UNITS
 from vbi.structure.deck import GirderBridge
-from vbi.studies.common.bridge import (
-    bridge_assumptions,
-    bridge_facts,
-    bridge_method,
-    distribution_facts,
-    girder_summary,
-)
 from vbi.studies.envelope.effects import Along, AtOutput, Loaded, along_girders, at_output, by_rank
 from vbi.studies.envelope.evidence import sections
 from vbi.studies.envelope.headline import answer, headline

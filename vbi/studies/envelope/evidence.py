@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from vbi.io.charts import Axis, Chart, Line, Mark, Panels, Rule, Surface
-from vbi.io.display import q
-from vbi.io.result import Block, Cell, Column, Section, Table
+from vbi.descriptions.bridge import SHOWN_UNITS, describe_output, girder_summary
+from vbi.results.charts import Axis, Chart, Line, Mark, Panels, Rule, Surface
+from vbi.results.display import q
+from vbi.results.result import Block, Cell, Column, Section, Table
 from vbi.structure.bridge import Bridge, Effect
 from vbi.structure.deck import GirderBridge
-from vbi.studies.common.bridge import SHOWN_UNITS, describe_output, girder_summary
 from vbi.studies.envelope.effects import WHEEL, Along, AtOutput, by_rank
 from vbi.studies.envelope.plan import Plan
 from vbi.traffic.design_effects import Placement

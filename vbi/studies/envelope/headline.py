@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from vbi.io.display import q
-from vbi.io.result import Fact
+from vbi.descriptions.bridge import SHOWN_UNITS, describe_output, distribution_facts, girder_facts
+from vbi.results.display import q
+from vbi.results.result import Fact
 from vbi.structure.deck import GirderBridge
 from vbi.structure.governing import ranked
-from vbi.studies.common.bridge import SHOWN_UNITS, describe_output, distribution_facts, girder_facts
 from vbi.studies.envelope.effects import WHEEL, Along, AtOutput, larger
 from vbi.studies.envelope.plan import Plan
 from vbi.traffic.surfaces import InfluenceSurface

@@ -9,15 +9,14 @@ from pydantic import Field
 from vbi.codes.combinations import COMBINATIONS, Combination
 from vbi.errors import InputError, under_key
 from vbi.io.schema.base import AreaLoad, Schema, StudyCase
-from vbi.io.schema.bridge import BridgeTable
+from vbi.io.schema.bridge import BridgeTable, build_bridge
 from vbi.io.schema.loads import DesignLoad, DistributionKey
-from vbi.io.schema.outputs import OutputList
+from vbi.io.schema.outputs import OutputList, build_outputs
 from vbi.structure.basis import mesh_lines
 from vbi.structure.beam import Beam
 from vbi.structure.bridge import Bridge, Output
 from vbi.structure.deck import GirderBridge
 from vbi.structure.lines import merge_breaks
-from vbi.studies.common.bridge import build_bridge, build_outputs
 from vbi.traffic.dead_load import has_dead_load
 from vbi.traffic.design_effects import loaded_roadway
 from vbi.traffic.load_models import LoadModel

@@ -7,17 +7,17 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from vbi.arrays import Floats, Ints
+from vbi.descriptions.bridge import bridge_assumptions, bridge_facts
 from vbi.errors import InputError, under_key
 from vbi.execution.context import Context
-from vbi.io.result import Fact, Result
 from vbi.io.schema.base import Ratio, StudyCase
-from vbi.io.schema.bridge import BridgeTable
+from vbi.io.schema.bridge import BridgeTable, build_bridge
 from vbi.io.schema.loads import DistributionKey
-from vbi.io.schema.outputs import OutputList
+from vbi.io.schema.outputs import OutputList, build_outputs
 from vbi.io.schema.tails import MAX_CLASSES, ClassLine, Periods, TailShare
 from vbi.io.schema.traffic import Days, TrafficTable
 from vbi.io.wim.source import ROWS
-from vbi.studies.common.bridge import bridge_assumptions, bridge_facts, build_bridge, build_outputs
+from vbi.results.result import Fact, Result
 from vbi.studies.common.intake import Intake, take_in
 from vbi.studies.common.tails import Tail, check_records, event_peaks, extrapolate_records, given_tails, tails_by_class
 from vbi.studies.common.traffic import ON_A_BEAM, Site, prepare_site, write_traffic

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vbi.arrays import Floats
-from vbi.io.charts import Axis, Chart, Line, Mark
-from vbi.io.display import q
-from vbi.io.result import Array, Block, Cell, Column, Fact, Result, Section, Table
+from vbi.descriptions.bridge import SHOWN_UNITS, describe_output
+from vbi.descriptions.reliability import paper_dots
+from vbi.results.charts import Axis, Chart, Line, Mark
+from vbi.results.display import q
+from vbi.results.result import Array, Block, Cell, Column, Fact, Result, Section, Table
 from vbi.structure.bridge import SI_UNITS, Output
 from vbi.structure.governing import ranked
-from vbi.studies.common.bridge import SHOWN_UNITS, describe_output
 from vbi.studies.common.intake import DAYS_A_YEAR
-from vbi.studies.common.reliability import paper_dots
 from vbi.studies.common.tails import Tail, paper_chart, period_name
 from vbi.studies.extreme_traffic.extremes import Blocks, Extreme
 from vbi.traffic.extrapolation import score_for

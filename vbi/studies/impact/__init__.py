@@ -2,16 +2,16 @@
 
 from dataclasses import replace
 
+from vbi.descriptions.bridge import bridge_assumptions, bridge_facts, bridge_method, bridge_summary
+from vbi.descriptions.fatigue import curve_facts
+from vbi.descriptions.road import road_facts, road_iri, surface_facts, unmet_bumps
+from vbi.descriptions.solver import SOLVER_METHOD, lift_off_warnings, solver_facts, solver_summary
+from vbi.descriptions.vehicle import vehicle_assumptions, vehicle_facts, vehicle_summary
 from vbi.dynamics.ensemble import run_ensemble
 from vbi.dynamics.passages import Passages
 from vbi.execution.context import Context
-from vbi.io.display import q
-from vbi.io.result import Array, Fact, Result
-from vbi.studies.common.bridge import bridge_assumptions, bridge_facts, bridge_method, bridge_summary
-from vbi.studies.common.fatigue import curve_facts
-from vbi.studies.common.road import road_facts, road_iri, surface_facts, unmet_bumps
-from vbi.studies.common.solver import SOLVER_METHOD, lift_off_warnings, solver_facts, solver_summary
-from vbi.studies.common.vehicle import vehicle_assumptions, vehicle_facts, vehicle_summary
+from vbi.results.display import q
+from vbi.results.result import Array, Fact, Result
 from vbi.studies.impact import evidence, verdict
 from vbi.studies.impact.factors import CycleDamage, Finding, RoughnessCurve, StaticDamage, factors_of
 from vbi.studies.impact.plan import Case, Plan, prepare

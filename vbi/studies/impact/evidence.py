@@ -3,11 +3,11 @@
 import numpy as np
 
 from vbi.codes.impact import PROVISIONS
-from vbi.io.charts import Axis, Chart, Line, Mark, Rule
-from vbi.io.display import q
-from vbi.io.result import Cell, Column, Section, Table
-from vbi.studies.common.bridge import SHOWN_UNITS
-from vbi.studies.common.bridge_charts import cross_section_charts
+from vbi.descriptions.bridge import SHOWN_UNITS
+from vbi.descriptions.bridge_charts import cross_section_charts
+from vbi.results.charts import Axis, Chart, Line, Mark, Rule
+from vbi.results.display import q
+from vbi.results.result import Cell, Column, Section, Table
 from vbi.studies.impact.factors import Finding, Measure, Statistic, measure_of
 from vbi.studies.impact.plan import Plan
 from vbi.studies.impact.statistics import Interval, Spread

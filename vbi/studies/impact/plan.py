@@ -9,6 +9,8 @@ import numpy as np
 from pydantic import Field
 
 from vbi.codes.impact import PROVISIONS, Allowance, allowances
+from vbi.descriptions.road import set_aside_second_track
+from vbi.descriptions.vehicle import on_springs
 from vbi.dynamics.ensemble import EnsemblePlan, plan_ensemble
 from vbi.dynamics.settings import SHORT_APPROACH
 from vbi.dynamics.static import StaticPassage
@@ -17,14 +19,14 @@ from vbi.fatigue.curves import SNCurve, power_law
 from vbi.fatigue.damage import miner_sum
 from vbi.fatigue.detail import Detail
 from vbi.fatigue.rainflow import Cycles
-from vbi.io.display import q
 from vbi.io.schema.base import StudyCase
-from vbi.io.schema.bridge import BridgeTable
+from vbi.io.schema.bridge import BridgeTable, build_bridge
 from vbi.io.schema.fatigue import Fatigue
-from vbi.io.schema.outputs import OutputList
+from vbi.io.schema.outputs import OutputList, build_outputs
 from vbi.io.schema.road import RoadChoice, RoadTable, build_roads
 from vbi.io.schema.solver import EnsembleTable, SolverTable
 from vbi.io.schema.vehicle import VehicleModel
+from vbi.results.display import q
 from vbi.road.spectrum import CLASS_LEVELS
 from vbi.road.surface import Road
 from vbi.structure.beam import Beam
@@ -32,9 +34,6 @@ from vbi.structure.bridge import Bridge, Output
 from vbi.structure.deck import GirderBridge
 from vbi.structure.governing import governing as governing_output
 from vbi.studies.common.allowances import setting_for
-from vbi.studies.common.bridge import build_bridge, build_outputs
-from vbi.studies.common.road import set_aside_second_track
-from vbi.studies.common.vehicle import on_springs
 from vbi.vehicles.vehicle import Vehicle
 
 MAX_ROADS = 50

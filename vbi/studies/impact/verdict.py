@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from vbi.codes.impact import Allowance
-from vbi.io.display import q
+from vbi.results.display import q
 from vbi.studies.impact.factors import Finding, Statistic, measure_of
 from vbi.studies.impact.plan import Plan
 from vbi.studies.impact.statistics import Spread

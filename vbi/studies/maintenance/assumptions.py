@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from vbi.io.result import Fact
-from vbi.studies.common.fatigue import curve_facts, scatter_facts
-from vbi.studies.common.road import surface_facts
+from vbi.descriptions.fatigue import curve_facts, scatter_facts
+from vbi.descriptions.road import surface_facts
+from vbi.results.result import Fact
 from vbi.studies.maintenance.question import Question
 from vbi.studies.maintenance.watches import Watch
 

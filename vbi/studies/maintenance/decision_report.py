@@ -8,12 +8,12 @@ import numpy as np
 from scipy.special import ndtr
 
 from vbi.arrays import Floats
-from vbi.io.charts import Axis, Chart, Line, Mark, Note, Rule, Shade
-from vbi.io.result import Array, Block, Cell, Column, Section, Table
+from vbi.descriptions.reliability import assessment_table, finite, variables_table
 from vbi.renewal.decision import horizon
+from vbi.results.charts import Axis, Chart, Line, Mark, Note, Rule, Shade
+from vbi.results.result import Array, Block, Cell, Column, Section, Table
 from vbi.road.iri import iri_of_level
 from vbi.road.spectrum import DENG_CLASS_ENDS, DENG_CLASSES
-from vbi.studies.common.reliability import assessment_table, finite, variables_table
 from vbi.studies.maintenance.economy import SWING, Economy
 from vbi.studies.maintenance.findings import Findings, Outcome
 from vbi.studies.maintenance.summary import class_trucks, safe_years

@@ -7,13 +7,13 @@ from typing import Any, Protocol
 import numpy as np
 
 from vbi.arrays import Floats
+from vbi.descriptions.fatigue import measure_unit
 from vbi.errors import InputError, under_key
 from vbi.execution.context import Context
-from vbi.io.charts import Axis, Chart, Line, Rule
-from vbi.io.result import Array, Column, Fact, Section, Table
+from vbi.results.charts import Axis, Chart, Line, Rule
+from vbi.results.result import Array, Column, Fact, Section, Table
 from vbi.road.spectrum import CLASS_LEVELS, DENG_CLASSES
 from vbi.road.surface import Road
-from vbi.studies.common.fatigue import measure_unit
 from vbi.studies.maintenance.case import Case
 from vbi.studies.maintenance.estimates import Estimate, ratio
 from vbi.studies.maintenance.question import Question

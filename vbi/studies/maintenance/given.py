@@ -8,11 +8,11 @@ from vbi.arrays import Floats
 from vbi.errors import InputError
 from vbi.execution.context import Context
 from vbi.fatigue.detail import Detail
-from vbi.io.result import Column, Fact, Section, Table
 from vbi.io.schema.fatigue import Fatigue, OwnCurve
 from vbi.io.tables import open_table
 from vbi.renewal.accrual import PassageDamage
 from vbi.renewal.service import CLASSES, DAYS_PER_YEAR
+from vbi.results.result import Column, Fact, Section, Table
 from vbi.road.spectrum import DENG_CLASSES
 from vbi.studies.maintenance.case import Case
 from vbi.studies.maintenance.estimates import Estimate

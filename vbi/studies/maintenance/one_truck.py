@@ -5,21 +5,21 @@ from collections.abc import Sequence
 import numpy as np
 
 from vbi.arrays import Floats, Ints
+from vbi.descriptions.bridge import SHOWN_UNITS, write_mesh
+from vbi.descriptions.road import set_aside_second_track, unmet_bumps
+from vbi.descriptions.vehicle import on_springs, vehicle_assumptions, vehicle_facts, vehicle_summary
 from vbi.dynamics.ensemble import plan_ensemble, run_ensemble, sample_crossing
 from vbi.dynamics.passages import Passages
 from vbi.errors import InputError, under_key
 from vbi.execution.context import Context
-from vbi.io.charts import Axis, Chart, Line, Mark, Rule
-from vbi.io.display import q
-from vbi.io.result import Array, Block, Column, Fact, Section, Table
 from vbi.reliability.distributions import Lognormal, Normal
 from vbi.reliability.goodness import Verdict, chi_square
 from vbi.renewal.service import CLASSES, DAYS_PER_YEAR
+from vbi.results.charts import Axis, Chart, Line, Mark, Rule
+from vbi.results.display import q
+from vbi.results.result import Array, Block, Column, Fact, Section, Table
 from vbi.road.spectrum import DENG_CLASSES
 from vbi.structure.bridge import Bridge, Output
-from vbi.studies.common.bridge import SHOWN_UNITS, write_mesh
-from vbi.studies.common.road import set_aside_second_track, unmet_bumps
-from vbi.studies.common.vehicle import on_springs, vehicle_assumptions, vehicle_facts, vehicle_summary
 from vbi.studies.maintenance.case import Case
 from vbi.studies.maintenance.estimates import Estimate, from_one_truck
 from vbi.studies.maintenance.evidence import (

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 
 from vbi.arrays import Floats
+from vbi.descriptions.bridge import bridge_assumptions, bridge_method, bridge_summary
+from vbi.descriptions.bridge_charts import cross_section_charts, mode_charts
+from vbi.descriptions.solver import SOLVER_METHOD, lift_off_warnings, solver_facts, solver_summary
 from vbi.dynamics.planning import Plan
-from vbi.io.result import Section
+from vbi.results.result import Section
 from vbi.road.spectrum import DENG_CLASSES
 from vbi.structure.bridge import Bridge
-from vbi.studies.common.bridge import bridge_assumptions, bridge_method, bridge_summary
-from vbi.studies.common.bridge_charts import cross_section_charts, mode_charts
-from vbi.studies.common.solver import SOLVER_METHOD, lift_off_warnings, solver_facts, solver_summary
 from vbi.studies.maintenance.evidence import Cycling, Part
 
 _COUNTING = (

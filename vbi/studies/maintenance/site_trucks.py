@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from vbi.descriptions.bridge import write_mesh
 from vbi.errors import InputError
 from vbi.execution.context import Context
-from vbi.io.result import Array, Block, Column, Fact, Section, Table
 from vbi.renewal.service import CLASSES
+from vbi.results.result import Array, Block, Column, Fact, Section, Table
 from vbi.road.deterioration import equivalent_axles
 from vbi.road.spectrum import DENG_CLASSES
 from vbi.structure.bridge import Bridge, Output
-from vbi.studies.common.bridge import write_mesh
 from vbi.studies.common.fleet import FleetRun, prepare_fleet, solve_fleet
 from vbi.studies.common.fleet_report import write_vehicles
 from vbi.studies.common.traffic import Site, prepare_site, write_traffic

@@ -6,14 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from vbi.descriptions.bridge import bridge_facts
+from vbi.descriptions.reliability import finite
 from vbi.errors import InputError
 from vbi.execution.context import Context
-from vbi.io.display import q
-from vbi.io.result import Fact, Result, Section
+from vbi.io.schema.bridge import build_bridge
+from vbi.io.schema.outputs import build_outputs
+from vbi.results.display import q
+from vbi.results.result import Fact, Result, Section
 from vbi.structure.bridge import Bridge, Output
 from vbi.studies.common.aashto_fatigue import AashtoChecks, aashto_checks, aashto_table
-from vbi.studies.common.bridge import bridge_facts, build_bridge, build_outputs
-from vbi.studies.common.reliability import finite
 from vbi.studies.maintenance import decision_report, verdict
 from vbi.studies.maintenance.assumptions import decision_facts, method, service_facts
 from vbi.studies.maintenance.case import Case

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from vbi.descriptions.reliability import assessment_summary, finite
 from vbi.renewal.costs import PARTS, Choice
 from vbi.renewal.decision import Interval, rides_well
 from vbi.road.iri import iri_of_level
 from vbi.road.spectrum import DENG_CLASS_ENDS, DENG_CLASSES
-from vbi.studies.common.reliability import assessment_summary, finite
 from vbi.studies.maintenance.economy import Economy
 from vbi.studies.maintenance.findings import Findings, Outcome
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from vbi.io.display import q, rounded
-from vbi.io.result import Fact
+from vbi.descriptions.reliability import finite
 from vbi.renewal.decision import Interval, horizon, rides_well
+from vbi.results.display import q, rounded
+from vbi.results.result import Fact
 from vbi.road.spectrum import DENG_CLASS_ENDS
-from vbi.studies.common.reliability import finite
 from vbi.studies.maintenance.economy import Economy
 from vbi.studies.maintenance.findings import Findings, Outcome
 from vbi.studies.maintenance.summary import (

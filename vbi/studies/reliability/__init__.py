@@ -6,15 +6,15 @@ import numpy as np
 
 from vbi.errors import InputError, under_key
 from vbi.execution.context import Context
-from vbi.io.result import Fact, Result
-from vbi.io.units import read_unit
 from vbi.reliability.assessment import assess
 from vbi.reliability.distributions import Constant
 from vbi.reliability.formula import Formula, check_name
 from vbi.reliability.joint import Joint
+from vbi.results.result import Fact, Result
 from vbi.studies.reliability.case import Case
 from vbi.studies.reliability.findings import with_assessment
 from vbi.studies.reliability.fits import FittedData, fit_data, fits_result
+from vbi.units import read_unit
 
 __all__ = ["Case", "describe", "prepare", "run"]
 

@@ -9,8 +9,8 @@ from vbi.errors import InputError
 from vbi.io.schema.base import InputFile, Number, Schema, StudyCase
 from vbi.io.schema.tables import TableOptions
 from vbi.io.schema.variables import Family, Method, RandomVariable
-from vbi.io.units import read_quantity, read_unit
 from vbi.reliability.fitting import USUAL_FAMILIES, FitMethod
+from vbi.units import read_quantity, read_unit
 
 _LEADING_NUMBER = re.compile(r"[\s\d.,_'’+−-]*(?:[eE][-+]?\d+)?")
 _DIMENSIONED = ("mean", "std", "location", "scale", "lower", "upper")

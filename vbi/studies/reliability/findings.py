@@ -4,11 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from vbi.io.display import q
-from vbi.io.result import Array, Block, Column, Fact, Result, Section, Table
-from vbi.reliability.assessment import Assessment
-from vbi.reliability.first_order import FormResult
-from vbi.studies.common.reliability import (
+from vbi.descriptions.reliability import (
     SAMPLING_NAMES,
     assessment_summary,
     assessment_table,
@@ -16,6 +12,10 @@ from vbi.studies.common.reliability import (
     importance_chart,
     variables_table,
 )
+from vbi.reliability.assessment import Assessment
+from vbi.reliability.first_order import FormResult
+from vbi.results.display import q
+from vbi.results.result import Array, Block, Column, Fact, Result, Section, Table
 from vbi.studies.reliability.case import Case
 
 _MOST_COLUMNS = 8

@@ -8,16 +8,16 @@ import numpy as np
 
 from vbi.arrays import Floats
 from vbi.checks import suggestion
+from vbi.descriptions.reliability import distribution_summary, finite, probability_chart
 from vbi.errors import InputError, under_key
-from vbi.io.display import q
-from vbi.io.result import Array, Column, Fact, Result, Section, Table
 from vbi.io.tables import open_table
-from vbi.io.units import read_unit
 from vbi.reliability.distributions import Distribution
 from vbi.reliability.fitting import Fit, rank_fits
 from vbi.reliability.goodness import Verdict, anderson_darling, chi_square, kolmogorov_smirnov
-from vbi.studies.common.reliability import distribution_summary, finite, probability_chart
+from vbi.results.display import q
+from vbi.results.result import Array, Column, Fact, Result, Section, Table
 from vbi.studies.reliability.case import Data, shown_unit
+from vbi.units import read_unit
 
 MAX_VALUES = 10_000_000
 _SIGNIFICANCE = 0.05

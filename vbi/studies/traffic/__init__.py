@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from vbi.descriptions.bridge import SHOWN_UNITS, bridge_assumptions, bridge_facts, bridge_method
+from vbi.descriptions.fatigue import curve_facts
 from vbi.execution.context import Context
-from vbi.io.display import q
-from vbi.io.result import Array, Fact, Result
+from vbi.results.display import q
+from vbi.results.result import Array, Fact, Result
 from vbi.structure.bridge import SI_UNITS
 from vbi.structure.governing import ranked
-from vbi.studies.common.bridge import SHOWN_UNITS, bridge_assumptions, bridge_facts, bridge_method
-from vbi.studies.common.fatigue import curve_facts
 from vbi.studies.common.fleet_report import SiteDynamics, site_dynamics
 from vbi.studies.common.traffic import Site, write_traffic
 from vbi.studies.common.traffic_facts import traffic_assumptions, traffic_facts, traffic_summary, traffic_warnings
@@ -153,7 +153,7 @@ def _assumptions(plan: Plan, findings: list[Finding]) -> list[Fact]:
     facts = [*bridge_assumptions(plan.site.bridge), *traffic_assumptions(plan.site)]
     facts.append(Fact("Length of a block", plan.case.block, "days"))
     if any(finding.aashto for finding in findings):
-        facts.append(Fact("Design life in AASHTO's checks", plan.case.design_life, "years"))
+        facts.append(Fact("Design life in AASHTO's checks", plan.case.target.life or 75.0, "years"))
     if load := plan.design_load:
         facts.append(Fact("Design load", load.name + (f", times {load.factor:g}" if load.factor != 1 else "")))
         facts.append(Fact("Dynamic factor on its axles", load.axle_allowance))

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from vbi.io.charts import Axis, Bars, Chart, Panels
-from vbi.io.display import q
-from vbi.io.result import Block, Column, Section, Table
+from vbi.results.charts import Axis, Bars, Chart, Panels
+from vbi.results.display import q
+from vbi.results.result import Block, Column, Section, Table
 from vbi.studies.common.intake import Intake
 from vbi.traffic.census import WEIGHT_BIN
 from vbi.traffic.filters import FILTERS

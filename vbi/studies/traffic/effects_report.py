@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from vbi.io.charts import Axis, Bars, Chart, Line, Mark, Panels, Rule
-from vbi.io.display import q
-from vbi.io.result import Block, Column, Section, Table
+from vbi.descriptions.bridge import SHOWN_UNITS, describe_output
 from vbi.io.wim.writing import timestamps
+from vbi.results.charts import Axis, Bars, Chart, Line, Mark, Panels, Rule
+from vbi.results.display import q
+from vbi.results.result import Block, Column, Section, Table
 from vbi.studies.common.aashto_fatigue import aashto_table
-from vbi.studies.common.bridge import SHOWN_UNITS, describe_output
 from vbi.studies.common.traffic import Site
 from vbi.studies.traffic.findings import SIGNS, Finding
 from vbi.traffic.records import DAY, lane_name

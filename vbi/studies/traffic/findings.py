@@ -95,7 +95,9 @@ def _aashto(plan: Plan, output: int) -> AashtoChecks | None:
     if not (detail and site.adtt and site.census.trucks):
         return None
     in_lane = max(site.census.lane_trucks.values()) * site.per_year
-    return aashto_checks(site.surfaces[output], detail, in_lane * years_of_traffic(plan.case.design_life, site.growth))
+    return aashto_checks(
+        site.surfaces[output], detail, in_lane * years_of_traffic(plan.case.target.life or 75.0, site.growth)
+    )
 
 
 def _extreme(site: Site, output: int, event: Events, sign: float) -> Extreme:

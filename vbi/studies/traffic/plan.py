@@ -5,22 +5,22 @@ from dataclasses import dataclass
 from pydantic import Field
 
 from vbi.arrays import Floats
+from vbi.descriptions.road import set_aside_second_track
 from vbi.errors import InputError, under_key
 from vbi.fatigue.curves import SNCurve, power_law
 from vbi.fatigue.detail import Detail
-from vbi.io.schema.base import StudyCase, Years
-from vbi.io.schema.bridge import BridgeTable
+from vbi.io.schema.base import StudyCase
+from vbi.io.schema.bridge import BridgeTable, build_bridge
 from vbi.io.schema.fatigue import Fatigue
 from vbi.io.schema.fleet import FleetTable
 from vbi.io.schema.loads import DesignLoad, DistributionKey
-from vbi.io.schema.outputs import OutputList
+from vbi.io.schema.outputs import OutputList, build_outputs
 from vbi.io.schema.road import RoadTable
 from vbi.io.schema.solver import SolverTable
+from vbi.io.schema.target import TargetTable
 from vbi.io.schema.traffic import Days, TrafficTable
 from vbi.structure.bridge import Bridge
-from vbi.studies.common.bridge import build_bridge, build_outputs
 from vbi.studies.common.fleet import Fleet, prepare_fleet
-from vbi.studies.common.road import set_aside_second_track
 from vbi.studies.common.traffic import ON_A_BEAM, Site, prepare_site
 from vbi.traffic.design_effects import DesignEffect, design_effect
 from vbi.traffic.load_models import LoadModel
@@ -39,7 +39,9 @@ class Case(StudyCase):
         description="A design load to set the traffic against. Unless it says otherwise, it has its dynamic allowance "
         "just when the traffic has one.",
     )
-    design_life: Years = Field(75.0, gt=0, le=500, description="The years of traffic in AASHTO's Fatigue II check.")
+    target: TargetTable = Field(
+        default_factory=TargetTable, description="Its `life` is that of AASHTO's Fatigue II check: 75 years by default."
+    )
     block: Days = Field(1.0, ge=0.01, le=36_500, description="The length of the blocks whose maxima are reported.")
     extremes: int = Field(
         5, ge=1, le=1000, description="How many of the worst events to list for each output and sign."

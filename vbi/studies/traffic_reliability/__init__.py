@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from vbi.descriptions.bridge import bridge_assumptions, bridge_facts, describe_output, distribution_facts
+from vbi.descriptions.reliability import distribution_summary
 from vbi.execution.context import Context
-from vbi.io.result import Array, Fact, Result
-from vbi.studies.common.bridge import bridge_assumptions, bridge_facts, describe_output, distribution_facts
-from vbi.studies.common.reliability import distribution_summary
+from vbi.results.result import Array, Fact, Result
 from vbi.studies.common.tails import period_name
 from vbi.studies.common.traffic import write_traffic
 from vbi.studies.common.traffic_facts import traffic_assumptions, traffic_facts, traffic_warnings

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from vbi.io.charts import Axis, Bars, Chart, Line, Mark, Panels, Rule
-from vbi.io.result import Block, Cell, Column, Section, Table
 from vbi.reliability.distributions import Gamma
+from vbi.results.charts import Axis, Bars, Chart, Line, Mark, Panels, Rule
+from vbi.results.result import Block, Cell, Column, Section, Table
 from vbi.studies.common.intake import DAYS_A_YEAR
 from vbi.studies.common.tails import paper_chart, period_name
 from vbi.studies.traffic_reliability.case import CODES

@@ -14,11 +14,11 @@ from vbi.concrete.ultimate import ultimate_state
 from vbi.errors import InputError, under_key
 from vbi.io.case import load_model
 from vbi.io.case.unused import not_used
+from vbi.io.schema.bridge import build_bridge
 from vbi.io.schema.loads import DesignLoad
 from vbi.reliability.composite import Rescaled
 from vbi.reliability.distributions import Constant, Distribution, Normal
 from vbi.reliability.fitting import rank_fits
-from vbi.studies.common.bridge import build_bridge
 from vbi.studies.common.concrete import REVERSAL_ROOM, strength_warnings
 from vbi.studies.common.tails import Tail, check_records, event_peaks, extrapolate_records, given_tails, tails_by_class
 from vbi.studies.common.traffic import Site, prepare_site

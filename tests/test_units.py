@@ -2,8 +2,8 @@ import pint
 import pytest
 
 from vbi.errors import InputError
-from vbi.io.display import plain, q, rounded
-from vbi.io.units import read_quantity
+from vbi.results.display import plain, q, rounded
+from vbi.units import read_quantity
 
 PINT = pint.UnitRegistry()
 

@@ -12,7 +12,7 @@ from functools import lru_cache
 
 from vbi.arrays import GRAVITY
 from vbi.errors import InputError
-from vbi.io.numerals import read_number
+from vbi.numerals import read_number
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vbi.io.charts import Axis, Bars, Chart, Line, Mark
-from vbi.io.display import q
-from vbi.io.result import Cell, Column, Table
 from vbi.reliability.assessment import Assessment
 from vbi.reliability.composite import Mixture, Truncated
 from vbi.reliability.distributions import Distribution
@@ -17,6 +14,9 @@ from vbi.reliability.first_order import FormResult
 from vbi.reliability.goodness import normal_scores
 from vbi.reliability.joint import Joint
 from vbi.reliability.sampling import Estimate
+from vbi.results.charts import Axis, Bars, Chart, Line, Mark
+from vbi.results.display import q
+from vbi.results.result import Cell, Column, Table
 
 SAMPLING_NAMES = {
     "monte_carlo": "Monte Carlo",

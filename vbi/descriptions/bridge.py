@@ -1,17 +1,13 @@
-"""What every study with a bridge needs: building and checking it, and saying what it is."""
+"""What every study says about its bridge."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from vbi.errors import under_key
 from vbi.execution.context import Context
-from vbi.io.display import q
 from vbi.io.meshes.write import write_modes
-from vbi.io.result import Fact
-from vbi.io.schema.bridge import BridgeTable
-from vbi.io.schema.outputs import OutputTable
+from vbi.results.display import q
+from vbi.results.result import Fact
 from vbi.structure.beam import Beam
 from vbi.structure.bearings import Bearings
 from vbi.structure.bridge import Bridge, Effect, Modes, Output
@@ -32,20 +28,6 @@ SHOWN_UNITS: dict[Effect, str] = {
 }
 _FIBERS = {"bottom": "bottom-fiber", "top": "top-fiber", "slab": "slab"}
 _USUAL_MODES = 10
-
-
-def build_bridge(table: BridgeTable, loaded: bool = True) -> Bridge:
-    """An imported bridge that will not be `loaded` may lack its scale and damping."""
-    with under_key("bridge"):
-        return table.build(loaded) if table.type == "imported" else table.build()
-
-
-def build_outputs(bridge: Bridge, tables: Sequence[OutputTable]) -> tuple[Output, ...]:
-    outputs = tuple(table.build() for table in tables)
-    for index, output in enumerate(outputs):
-        with under_key(f"outputs[{index}]"):
-            bridge.check_output(output)
-    return outputs
 
 
 def describe_output(output: Output) -> str:

@@ -1,8 +1,8 @@
 """What every fatigue study says about its detail."""
 
 from vbi.fatigue.detail import Detail
-from vbi.io.result import Fact
 from vbi.reliability.distributions import Distribution
+from vbi.results.result import Fact
 
 
 def measure_unit(slope: float) -> str:

@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from vbi.dynamics.trips import Event
-from vbi.io.display import q
-from vbi.io.result import Fact
 from vbi.io.schema.road import RoadTable
+from vbi.results.display import q
+from vbi.results.result import Fact
 from vbi.road.bumps import TRACKS, Bump
 from vbi.road.iri import expected_iri
 from vbi.road.roughness import has_iri, measure_roughness

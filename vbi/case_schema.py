@@ -4,6 +4,7 @@ from typing import Any
 
 from pydantic.json_schema import models_json_schema
 
+from vbi.io.case.aliases import ALIASES
 from vbi.io.case.loading import MODEL_KEYS
 from vbi.studies import find_study, study_names
 
@@ -25,6 +26,7 @@ def case_schema() -> dict[str, Any]:
     _as_typed(definitions)
     for definition in names.values():
         keys = definitions[definition]["properties"]
+        keys |= {old: {"deprecated": True} for old in _aliases_among(keys)}
         scenario = {"type": "object", "properties": {"name": _TEXT, **keys}, "required": ["name"]}
         definitions[definition]["properties"] = {
             "base": _BASE,
@@ -45,6 +47,12 @@ def case_schema() -> dict[str, Any]:
         ],
         "$defs": definitions,
     }
+
+
+def _aliases_among(keys: dict[str, Any]) -> list[str]:
+    """The earlier spellings of a study's keys, which an editor should accept and not offer."""
+    firsts = ((old.split(".")[0], new.split(".")[0]) for old, new in ALIASES.items())
+    return [old for old, new in firsts if new in keys and old not in keys]
 
 
 def _as_typed(node: Any) -> None:

@@ -1,6 +1,6 @@
 """What a study gives back. The summary, the stored file and the report are all made from this alone.
 
-All text is plain, never markup, and may hold quantities from `vbi.io.display.q`.
+All text is plain, never markup, and may hold quantities from `vbi.results.display.q`.
 """
 
 import math
@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vbi.io.charts import Chart, Panels
-from vbi.io.display import plain
+from vbi.results.charts import Chart, Panels
+from vbi.results.display import plain
 
 Cell = str | float | int | bool | None
 

@@ -10,7 +10,7 @@ from functools import cache
 from typing import Literal
 
 from vbi.errors import InputError
-from vbi.io.units import read_unit
+from vbi.units import read_unit
 
 UnitSystem = Literal["si", "us"]
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vbi.io.charts import Axis, Chart, Color, Line, Mark, Note, Panels, Rule, Shape, Surface
-from vbi.io.display import q
+from vbi.results.charts import Axis, Chart, Color, Line, Mark, Note, Panels, Rule, Shape, Surface
+from vbi.results.display import q
 from vbi.structure.bridge import Bridge, Modes, Output
 from vbi.structure.deck import GirderBridge
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 from vbi.dynamics.springing import sprung_vehicle
-from vbi.io.display import q
-from vbi.io.result import Fact
+from vbi.results.display import q
+from vbi.results.result import Fact
 from vbi.vehicles.vehicle import Vehicle
 
 

@@ -21,8 +21,8 @@ import h5py
 import numpy as np
 
 from vbi.errors import InputError
-from vbi.io.charts import Axis, Chart, Mark, Panels
-from vbi.io.result import Array, Column, Fact, Result, Section, Table
+from vbi.results.charts import Axis, Chart, Mark, Panels
+from vbi.results.result import Array, Column, Fact, Result, Section, Table
 from vbi.version import VERSION
 
 FORMAT = 1

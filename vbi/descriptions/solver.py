@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from vbi.dynamics.settings import Chosen
-from vbi.io.result import Fact
+from vbi.results.result import Fact
 
 SOLVER_METHOD = (
     "The bridge's modes and the vehicles are coupled through the tires and integrated together by fourth-order "

@@ -1,0 +1,1 @@
+"""One module for each engineering question: objects go in, and a frozen answer comes out."""
