@@ -18,7 +18,7 @@ from vbi.version import VERSION
 if TYPE_CHECKING:
     from vbi.results.result import Result
 
-__all__ = ["AnalysisError", "InputError", "__version__", "load", "run"]
+__all__ = ["AnalysisError", "InputError", "__version__", "load", "load_model", "run"]
 __version__ = VERSION
 
 
@@ -47,3 +47,13 @@ def load(output: str | PathLike[str]) -> Result:
     from vbi.results.store import load_result
 
     return load_result(Path(output)).written_out()
+
+
+def load_model(name: str | PathLike[str], /, **changes: Any) -> Any:
+    """A shipped model, or a model file, as an object: a `Bridge`, a `Vehicle`, a `LoadModel` or a `Mix`.
+
+    `changes` are keys of the model's table, as in `load_model("steel-girders", spans=["24 m"])`.
+    """
+    from vbi.io.models import build_model
+
+    return build_model(name, changes)

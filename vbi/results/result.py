@@ -20,12 +20,17 @@ Cell = str | float | int | bool | None
 
 @dataclass(frozen=True)
 class Fact:
-    """A labelled value, held in SI and shown in `unit` to `digits` significant figures."""
+    """A labelled value, held in SI and shown in `unit` to `digits` significant figures.
+
+    A sweep draws the facts of one `chart` together, and a `limit`, such as a code's value, dashed.
+    """
 
     label: str
     value: Cell
     unit: str = ""
     digits: int = 4
+    chart: str = ""
+    limit: bool = False
 
 
 @dataclass(frozen=True)

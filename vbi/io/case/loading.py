@@ -30,6 +30,7 @@ MAX_SCENARIOS = 200
 MAX_FILES_READ = 2000
 # The keys that hold a model, and the folders of `models/` that each may name.
 MODEL_KEYS = {"bridge": ("bridges",), "vehicle": ("vehicles",), "model": ("vehicles", "loads"), "mix": ("mixes",)}
+_ANY_MODEL = "bridge, vehicle, load or mix"
 _ONLY_IN_MODELS = {"type", "axles", "bodies"}
 
 _NOT_TEXT = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ue000\ue001]")
@@ -77,10 +78,9 @@ def load_case(source: Source, settings: Mapping[str, Any] | None = None) -> Load
     )
 
 
-def load_model(name: str) -> dict[str, Any]:
-    """The resolved table of a shipped model or a model file."""
-    here = _Place(None, Path.cwd(), (), ())
-    return _Loader().file(shipped_models().get(name) or _find(name, "model", here), "model", here)
+def load_model(name: str | os.PathLike[str], changes: Mapping[str, Any] | None = None) -> Keys:
+    """The resolved table of a shipped model or a model file, with `changes` laid over it."""
+    return _Loader().model({**(changes or {}), "base": name}, _ANY_MODEL, _Place(None, Path.cwd(), (), ()))
 
 
 def input_files(node: Any, key: str = "") -> Iterator[Path]:
@@ -196,7 +196,8 @@ def _path(text: str, place: _Place) -> Path:
 
 def _find(name: str, kind: str, place: _Place) -> Path:
     """The file of that path, or else the shipped case or model of that name."""
-    models = {name: path for name, path in shipped_models().items() if path.parent.name in MODEL_KEYS.get(kind, ())}
+    folders = MODEL_KEYS.get(kind)
+    models = {name: path for name, path in shipped_models().items() if not folders or path.parent.name in folders}
     shipped = models if kind else shipped_cases()
     path = _path(name, place)
     if os.path.isfile(path):  # noqa: PTH113 (it never raises)
