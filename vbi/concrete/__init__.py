@@ -2,7 +2,7 @@
 
 from vbi.concrete.cracked import branson_inertia, cracked_properties
 from vbi.concrete.equilibrium import stresses
-from vbi.concrete.girder import Girder
+from vbi.concrete.girder import Girder, Stirrups
 from vbi.concrete.ranges import StirrupRanges, bending_ranges
 from vbi.concrete.section import Concrete, Section, Steel, Trapezoid, cracking_moment, gross_properties
 from vbi.concrete.ultimate import StressBlock, ultimate_state
@@ -13,6 +13,7 @@ __all__ = [
     "Section",
     "Steel",
     "StirrupRanges",
+    "Stirrups",
     "StressBlock",
     "Trapezoid",
     "bending_ranges",

@@ -1,10 +1,15 @@
 """A rectangular, T or I girder by its named sizes, with an optional slab, and samples of it."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from difflib import get_close_matches
 from functools import cache
+from typing import Literal
 
+import numpy as np
+
+from vbi.checks import check_between, check_choice, check_count
 from vbi.concrete import limits
 from vbi.concrete.limits import altered, are_plain, is_sample, unchecked
 from vbi.concrete.section import Concrete, Section, Steel, Trapezoid, Values, check_layers
@@ -36,8 +41,53 @@ _PARTS = (
 
 
 @dataclass(frozen=True)
+class Stirrups:
+    """Vertical stirrups, and NBR 6118's truss at the section where the shear is taken. Units are m, Pa and radians.
+
+    `effective_depth` reaches by default to the steel in the half that holds more. `duct_width`, the ducts side by side
+    in the web, is by default the largest duct's. `torsion_area` is by default that of the web. `tendon_angle` acts
+    against the permanent shear, and `torsion_per_shear` is the live torsion that goes with a unit of live shear.
+    """
+
+    diameter: float
+    spacing: float
+    _: KW_ONLY
+    legs: int = 2
+    yield_strength: float = 500e6
+    truss_model: Literal["I", "II"] = "I"
+    strut_angle: float = math.pi / 4
+    effective_depth: float | None = None
+    duct_width: float | None = None
+    tendon_angle: float = 0.0
+    torsion_area: float | None = None
+    torsion_per_shear: float = 0.0
+
+    def __post_init__(self) -> None:
+        limits.DIAMETER.check(diameter=self.diameter)
+        check_between(1e-4, 10, "m", spacing=self.spacing)
+        check_count(1, legs=self.legs)
+        limits.STEEL_STRESS.check(yield_strength=self.yield_strength)
+        limits.SIZE.check(effective_depth=self.effective_depth, duct_width=self.duct_width, or_zero=True)
+        check_between(0, 0.5, "in radians", tendon_angle=self.tendon_angle)
+        check_choice(("I", "II"), truss_model=self.truss_model)
+        degrees = round(math.degrees(self.strut_angle), 1)
+        if self.truss_model == "I" and degrees != 45:
+            raise InputError("model I has its struts at 45°", 'Set truss_model = "II"', key="strut_angle")
+        if not 30 <= degrees <= 45:
+            raise InputError(f"struts at {degrees:g}° are outside model II", "Give 30 to 45 deg", key="strut_angle")
+
+    @property
+    def leg_area(self) -> float:
+        """Of one leg, per length of girder."""
+        return math.pi * self.diameter**2 / 4 / self.spacing
+
+
+@dataclass(frozen=True)
 class Girder:
-    """`depth` excludes the slab, and the steel's depths start at the very top. A part that is absent is None."""
+    """Sizes are in m. `depth` excludes the slab, and the steel's depths start at the very top.
+
+    A part that is absent is None. Unless it is `propped`, the girder alone carries its own weight and the slab's.
+    """
 
     depth: Values
     web_thickness: Values
@@ -53,8 +103,12 @@ class Girder:
     slab_concrete: Concrete | None = None
     bars: tuple[Steel, ...] = ()
     tendons: tuple[Steel, ...] = ()
+    _: KW_ONLY
+    stirrups: Stirrups | None = None
+    propped: bool = False
 
     def __post_init__(self) -> None:
+        vars(self).update(bars=tuple(self.bars), tendons=tuple(self.tendons))
         limits.SIZE.check(**{name: getattr(self, name) for name in SIZES})
         for part in _PARTS:
             given = [name for name in part if getattr(self, name) is not None]
@@ -69,6 +123,20 @@ class Girder:
         if any(are_plain(band.height) and band.height <= 0 for band in section.bands):
             raise InputError("the flanges and their tapers leave no web", "Check their thicknesses", key="depth")
         check_layers(self.bars, self.tendons, section.height)
+        if self.stirrups and np.all((self.stirrups.effective_depth or 0) >= self.height):
+            raise InputError("it is more than the section's height", "Check both", key="stirrups.effective_depth")
+        if self.stirrups and np.all((self.stirrups.duct_width or 0) >= self.web_thickness):
+            raise InputError("the ducts are as wide as the web", "Count one level only", key="stirrups.duct_width")
+
+    @property
+    def height(self) -> Values:
+        """With the slab."""
+        return self.depth + (0.0 if self.slab_thickness is None else self.slab_thickness)
+
+    @property
+    def shape(self) -> str:
+        """The outline below any slab."""
+        return "I" if self.bottom_flange_width is not None else "rectangle" if self.flange_width is None else "T"
 
     def section(self) -> Section:
         upper = self._flange(self.flange_width, self.flange_thickness, self.flange_taper)
@@ -92,7 +160,6 @@ class Girder:
             if _is_factor(name) and not is_sample(factor):
                 limits.FACTOR.check(or_zero=name == "prestress" or name.endswith("_area"), **{name: factor})
         sizes = {name: size * factors.get(name, 1.0) for name in SIZES if (size := getattr(self, name)) is not None}
-        nominal_height = self.depth + (0.0 if self.slab_thickness is None else self.slab_thickness)
         height = sizes["depth"] + sizes.get("slab_thickness", 0.0)
 
         def concrete(kind: str, nominal: Concrete) -> Concrete:
@@ -104,7 +171,7 @@ class Girder:
             return altered(
                 nominal,
                 area=nominal.area * factors.get(f"{kind}_area", 1.0),
-                depth=height - (nominal_height - nominal.depth) * on_depth if hogging else nominal.depth * on_depth,
+                depth=height - (self.height - nominal.depth) * on_depth if hogging else nominal.depth * on_depth,
                 modulus=nominal.modulus * factors.get(f"{kind}_modulus", 1.0),
                 yield_strength=nominal.yield_strength * on_strength,
                 prestress=nominal.prestress * factors.get("prestress", 1.0),

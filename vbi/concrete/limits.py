@@ -30,6 +30,7 @@ class Limits(NamedTuple):
 
 
 SIZE = Limits(1e-9, 100, "m")
+DIAMETER = Limits(1e-9, 0.1, "m")
 STEEL_AREA = Limits(1e-9, 2, "m²")
 MODULUS = Limits(1e9, 2e12, "Pa")
 CONCRETE_STRENGTH = Limits(1e6, 5e8, "Pa")

@@ -4,13 +4,15 @@ Depths run down from the top face. Tension and sagging are positive. Any number 
 arrays broadcast against each other.
 """
 
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import TypeAlias
 
 import numpy as np
 
 from vbi.arrays import Floats
+from vbi.checks import check_between, check_count
 from vbi.concrete import limits
 from vbi.concrete.limits import altered, are_plain
 from vbi.errors import InputError
@@ -21,6 +23,8 @@ RUPTURE_STRAIN = 0.035  # the least that ASTM A416 and EN 10138 ask of a strand
 
 @dataclass(frozen=True)
 class Concrete:
+    """The characteristic cylinder strength and the modulus of elasticity, in Pa."""
+
     strength: Values
     modulus: Values
 
@@ -63,6 +67,7 @@ class Steel:
     """A layer of bonded bars or tendons. `prestress` is its stress under the permanent loads, after all losses.
 
     With a `tensile_strength` it hardens in a straight line past its yield strength, and breaks at `RUPTURE_STRAIN`.
+    Units are m², m and Pa. Fatigue needs to know what the layer is made of, so take `Steel.bars` or `Steel.tendons`.
     """
 
     area: Values
@@ -71,8 +76,48 @@ class Steel:
     yield_strength: Values
     prestress: Values = 0.0
     tensile_strength: Values | None = None
+    _: KW_ONLY
+    diameter: float | None = None
+    strands: int | None = None
+    ducts: int | None = None
+    losses: float = 0.0
+
+    @classmethod
+    def bars(
+        cls, count: int, diameter: float, *, depth: float, yield_strength: float, modulus: float = 210e9
+    ) -> "Steel":
+        """A layer of bars, with its depth from the top face."""
+        check_count(1, count=count)
+        limits.DIAMETER.check(diameter=diameter)
+        return cls(count * math.pi * diameter**2 / 4, depth, modulus, yield_strength, diameter=diameter)
+
+    @classmethod
+    def tendons(
+        cls,
+        strands: int,
+        strand_area: float,
+        *,
+        depth: float,
+        stress: float,
+        losses: float,
+        yield_strength: float,
+        ducts: int | None = None,
+        tensile_strength: float | None = None,
+        modulus: float = 200e9,
+    ) -> "Steel":
+        """Strands that lose the share `losses` of their initial `stress`. Without ducts they are pretensioned."""
+        check_between(0, 1, "as a ratio: 20% is 0.2", losses=losses)
+        if stress > yield_strength:
+            raise InputError("the initial stress is above the yield strength", "Check both", key="stress")
+        layer = strands * strand_area, depth, modulus, yield_strength, stress * (1 - losses), tensile_strength
+        return cls(*layer, strands=strands, ducts=ducts, losses=losses)
 
     def __post_init__(self) -> None:
+        limits.DIAMETER.check(diameter=self.diameter)
+        check_count(1, strands=self.strands, ducts=self.ducts)
+        check_between(0, 1 - 1e-12, "as a ratio: 20% is 0.2", losses=self.losses)
+        if (self.ducts or 0) > (self.strands or 0):
+            raise InputError("there are more ducts than strands", "Count the strands of the whole layer", key="ducts")
         limits.STEEL_AREA.check(area=self.area, or_zero=True)
         limits.SIZE.check(depth=self.depth)
         limits.MODULUS.check(modulus=self.modulus)

@@ -1,12 +1,13 @@
 """A concrete girder's cross-section and steel, its permanent effects, and the scatter of its quantities."""
 
 import math
+from collections.abc import Collection
 from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from vbi.codes.nbr_6118.concrete import secant_modulus
-from vbi.concrete.girder import Girder
+from vbi.concrete.girder import Girder, Stirrups
 from vbi.concrete.section import Concrete, Steel
 from vbi.errors import InputError
 from vbi.io.schema.base import (
@@ -24,6 +25,7 @@ from vbi.io.schema.base import (
     Thickness,
     quantity,
 )
+from vbi.io.schema.fatigue import Fatigue
 
 MAX_LAYERS = 50
 
@@ -62,7 +64,7 @@ class Bars(Schema):
 
     def build(self) -> Steel:
         area = self.area or (self.count or 0) * math.pi * self.diameter**2 / 4
-        return Steel(area, self.depth, self.E, self.yield_strength)
+        return Steel(area, self.depth, self.E, self.yield_strength, diameter=self.diameter)
 
 
 class Tendons(Schema):
@@ -87,20 +89,14 @@ class Tendons(Schema):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.stress > self.yield_strength:
-            raise InputError("the initial stress is above the yield strength", "Check both", key="stress")
-        if (self.ducts or 0) > self.strands:
-            raise InputError("there are more ducts than strands", "Count the strands of the whole layer", key="ducts")
         self.build()
         return self
 
     def build(self) -> Steel:
-        prestress = self.stress * (1 - self.losses)
-        area = self.strands * self.strand_area
-        return Steel(area, self.depth, self.E, self.yield_strength, prestress, self.tensile_strength)
+        return Steel.tendons(**self.model_dump(exclude={"E"}), modulus=self.E)
 
 
-class Stirrups(Schema):
+class StirrupsTable(Schema):
     """Vertical stirrups, and the truss at the section where the shear is taken."""
 
     diameter: Diameter = Field(description="Of one leg.")
@@ -129,17 +125,11 @@ class Stirrups(Schema):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        degrees = round(math.degrees(self.strut_angle), 1)
-        if self.truss_model == "I" and degrees != 45:
-            raise InputError("model I has its struts at 45°", 'Set truss_model = "II"', key="strut_angle")
-        if not 30 <= degrees <= 45:
-            raise InputError(f"struts at {degrees:g}° are outside model II", "Give 30 to 45 deg", key="strut_angle")
+        self.build()
         return self
 
-    @property
-    def leg_area(self) -> float:
-        """Of one leg, per length of girder."""
-        return math.pi * self.diameter**2 / 4 / self.spacing
+    def build(self) -> Stirrups:
+        return Stirrups(**self.model_dump())
 
 
 class Slab(Schema):
@@ -176,7 +166,7 @@ class ConcreteSection(Model):
     slab: Slab | None = Field(None, description="A slab that acts with the girder.")
     bars: list[Bars] = Field([], description="Layers of longitudinal bars.")
     tendons: list[Tendons] = Field([], description="Layers of bonded tendons.")
-    stirrups: Stirrups | None = Field(None, description="The stirrups, for their fatigue.")
+    stirrups: StirrupsTable | None = Field(None, description="The stirrups, for their fatigue.")
 
     @property
     def height(self) -> float:
@@ -191,10 +181,6 @@ class ConcreteSection(Model):
             if len(getattr(self, key)) > MAX_LAYERS:
                 raise InputError(f"there are more layers than the limit of {MAX_LAYERS}", "Merge some", key=key)
         self.build()
-        if self.stirrups and (self.stirrups.effective_depth or 0) >= self.height:
-            raise InputError("it is more than the section's height", "Check both", key="stirrups.effective_depth")
-        if self.stirrups and (self.stirrups.duct_width or 0) >= self.web_thickness:
-            raise InputError("the ducts are as wide as the web", "Count one level only", key="stirrups.duct_width")
         return self
 
     def _check_outline(self) -> None:
@@ -216,7 +202,27 @@ class ConcreteSection(Model):
             slab_concrete=self._concrete(slab.strength, slab.E) if slab else None,
             bars=tuple(layer.build() for layer in self.bars),
             tendons=tuple(layer.build() for layer in self.tendons),
+            stirrups=self.stirrups.build() if self.stirrups else None,
+            propped=bool(slab and slab.propped),
         )
+
+    def set_aside_in_fatigue(self, effects: Collection[str]) -> None:
+        """What the stress ranges under these live effects do not depend on."""
+        if "shear" not in effects:
+            self.set_aside("stirrups", because="there is no live shear")
+        if self.slab and "moment" not in effects:
+            self.slab.set_aside("propped", because="there is no live moment")
+        in_web = "shear" in effects and self.stirrups and self.stirrups.duct_width is None
+        for layer in [] if in_web or ("moment" in effects and self.bars) else self.tendons:
+            layer.set_aside("ducts", because="they count only for the bond beside bars, and for the web's width")
+
+    def set_aside_in_bending(self) -> None:
+        """What the largest moment's checks do not depend on."""
+        self.set_aside("stirrups", because="this study assesses bending alone")
+        if self.slab:
+            self.slab.set_aside("propped", because="this study does not follow the stages of construction")
+        for layer in self.tendons:
+            layer.set_aside("ducts", because="the ultimate moment takes every strand as bonded")
 
     def _concrete(self, strength: float, modulus: float | None) -> Concrete:
         return Concrete(strength, modulus or float(secant_modulus(strength, self.aggregate)))
@@ -279,6 +285,17 @@ class PermanentEffects(Schema):
     def build(self) -> dict[str, dict[str, float]]:
         """Each effect that is given, by stage."""
         return {effect: stages.build() for effect, stages in self if stages is not None}
+
+
+class Reinforcement(Schema):
+    """S-N curves in place of the defaults, which have the Weibull Miner sums of Carneiro et al. (2021)."""
+
+    tendons: Fatigue | None = Field(None, description="By default, those of a curved tendon in a steel duct.")
+    bars: Fatigue | None = Field(None, description="By default, those of a straight bar.")
+    stirrups: Fatigue | None = Field(
+        None,
+        description='By default, those of a bar bent to 3 diameters. `curve = "median bar"` takes them as straight.',
+    )
 
 
 class Scatter(Schema):

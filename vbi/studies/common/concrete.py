@@ -16,7 +16,7 @@ from vbi.concrete.ranges import StirrupRanges, StressRanges, bending_ranges, bra
 from vbi.concrete.section import Section, Values, cracking_moment
 from vbi.errors import AnalysisError, InputError, under_key
 from vbi.fatigue.curves import SNCurve
-from vbi.io.schema.concrete import ConcreteSection, PermanentEffects, Stirrups
+from vbi.io.schema.concrete import ConcreteSection, PermanentEffects, StirrupsTable
 from vbi.io.schema.fatigue import Fatigue
 from vbi.results.display import q
 
@@ -154,7 +154,7 @@ class Member:
             struts = nbr.strut_resistance(strength, web, depth, stirrups.strut_angle, concrete_factor)
             largest = np.maximum(np.abs(shear + reach[0]), np.abs(shear + reach[1]))
             share = nbr.reduced_concrete_shear(share, struts, largest)
-        leg = stirrups.leg_area * self._factor("stirrup_area")
+        leg = stirrups.build().leg_area * self._factor("stirrup_area")
         return StirrupRanges(
             area=stirrups.legs * leg,
             wall_area=leg,
@@ -233,7 +233,7 @@ class Member:
         return self.permanent("moment", only=("girder", "slab", "total")) if self.is_staged else None
 
     @property
-    def _stirrups(self) -> Stirrups:
+    def _stirrups(self) -> StirrupsTable:
         if self.table.stirrups is None:
             raise InputError("shear is assessed, and the section has no stirrups", "Give them", key="section.stirrups")
         return self.table.stirrups
