@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import vbi
 from tests.structure.decks import GIRDER, beam, girder_deck
 from vbi.arrays import GRAVITY
 from vbi.errors import InputError
@@ -16,6 +17,7 @@ from vbi.structure.bridge import Output
 from vbi.structure.deck import GirderBridge
 from vbi.structure.layout import Barriers
 from vbi.structure.lines import PiecewiseCubic
+from vbi.traffic.aashto_fatigue import FATIGUE_TRUCK
 from vbi.traffic.adverse import area_between, positive_part
 from vbi.traffic.dead_load import dead_effects, dead_load_warnings
 from vbi.traffic.design_effects import design_effect, passage_extremes
@@ -271,3 +273,28 @@ def test_aashto_factors_of_twin_girders_are_no_less_than_statics_gives():
     first, second = ((5.9 - feet * FOOT) / 4.4 for feet in (5, 17))
     assert factors.one_lane == pytest.approx(1.2 * first)
     assert factors.several_lanes >= first + second - 1e-9
+
+
+def test_the_shipped_fatigue_truck_is_the_one_of_the_codes_checks():
+    shipped = vbi.load_model("aashto-fatigue")
+    (train,), (own,) = shipped.trains, FATIGUE_TRUCK.trains
+    assert [*train.loads, *train.offsets, train.track] == pytest.approx([*own.loads, *own.offsets, own.track], 1e-12)
+    assert shipped.clearance == pytest.approx(FATIGUE_TRUCK.clearance, 1e-12)
+    assert replace(shipped, trains=(own,), clearance=FATIGUE_TRUCK.clearance, title=None, source=None) == FATIGUE_TRUCK
+
+
+def test_a_load_model_finds_its_allowance_when_it_meets_a_bridge():
+    load, bridge = vbi.load_model("tb-450"), beam((30.0,))
+    assert load.on(bridge).axle_allowance == load.on(bridge).spread_allowance == pytest.approx(1 + 1.06 * 20 / 80)
+    surface = influence_surface(bridge, Output("M", "moment", 15.0))
+    bare = design_effect(replace(load, dynamic_allowance=0.0), surface)
+    assert design_effect(load, surface).max == pytest.approx(1.265 * bare.max)
+
+
+@pytest.mark.parametrize(
+    "slip", [{"dynamic_allowance": 1.33}, {"trains": []}, {"lane_rule": "usa"}, {"factor": 0}, {"combination": "ULS"}]
+)
+def test_a_load_model_refuses_nonsense(slip):
+    with pytest.raises(InputError) as refusal:
+        replace(FATIGUE_TRUCK, **slip)
+    assert refusal.value.key in slip

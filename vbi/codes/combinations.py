@@ -8,18 +8,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vbi.arrays import Floats
+from vbi.checks import check_not_negative
 
 CombinationName = Literal["nbr-8681", "strength-i", "eurocode"]
 
 
 @dataclass(frozen=True)
 class Combination:
-    """Dead-load factors come in pairs: where the load is adverse, and where it relieves."""
+    """The load factors of an ultimate combination. Dead load has two: where it is adverse, and where it relieves."""
 
     title: str
     structure: tuple[float, float]
     pavement: tuple[float, float]
     traffic: float
+
+    def __post_init__(self) -> None:
+        check_not_negative(structure=self.structure, pavement=self.pavement, traffic=self.traffic)
 
     def combine(self, dead: Mapping[str, ArrayLike], live_max: ArrayLike, live_min: ArrayLike) -> tuple[Floats, Floats]:
         """The largest and the smallest design effect. Each stage of `dead` but "pavement" is structure."""

@@ -42,7 +42,7 @@ class Provision:
 
 @dataclass(frozen=True)
 class Allowance:
-    """A provision's value in one setting."""
+    """A provision's `value` in one setting, as an increment: 0.33 for a factor of 1.33. `basis` is what it read."""
 
     provision: Provision
     value: float
@@ -50,7 +50,10 @@ class Allowance:
 
 
 def allowance(key: str, setting: Setting) -> Allowance:
-    """One code's allowance. It is refused, with the reason, where the code does not apply."""
+    """One code's dynamic allowance, by a key such as "aashto_lrfd" or "nbr_7188".
+
+    It is refused, with the reason, where the code does not apply.
+    """
     provision = provision_named(key)
     try:
         return Allowance(provision, *provision.rule(setting))

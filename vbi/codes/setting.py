@@ -2,9 +2,15 @@
 
 from dataclasses import dataclass
 from itertools import accumulate
+from typing import Any, get_args
 
+import numpy as np
+
+from vbi.checks import check_choice, check_finite, check_not_negative, check_positive
 from vbi.errors import InputError
-from vbi.structure.bridge import ON_SUPPORT, Material
+from vbi.structure.bridge import ON_SUPPORT, SI_UNITS, Bridge, Material, Modes, Output
+
+_LOWEST_MODES = 6
 
 
 @dataclass(frozen=True)
@@ -13,7 +19,8 @@ class Setting:
 
     `x` runs from the first support; without it the section is the middle of the longest span. `hogging` marks a
     moment whose negative side governs. `material` is the girders', and `axle_x` are the places of the vehicle's axles.
-    Where it crosses at several speeds, `speed` is their mean.
+    Where it crosses at several speeds, `speed` is their mean. Lengths are in m, speeds in m/s, and the
+    fundamental `frequency` in Hz.
     """
 
     spans: tuple[float, ...] = ()
@@ -26,6 +33,13 @@ class Setting:
     axle_x: tuple[float, ...] = ()
     speed: float | None = None
     top_speed: float | None = None
+
+    def __post_init__(self) -> None:
+        check_positive(spans=self.spans, roadway=self.roadway)
+        check_not_negative(frequency=self.frequency, speed=self.speed, top_speed=self.top_speed)
+        check_finite(x=self.x, axle_x=self.axle_x)
+        check_choice(SI_UNITS, effect=self.effect)
+        check_choice(get_args(Material), material=self.material)
 
     @property
     def in_shear(self) -> bool:
@@ -74,3 +88,27 @@ class Setting:
             return self.x
         longest = self.spans.index(max(self.spans, default=0)) if self.spans else 0
         return (self._supports[longest] + self._supports[longest + 1]) / 2
+
+
+def setting_for(bridge: Bridge, output: Output | None = None, **more: Any) -> Setting:
+    """The setting at an output, or at the middle of the longest span.
+
+    `more` gives other fields of `Setting`, such as the speed in m/s.
+    """
+    known: dict[str, Any] = {
+        "spans": tuple(bridge.spans),
+        "material": bridge.material,
+        "roadway": bridge.curbs[1] - bridge.curbs[0] if bridge.curbs else None,
+    }
+    if "frequency" not in more:
+        known["frequency"] = _bending_frequency(bridge.modes(min(_LOWEST_MODES, bridge.mode_limit)))
+    if output:
+        known |= {"x": output.x, "effect": output.effect}
+    return Setting(**known | more)
+
+
+def _bending_frequency(modes: Modes) -> float | None:
+    """The lowest mode that moves mainly up and down. A deck on soft bearings may sway at a lower frequency."""
+    motion = np.abs(modes.mesh().shapes).max(axis=1)
+    vertical = np.flatnonzero(motion[:, 2] >= motion[:, :2].max(axis=1))
+    return float(modes.frequencies[vertical[0]]) if len(vertical) else None

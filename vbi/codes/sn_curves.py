@@ -38,7 +38,7 @@ CURVE_NAMES = tuple(_CURVES)
 
 
 def named_curve(name: str, diameter: float | None = None) -> SNCurve:
-    """The curve of one of `CURVE_NAMES`, in any letter case. Some bars need their diameter."""
+    """A shipped S-N curve, such as "EN 1993 71" or "median bar", in any letter case. Some bars need a diameter in m."""
     names = {_plain(known): known for known in _CURVES}
     if _plain(name) not in names:
         nearest = get_close_matches(_plain(name), names, n=4, cutoff=0)
@@ -48,7 +48,7 @@ def named_curve(name: str, diameter: float | None = None) -> SNCurve:
 
 
 def category_curve(category: str | int) -> SNCurve:
-    """A steel detail: a letter is AASHTO's category, and a number EN 1993-1-9's."""
+    """The S-N curve of a steel detail: a letter is AASHTO's category, and a number EN 1993-1-9's."""
     text = _plain(str(category)).upper()
     return en_1993_1_9.detail_curve(int(text)) if text.isdecimal() else aashto.detail_curve(text)
 

@@ -1,8 +1,12 @@
 """What every fatigue study says about its detail."""
 
+from collections.abc import Mapping
+from typing import Any
+
+from vbi.codes.aashto_lrfd.fatigue import AashtoChecks
 from vbi.fatigue.detail import Detail
 from vbi.reliability.distributions import Distribution
-from vbi.results.result import Fact
+from vbi.results.result import Column, Fact, Table
 
 
 def measure_unit(slope: float) -> str:
@@ -43,6 +47,31 @@ def scatter_facts(detail: Detail, prefix: str = "") -> list[Fact]:
             mean = detail.life_factor.mean * detail.curve.constant
             facts.append(Fact(f"{prefix}S-N constant, mean", mean, measure_unit(detail.slope), 3))
     return facts
+
+
+def aashto_summary(checks: AashtoChecks) -> dict[str, Any]:
+    both = {"fatigue_i": checks.infinite_life, "fatigue_ii": checks.finite_life}
+    return {"stress_range": checks.stress_range, "cycles": checks.cycles} | {
+        key: {"demand": check.demand, "resistance": check.resistance, "ratio": check.ratio, "passes": check.passes}
+        for key, check in both.items()
+    }
+
+
+def aashto_table(checks: Mapping[str, AashtoChecks]) -> Table:
+    """By the detail's name."""
+    rows = [
+        [name, label, check.demand, check.resistance, check.ratio, "passes" if check.passes else "fails"]
+        for name, each in checks.items()
+        for label, check in (("I, infinite life", each.infinite_life), ("II, finite life", each.finite_life))
+    ]
+    stresses = [Column(label, "MPa", 3) for label in ("Factored range", "Resistance")]
+    columns = [Column("Detail"), Column("Fatigue"), *stresses, Column("Ratio", digits=3), Column("Verdict")]
+    caption = (
+        "AASHTO LRFD 6.6.1.2, under the code's fatigue truck on its worst line, with its 15% allowance, and this "
+        "case's number of trucks in one lane. The checks know nothing of the road or of the real trucks' weights. A "
+        "detail that passes Fatigue I needs no Fatigue II; a fracture-critical one must pass Fatigue I."
+    )
+    return Table("AASHTO fatigue checks", columns, rows, caption)
 
 
 def _moments(variable: Distribution) -> str:

@@ -1,19 +1,17 @@
 """What every study says about its road."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
+from vbi.dynamics import trips
 from vbi.dynamics.trips import Event
 from vbi.io.schema.road import RoadTable
 from vbi.results.display import q
 from vbi.results.result import Fact
-from vbi.road.bumps import TRACKS, Bump
-from vbi.road.iri import expected_iri
-from vbi.road.roughness import has_iri, measure_roughness
+from vbi.road.bumps import Bump, UnmetBump, bumps_outside
+from vbi.road.roughness import road_iri
 from vbi.road.spectrum import Spectrum
 from vbi.road.surface import Road
-from vbi.road.survey import evenly_spaced
 from vbi.vehicles.vehicle import Vehicle
 
 _COHERENCES = {
@@ -22,13 +20,6 @@ _COHERENCES = {
     "independent": "independent",
     "identical": "identical",
 }
-
-
-def road_iri(road: Road) -> float | None:
-    """The golden car's IRI without the bumps: expected of a random road, or of a whole profile that is long enough."""
-    if road.profile is None:
-        return expected_iri(road.spectrum) if road.spectrum else 0.0
-    return measure_roughness(*evenly_spaced(road.profile)).iri if has_iri(road.profile) else None
 
 
 def road_summary(road: Road) -> dict[str, Any]:
@@ -67,43 +58,28 @@ def spectrum_facts(spectrum: Spectrum) -> list[Fact]:
     ]
 
 
-def missed_bumps(road: Road, start: float, stop: float) -> list[str]:
-    """A warning for each bump that lies outside the stretch of road that counts."""
+def bump_warnings(unmet: Iterable[UnmetBump]) -> list[str]:
     return [
-        f"{_no_effect(bump)}: only the road from x = {q(start, 'm', 4)} to {q(stop, 'm', 4)} counts."
-        for bump in road.bumps
-        if bump.x + bump.length < start or bump.x > stop
+        f"The {bump.shape} at x = {q(bump.x, 'm', 4)} has no effect: "
+        + (
+            f"only the road from x = {q(stretch[0], 'm', 4)} to {q(stretch[1], 'm', 4)} counts."
+            if stretch
+            else "it lies in the right track, and axles without a track ride the left."
+        )
+        for bump, stretch in unmet
     ]
 
 
-def unmet_bumps(road: Road, events: Iterable[Event]) -> list[str]:
-    """A warning for each bump that no sprung wheel of these crossings reaches, along the road or across it."""
-    if not road.bumps:
-        return []
-    reached: dict[str, list[float]] = {}
-    for event in events:
-        for index, trip in enumerate(event.trips):
-            ridden = {TRACKS[track] for track in trip.wheel_track.tolist()}
-            for track in ("both", *ridden) if trip.vehicle.coordinates else ():
-                reached.setdefault(track, []).extend(event.stretch(index))
-    stretches = {track: (min(ends), max(ends)) for track, ends in reached.items()}
-    warnings = []
-    for bump in road.bumps if stretches else ():
-        if bump.track in stretches:
-            warnings += missed_bumps(replace(road, bumps=(bump,)), *stretches[bump.track])
-        else:
-            warnings.append(f"{_no_effect(bump)}: it lies in the right track, and axles without a track ride the left.")
-    return warnings
+def missed_bumps(road: Road, start: float, stop: float) -> list[str]:  # stop-gap
+    return bump_warnings(bumps_outside(road.bumps, start, stop))
 
 
-def set_aside_second_track(table: RoadTable, vehicles: Iterable[Vehicle]) -> None:
-    """Note that the likeness of the two tracks cannot count if no wheel rides the right one."""
-    if not any(vehicle.coordinates and vehicle.wheel_y.any() for vehicle in vehicles):
-        table.set_aside("coherence", "track", because="axles without a track ride the left profile alone")
+def unmet_bumps(road: Road, events: Iterable[Event]) -> list[str]:  # stop-gap
+    return bump_warnings(trips.unmet_bumps(road, events))
 
 
-def _no_effect(bump: Bump) -> str:
-    return f"The {bump.shape} at x = {q(bump.x, 'm', 4)} has no effect"
+def set_aside_second_track(table: RoadTable, vehicles: Iterable[Vehicle]) -> None:  # stop-gap
+    table.set_aside_second_track(vehicles)
 
 
 def _described(bump: Bump) -> str:

@@ -1,24 +1,11 @@
 """What the summary, `vbi check` and the report say about a vehicle."""
 
-from dataclasses import replace
 from typing import Any
 
-from vbi.dynamics.springing import sprung_vehicle
+from vbi.dynamics.springing import on_springs as on_springs  # noqa: PLC0414, RUF100 (stop-gap)
 from vbi.results.display import q
 from vbi.results.result import Fact
 from vbi.vehicles.vehicle import Vehicle
-
-
-def on_springs(vehicle: Vehicle) -> Vehicle:
-    """A vehicle that feels the road. One given as axle loads says in its warnings what was assumed."""
-    if vehicle.coordinates:
-        return vehicle
-    sprung = sprung_vehicle(vehicle)
-    assumed = (
-        "The vehicle is given as axle loads, so it rides on the assumed steel springs of a weighed truck, and its "
-        f"lowest frequency is {sprung.frequencies[0]:.2g} Hz. Give its bodies and springs if you know them."
-    )
-    return replace(sprung, warnings=(assumed, *sprung.warnings))
 
 
 def vehicle_summary(vehicle: Vehicle) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from vbi.arrays import Bools, Floats
 from vbi.dynamics.planning import SMOOTH, Plan, Planner
 from vbi.dynamics.roadway import Roadway
 from vbi.dynamics.settings import AUTOMATIC, Settings
-from vbi.dynamics.static import static_history, static_passage
+from vbi.dynamics.static import peak_impact, static_history, static_passage
 from vbi.dynamics.tile import Tile
 from vbi.dynamics.trips import Event, Trip, check_count, check_room, check_trip
 from vbi.errors import InputError, under_key
@@ -19,7 +19,6 @@ from vbi.structure.bridge import Bridge, Output
 
 MAX_SAMPLES = 100_000_000
 """Numbers in the histories of one crossing."""
-_NO_EFFECT = 1e-9  # of the dynamic peak
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,10 +93,7 @@ class Crossing:
     @property
     def impact(self) -> Floats:
         """The dynamic peak over the static one, less one, on the side of the larger static effect; NaN without one."""
-        positive = self.static_max >= -self.static_min * (1 - _NO_EFFECT)
-        dynamic, static = np.where(positive, self.max, self.min), np.where(positive, self.static_max, self.static_min)
-        has_effect = np.abs(static) > _NO_EFFECT * np.abs(dynamic)
-        return np.divide(dynamic, static, out=np.full(len(static), np.nan), where=has_effect) - 1
+        return peak_impact(self.max, self.min, self.static_max, self.static_min)
 
 
 def plan_crossing(

@@ -15,6 +15,18 @@ HEAVIEST_USUAL_AXLE = 130e3
 _WHEELBASE = 4.0
 
 
+def on_springs(vehicle: Vehicle) -> Vehicle:
+    """A vehicle that feels the road. One given as axle loads says in its warnings what was assumed."""
+    if vehicle.coordinates:
+        return vehicle
+    sprung = sprung_vehicle(vehicle)
+    assumed = (
+        "The vehicle is given as axle loads, so it rides on the assumed steel springs of a weighed truck, and its "
+        f"lowest frequency is {sprung.frequencies[0]:.2g} Hz. Give its bodies and springs if you know them."
+    )
+    return replace(sprung, warnings=(assumed, *sprung.warnings))
+
+
 def sprung_vehicle(forces: Vehicle) -> Vehicle:
     """The same wheels and loads as a weighed truck with the middle of each range of `Suspensions`.
 

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from vbi.arrays import Floats
+from vbi.arrays import Bools, Floats
 from vbi.dynamics.deck import ModalDeck
 from vbi.dynamics.trips import Event
 from vbi.fatigue.rainflow import Cycles, count_cycles
@@ -12,6 +13,7 @@ from vbi.structure.lines import SAME_POINT, PiecewiseCubic
 from vbi.traffic.effects import axles_history
 
 Load = tuple[PiecewiseCubic, float, float, float]  # its line, its size, its x at time zero and its velocity
+ROUNDING = 1e-9
 _MARGINS = np.array([-1e-6, 1e-6])
 
 
@@ -22,6 +24,11 @@ class StaticPassage:
     max: float
     min: float
     cycles: Cycles
+
+    @property
+    def peak(self) -> float:
+        """The extreme that an impact factor refers to."""
+        return self.max if positive_governs(self.max, self.min) else self.min
 
 
 def static_passage(deck: ModalDeck, event: Event, output: int) -> StaticPassage:
@@ -55,3 +62,21 @@ def _still_ahead(line: PiecewiseCubic, x: float, velocity: float) -> PiecewiseCu
     if len(ahead) == len(line.breaks):
         return line
     return line.on(np.sort([x, *ahead]) if len(ahead) else np.sort([x, x + np.sign(velocity)]))
+
+
+def positive_governs(static_max: ArrayLike, static_min: ArrayLike, rounding: float = ROUNDING) -> Bools:
+    """Whether the positive static effect is the larger. Rounding must not part equal sides, as in midspan shear."""
+    return np.asarray(static_max) >= -np.asarray(static_min) * (1 - rounding)
+
+
+def peak_impact(
+    high: ArrayLike, low: ArrayLike, static_max: ArrayLike, static_min: ArrayLike, rounding: float = ROUNDING
+) -> Floats:
+    """The dynamic peak over the static one, less one, on the side of the larger static effect; NaN without one.
+
+    Effects whose ratio is within `rounding` of one are equal, and a static effect under that share of its peak is none.
+    """
+    positive = positive_governs(static_max, static_min, rounding)
+    dynamic, static = np.where(positive, high, low), np.where(positive, static_max, static_min)
+    has_effect = np.abs(static) > rounding * np.abs(dynamic)
+    return np.divide(dynamic, static, out=np.full(dynamic.shape, np.nan), where=has_effect) - 1

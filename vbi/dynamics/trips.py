@@ -1,7 +1,7 @@
 """A vehicle on its way across the bridge, and the vehicles that share one crossing."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
@@ -11,6 +11,8 @@ import numpy as np
 from vbi import checks
 from vbi.arrays import Floats, Ints
 from vbi.errors import InputError
+from vbi.road.bumps import TRACKS, UnmetBump, bumps_outside
+from vbi.road.surface import Road
 from vbi.structure.bridge import Bridge
 from vbi.vehicles.vehicle import Vehicle
 
@@ -171,6 +173,21 @@ def check_room(bridge: Bridge, event: Event) -> list[str]:
         if min(gap, later) <= farthest and max(gap, later) >= nearest:
             warnings.append(f"Vehicles {i + 1} and {j + 1} are in one lane and pass through each other.")
     return warnings
+
+
+def unmet_bumps(road: Road, events: Iterable[Event]) -> list[UnmetBump]:
+    """The bumps that no sprung wheel of these crossings reaches, along the road or across it."""
+    reached: dict[str, list[float]] = {}
+    for event in events if road.bumps else ():
+        for index, trip in enumerate(event.trips):
+            ridden = {TRACKS[track] for track in trip.wheel_track.tolist()}
+            for track in ("both", *ridden) if trip.vehicle.coordinates else ():
+                reached.setdefault(track, []).extend(event.stretch(index))
+    stretches = {track: (min(ends), max(ends)) for track, ends in reached.items()}
+    unmet = []
+    for bump in road.bumps if stretches else ():
+        unmet += bumps_outside([bump], *stretches[bump.track]) if bump.track in stretches else [UnmetBump(bump, None)]
+    return unmet
 
 
 def _share_lane(one: Trip, other: Trip) -> bool:

@@ -1,7 +1,8 @@
 """Local features of a road: a bump, a step at a joint, a settled approach, a pothole, a plank."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
@@ -82,3 +83,14 @@ class Bump:
 
     def _rise_on(self, track: int) -> float:
         return self.rise if self.track in ("both", TRACKS[track]) else 0.0
+
+
+class UnmetBump(NamedTuple):
+    """A bump that has no effect, and the stretch of its track that counts, in m: None if no wheel rides that track."""
+
+    bump: Bump
+    stretch: tuple[float, float] | None
+
+
+def bumps_outside(bumps: Iterable[Bump], start: float, stop: float) -> list[UnmetBump]:
+    return [UnmetBump(bump, (start, stop)) for bump in bumps if bump.x + bump.length < start or bump.x > stop]

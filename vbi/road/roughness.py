@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from vbi.arrays import Bools, Floats
-from vbi.road.iri import COARSEST_SPACING, LEAD_IN, rectified_slope
+from vbi.road.iri import COARSEST_SPACING, LEAD_IN, expected_iri, rectified_slope
 from vbi.road.profile import Profile
+from vbi.road.surface import Road
+from vbi.road.survey import evenly_spaced
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,3 +46,10 @@ def measure_roughness(x: Floats, elevation: Floats, measured: Bools) -> Roughnes
     stroke = np.array([rectified_slope(track, spacing) for track in elevation])
     kept = measured[: stroke.shape[1]]
     return Roughness((x[: len(kept)] + spacing / 2)[kept], stroke[:, kept])
+
+
+def road_iri(road: Road) -> float | None:
+    """The golden car's IRI without the bumps: expected of a random road, or of a whole profile that is long enough."""
+    if road.profile is None:
+        return expected_iri(road.spectrum) if road.spectrum else 0.0
+    return measure_roughness(*evenly_spaced(road.profile)).iri if has_iri(road.profile) else None

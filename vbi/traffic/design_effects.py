@@ -84,6 +84,7 @@ def passage_extremes(load: LoadModel, surface: InfluenceSurface) -> tuple[float,
 
 
 def _extremes(load: LoadModel, surface: InfluenceSurface, one_line: bool) -> DesignEffect:
+    load = load.on(surface.bridge)
     roadway = loaded_roadway(load, surface)
     sides = []
     for sign in (1.0, -1.0):

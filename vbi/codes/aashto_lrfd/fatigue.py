@@ -8,6 +8,12 @@ from vbi.fatigue.curves import MPA, SNCurve, power_law
 KSI = 6.894757e6
 FATIGUE_I_FACTOR, FATIGUE_II_FACTOR = 1.75, 0.80  # Table 3.4.1-1
 
+# The fatigue truck (3.6.1.4.1), in N and m. Its wheels keep the clearance from the edge of their lane.
+_KIP, _FOOT = 4448.2216152605, 0.3048
+TRUCK_LOADS = (8 * _KIP, 32 * _KIP, 32 * _KIP)
+TRUCK_OFFSETS = (0.0, 14 * _FOOT, 44 * _FOOT)
+TRUCK_TRACK, TRUCK_CLEARANCE = 6 * _FOOT, 2 * _FOOT
+
 # The constant A in 10⁸ ksi³ (Table 6.6.1.2.5-1) and the threshold in ksi (Table 6.6.1.2.5-3).
 CATEGORIES = {
     "A": (250, 24),
@@ -35,6 +41,16 @@ class FatigueCheck:
     @property
     def passes(self) -> bool:
         return self.demand <= self.resistance
+
+
+@dataclass(frozen=True)
+class AashtoChecks:
+    """Fatigue I and II of one detail. `stress_range`, in Pa, has the 15% dynamic allowance, and no load factor."""
+
+    stress_range: float
+    cycles: float
+    infinite_life: FatigueCheck
+    finite_life: FatigueCheck
 
 
 def detail_curve(category: str) -> SNCurve:

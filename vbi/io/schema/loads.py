@@ -6,16 +6,15 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import AfterValidator, Field, StrictBool
 
-from vbi.codes.combinations import CombinationName
-from vbi.codes.nbr_7188 import lane_coefficient, vertical_impact_coefficient
+from vbi.codes.combinations import COMBINATIONS, CombinationName
 from vbi.errors import InputError, under_key
 from vbi.io.schema.base import AreaLoad, Length, LineLoad, Model, Name, Number, Schema
 from vbi.io.schema.vehicle import AxleTable, BodyTable, Track, vehicle_from_tables
 from vbi.structure.bridge import Bridge
-from vbi.traffic.load_models import Direction, Lane, LaneRule, LoadModel, Train
+from vbi.traffic.load_models import Direction, Lane, LaneRule, LoadModel, Train, by_lane, checked_increment
 from vbi.traffic.surfaces import Method
 
-MAX_LANE_KINDS, MAX_ALTERNATIVES, MAX_ROADWAY = 6, 50, 100.0
+MAX_ALTERNATIVES = 50
 
 Multiple = Annotated[Number, Field(ge=0, le=20)]
 DistributionKey = Annotated[
@@ -27,14 +26,7 @@ DistributionKey = Annotated[
 ]
 
 
-def _increment(value: float) -> float:
-    if not 0 <= value < 1:
-        remedy = 'Give what is added to the static load: 0.33 or "33 %" for a factor of 1.33, and 0 for none'
-        raise InputError(f"{value:g} is not a dynamic allowance", remedy)
-    return value
-
-
-Increment = Annotated[Number, AfterValidator(_increment)]
+Increment = Annotated[Number, AfterValidator(checked_increment)]
 
 
 class VariableSpacing(Schema):
@@ -92,27 +84,44 @@ class LoadModelTable(Model):
     )
     combination: CombinationName | None = Field(None, description="The ultimate combination that goes with it.")
 
-    def trains(self) -> tuple[tuple[Train, ...], tuple[str, ...]]:
-        """Its vehicles, and the warnings about them."""
+    def build(self) -> LoadModel:
+        trains = self._trains()
+        if not self.lane_loads:
+            self.set_aside("loaded_width", because="the model has no lane loads")
+        pressures = [load / self.loaded_width for load in self.lane_loads]
+        return LoadModel(
+            (self.title or "load").split(":")[0],
+            tuple(train for train, _ in trains),
+            lane_rule=self.lanes,
+            lanes=tuple(Lane(*row) for row in by_lane(self.axle_factors, pressures or [None])),
+            loaded_width=self.loaded_width,
+            pressure=self.pressure,
+            footprint=(self.footprint.length, self.footprint.width) if self.footprint else None,
+            clearance=self.clearance,
+            relieving_axles=self.relieving_axles,
+            dynamic_allowance=self.dynamic_allowance,
+            includes_impact=self.includes_impact,
+            fatigue=self.fatigue,
+            combination=COMBINATIONS[self.combination] if self.combination else None,
+            title=self.title,
+            source=self.source,
+            notes=tuple(note for _, note in trains if note),
+        )
+
+    def _trains(self) -> list[tuple[Train, str]]:
+        """Its vehicles, each with a warning or none."""
         self.at_most_one("axles", "vehicles")
         if self.vehicles is None:
             if self.axles is None:
                 raise InputError("A load model needs `axles` or `vehicles`", 'Give them, or a name such as "hl-93"')
-            built = [_train(DesignVehicle(name="vehicle", axles=self.axles), self.bodies)]
-        elif len(self.vehicles) > MAX_ALTERNATIVES:
+            return [_train(DesignVehicle(name="vehicle", axles=self.axles), self.bodies)]
+        if len(self.vehicles) > MAX_ALTERNATIVES:
             raise InputError(f"The limit is {MAX_ALTERNATIVES} vehicles", "Use the traffic study", key="vehicles")
-        else:
-            built = []
-            for index, vehicle in enumerate(self.vehicles):
-                with under_key(f"vehicles[{index}]"):
-                    built.append(_train(vehicle, []))
-        if all(train.piers_only for train, _ in built):
-            raise InputError("Every vehicle is for piers only", "Add one for the other effects", key="vehicles")
-        if self.footprint and (self.lanes != "single" or self.lane_loads or self.axle_factors != [1.0]):
-            raise InputError(
-                "A footprint goes with a single vehicle and `pressure` alone", "Remove it", key="footprint"
-            )
-        return tuple(train for train, _ in built), tuple(warning for _, warning in built if warning)
+        built = []
+        for index, vehicle in enumerate(self.vehicles):
+            with under_key(f"vehicles[{index}]"):
+                built.append(_train(vehicle, []))
+        return built
 
 
 class Adjustment(Schema):
@@ -141,80 +150,23 @@ class DesignLoad(Schema):
         None, description="The ultimate combination with dead load. By default, the model's own."
     )
 
-    @property
-    def label(self) -> str:
-        return self.name or (self.model.title or "load").split(":")[0]
-
-    def build(self, bridge: Bridge) -> LoadModel:
-        model, curbs = self.model, bridge.curbs or bridge.edges
-        roadway = curbs[1] - curbs[0] if curbs else 0.0
-        if roadway > MAX_ROADWAY:
-            raise InputError(
-                f"The roadway is {roadway:g} m wide, over the limit of {MAX_ROADWAY:g} m", "Check its unit"
-            )
+    def build(self, bridge: Bridge, combined: bool = False) -> LoadModel:
+        """The load on this bridge. Only a study in which it is `combined` with dead load reads the combination."""
         with under_key("model"):
-            trains, warnings = model.trains()
-        on_axles, on_spread = self._allowances(bridge, roadway)
-        if model.includes_impact and on_axles > 1:
-            warnings += (
-                f"The loads of {self.label} already hold their dynamic allowance, so the factor of {on_axles:.4g} "
-                "counts it twice. Remove `dynamic_allowance`, unless you mean to add more, as near a joint.",
-            )
-        if not model.lane_loads:
-            model.set_aside("loaded_width", because="the model has no lane loads")
-        if self.dynamic_allowance is not True and model.dynamic_allowance != "nbr-7188":
-            model.set_aside("dynamic_allowance", because="the load's own `dynamic_allowance` takes its place")
-        if bridge.edges is None and model.lanes == "single":
+            model = self.model.build()
+        load = replace(model, name=self.name or model.name, direction=self.direction, y=self.y, factor=self.factor)
+        if self.dynamic_allowance is not True:
+            load = replace(load, dynamic_allowance=float(self.dynamic_allowance))
+            if not model.amplifies_spread:
+                self.model.set_aside("dynamic_allowance", because="the load's own `dynamic_allowance` takes its place")
+        if not combined:
+            self.model.set_aside("combination", because="this study does not combine the load with dead load")
+        elif self.combination:
+            load = replace(load, combination=None if self.combination == "none" else COMBINATIONS[self.combination])
+            self.model.set_aside("combination", because="the load's own `combination` takes its place")
+        if bridge.edges is None and model.lane_rule == "single":
             self.set_aside("y", because="a beam has no width, so one vehicle loads it alike at every y")
-        if self.factor <= 0.25:
-            warnings += (
-                f"The factor leaves {self.factor:.0%} of {self.label}. To add that much, write {1 + self.factor:g}.",
-            )
-        return LoadModel(
-            name=self.label,
-            trains=trains,
-            lane_rule=model.lanes,
-            lanes=self._lanes(),
-            loaded_width=model.loaded_width,
-            pressure=model.pressure * self.adjustment.remaining,
-            footprint=(model.footprint.length, model.footprint.width) if model.footprint else None,
-            clearance=model.clearance,
-            relieving_axles=model.relieving_axles,
-            direction=self.direction,
-            y=self.y,
-            factor=self.factor,
-            axle_allowance=on_axles,
-            spread_allowance=on_spread,
-            fatigue=model.fatigue,
-            warnings=warnings,
-        )
-
-    def _allowances(self, bridge: Bridge, roadway: float) -> tuple[float, float]:
-        """The factors on the axles and on the spread loads."""
-        chosen = self.model.dynamic_allowance if self.dynamic_allowance is True else float(self.dynamic_allowance)
-        if not isinstance(chosen, str):
-            return 1 + chosen, 1 + chosen if self.model.dynamic_allowance == "nbr-7188" else 1.0
-        with under_key("dynamic_allowance"):
-            factor = vertical_impact_coefficient(bridge.length / len(bridge.spans)) * lane_coefficient(roadway)
-        return factor, factor
-
-    def _lanes(self) -> tuple[Lane, ...]:
-        model, alpha = self.model, self.adjustment
-        lists = [model.axle_factors, alpha.axles, model.lane_loads or [0.0], alpha.lanes]
-        count = max(map(len, lists))
-        if count > MAX_LANE_KINDS:
-            raise InputError(f"The limit is {MAX_LANE_KINDS} lanes with values of their own", "The last one repeats")
-        if model.footprint and alpha.axles != [1.0]:
-            raise InputError("This model has one vehicle", "Scale it with `factor`", key="adjustment.axles")
-        if not model.lane_loads and alpha.lanes != [1.0]:
-            raise InputError("This model has no lane loads", "Scale it with `factor`", key="adjustment.lanes")
-        if not model.pressure and alpha.remaining != 1:
-            raise InputError("This model loads nothing outside its lanes", "Remove it", key="adjustment.remaining")
-        rows = [[values[min(rank, len(values) - 1)] for values in lists] for rank in range(count)]
-        return tuple(
-            Lane(axles * on_axles, load * on_load / model.loaded_width if model.lane_loads else None)
-            for axles, on_axles, load, on_load in rows
-        )
+        return load.adjusted(self.adjustment.axles, self.adjustment.lanes, self.adjustment.remaining).on(bridge)
 
 
 def _train(table: DesignVehicle, bodies: list[BodyTable]) -> tuple[Train, str]:

@@ -1,7 +1,7 @@
 """The [road] table, its bumps, and the list of roads of an ensemble."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -17,6 +17,7 @@ from vbi.road.iri import HIGHEST_IRI, level_for_iri
 from vbi.road.profile import Profile
 from vbi.road.spectrum import CLASS_LEVELS, ISO_BAND, WAVINESS_RANGE, Coherence, Spectrum
 from vbi.road.surface import Road
+from vbi.vehicles.vehicle import Vehicle
 
 MAX_BUMPS = 1000
 
@@ -155,6 +156,11 @@ class RoadTable(TableOptions):
         for name in merged._use.read:
             (self if name in own else shared)._use.read.add(name)
         return road
+
+    def set_aside_second_track(self, vehicles: Iterable[Vehicle]) -> None:
+        """Note that the likeness of the two tracks cannot count if no wheel rides the right one."""
+        if not any(vehicle.coordinates and vehicle.wheel_y.any() for vehicle in vehicles):
+            self.set_aside("coherence", "track", because="axles without a track ride the left profile alone")
 
     def _bare(self) -> Road:
         """The template under a road that is not random, on which only the bumps and a profile meet the tire."""

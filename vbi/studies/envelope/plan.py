@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from pydantic import Field
 
-from vbi.codes.combinations import COMBINATIONS, Combination
+from vbi.codes.combinations import Combination
 from vbi.errors import InputError, under_key
 from vbi.io.schema.base import AreaLoad, Schema, StudyCase
 from vbi.io.schema.bridge import BridgeTable, build_bridge
@@ -76,24 +76,23 @@ def prepare(case: Case) -> Plan:
     loads: list[LoadModel] = []
     for index, table in enumerate(case.loads):
         with under_key(f"loads[{index}]"):
-            if table.label in [load.name for load in loads]:
-                raise InputError(f"two loads are named {table.label!r}", "Give each its own name", key="name")
-            loads.append(table.build(bridge))
+            loads.append(table.build(bridge, combined=True))
+            if loads[-1].name in [load.name for load in loads[:-1]]:
+                raise InputError(f"two loads are named {loads[-1].name!r}", "Give each its own name", key="name")
             for surface in surfaces:
                 loaded_roadway(loads[-1], surface)
     method = case.distribution if bridge.edges else "deck"
     on_line = bridge.edges is None or method != "deck"
     stations = _stations(bridge, outputs, case.envelope.divisions, on_line, sum(len(load.trains) for load in loads))
     _set_aside(case, surfaces, bool(stations))
-    names = [table.combination or table.model.combination for table in case.loads]
     return Plan(
         bridge,
         method,
         surfaces,
         stations,
         tuple(loads),
-        tuple(table.model.source for table in case.loads),
-        tuple(None if name is None or name == "none" else COMBINATIONS[name] for name in names),
+        tuple(load.source for load in loads),
+        tuple(load.combination for load in loads),
         case.envelope.added_pavement,
     )
 
