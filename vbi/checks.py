@@ -51,6 +51,19 @@ def check_count(least: int, /, **values: object) -> None:
             raise InputError(f"{value!r} is not a count here", f"Give a whole number, at least {least}", key=key)
 
 
+def check_kind(kind: type, /, **values: object) -> None:
+    for key, value in values.items():
+        if not isinstance(value, kind):
+            raise InputError(f"{value!r:.60} is no {kind.__name__}", f"Give a {kind.__name__} object", key=key)
+
+
+def check_list(kind: type, /, **values: object) -> None:
+    """Each value is a list or a tuple of one such object or more."""
+    for key, value in values.items():
+        if not (isinstance(value, list | tuple) and value and all(isinstance(item, kind) for item in value)):
+            raise InputError(f"{value!r:.60} is not a list here", f"List one {kind.__name__} or more", key=key)
+
+
 def _check(values: dict[str, Any], holds: Callable[[Floats], Bools], remedy: str) -> None:
     for key, value in values.items():
         if value is None:

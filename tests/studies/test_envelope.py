@@ -179,7 +179,9 @@ def test_the_factors_kg_and_the_moduli_are_given_and_explain_the_answer():
     stress = result["loads"]["axle"]["outputs"]["M"]
     assert stress["distribution_factor"] == pytest.approx(factors["several_lanes"])
     assert stress["max"] == pytest.approx(factors["several_lanes"] * 5e5 / section["composite"]["section_modulus"])
-    assert {"M: Kg", "M: bottom modulus", "M: AASHTO's distribution factors"} <= {f.label for f in result.headline}
+    assert {"M: Kg", "M: bottom modulus, bare", "M: AASHTO's distribution, fatigue"} <= {
+        f.label for f in result.headline
+    }
     by_deck = run(**INNER | {"outputs": outputs[1:]})
     assert result["loads"]["axle"]["outputs"]["edge"]["max"] == by_deck["loads"]["axle"]["outputs"]["edge"]["max"]
 

@@ -14,7 +14,7 @@ from vbi.structure.bridge import Bridge, Effect, Modes, Output
 from vbi.structure.deck import GirderBridge
 from vbi.structure.layout import Deck
 from vbi.structure.lines import Side
-from vbi.structure.sections import Composite, Section
+from vbi.structure.sections import Composite, Section, section_modulus
 from vbi.traffic.surfaces import InfluenceSurface
 
 SHOWN_UNITS: dict[Effect, str] = {
@@ -53,8 +53,8 @@ def girder_summary(deck: Deck, girder: int, x: float | None = None, side: Side =
     composite = deck.composite(girder, x, side)
 
     def properties(section: Section | Composite) -> dict[str, float | None]:
-        bottom, top = abs(section.stress_per_moment("bottom")), abs(section.stress_per_moment("top"))
-        return {"I": section.inertia, "section_modulus": 1 / bottom, "top_section_modulus": 1 / top if top else None}
+        bottom, top = section_modulus(section, "bottom"), section_modulus(section, "top")
+        return {"I": section.inertia, "section_modulus": bottom, "top_section_modulus": top}
 
     return {
         "modular_ratio": composite.modular_ratio,
@@ -65,10 +65,14 @@ def girder_summary(deck: Deck, girder: int, x: float | None = None, side: Side =
     }
 
 
-def girder_facts(deck: Deck, name: str, girder: int, x: float | None = None, side: Side = "after") -> list[Fact]:
+def girder_stages(deck: Deck) -> dict[str, str]:
+    """The keys of `girder_summary` that differ on this deck, and the word for each."""
+    return {"bare": "bare", "composite": "composite"} | ({"long_term": "long-term"} if deck.creep > 1 else {})
+
+
+def _girder_facts(deck: Deck, girder: int) -> list[Fact]:
     """What an engineer checks first about a girder."""
-    section = girder_summary(deck, girder, x, side)
-    stages = {"bare": "bare", "composite": "composite"} | ({"long_term": "long-term"} if deck.creep > 1 else {})
+    name, section, stages = f"Girder {girder}, midspan", girder_summary(deck, girder), girder_stages(deck)
     moduli = ", ".join(f"{q(section[key]['section_modulus'], 'm³', 4)} {word}" for key, word in stages.items())
     return [Fact(f"{name}: bottom modulus", moduli), Fact(f"{name}: Kg", section["Kg"], "m⁴")]
 
@@ -88,7 +92,7 @@ def bridge_facts(bridge: Bridge) -> list[Fact]:
     if isinstance(bridge, GirderBridge):
         kind = f"{len(bridge.deck.girders.positions)} {bridge.material} girders under a slab"
         deck, middle = bridge.deck, (len(bridge.deck.girders.positions) + 1) // 2
-        size = [fact for n in sorted({1, middle}) for fact in girder_facts(deck, f"Girder {n}, midspan", n)]
+        size = [fact for n in sorted({1, middle}) for fact in _girder_facts(deck, n)]
         size += [Fact("Bearings", _deck_bearings(deck.bearings)), Fact("Unknowns in the mesh", bridge.grid.size)]
     elif isinstance(bridge, Beam):
         modulus = bridge.section.section_modulus

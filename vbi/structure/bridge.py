@@ -20,8 +20,8 @@ from typing import Literal, get_args
 import numpy as np
 
 from vbi.arrays import Floats, Ints
-from vbi.checks import check_choice, check_count, check_finite, check_positive
-from vbi.errors import InputError
+from vbi.checks import check_choice, check_count, check_finite, check_list, check_positive
+from vbi.errors import InputError, under_key
 from vbi.structure.lines import PiecewiseCubic, Side
 
 Effect = Literal["deflection", "acceleration", "moment", "shear", "torsion", "reaction", "stress"]
@@ -204,6 +204,15 @@ class Bridge(ABC):
                 f"Give an x from 0 to {self.length:g} m",
                 key="x",
             )
+
+    def check_outputs(self, outputs: Sequence[Output]) -> None:
+        """Refuse a list that is empty, repeats a name, or holds an output that this bridge cannot give."""
+        check_list(Output, outputs=outputs)
+        for index, output in enumerate(outputs):
+            with under_key(f"outputs[{index}]"):
+                if any(other.name == output.name for other in outputs[:index]):
+                    raise InputError(f"two outputs are named {output.name!r}", "Give each its own name", key="name")
+                self.check_output(output)
 
     def _pier_warnings(self, outputs: tuple[Output, ...]) -> list[str]:
         """Name the moments and stresses in the hogging regions, taken as 15% of the span on each side of a pier."""

@@ -131,3 +131,9 @@ class Composite:
     def stress_per_moment(self, fiber: Fiber) -> float:
         stress = (self.depth_of(fiber) - self.neutral_axis) / self.inertia
         return stress / self.modular_ratio if fiber == "slab" else stress
+
+
+def section_modulus(section: Section | Composite, fiber: Fiber) -> float | None:
+    """In m³. A fiber on the neutral axis has none."""
+    stress = abs(section.stress_per_moment(fiber))
+    return 1 / stress if stress else None

@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
-from vbi.checks import check_choice, check_finite, check_not_negative, check_positive
+from vbi.checks import check_choice, check_finite, check_list, check_not_negative, check_positive
 from vbi.codes.aashto_lrfd.distribution import design_lanes, multiple_presence
 from vbi.codes.combinations import Combination
 from vbi.codes.en_1991_2.lanes import notional_lanes
@@ -109,11 +109,10 @@ class LoadModel:
     """CIV·CNF on the bridge that it last met, which `on` fills in."""
 
     def __post_init__(self) -> None:
-        for name, kind in (("trains", Train), ("lanes", Lane)):
-            parts = getattr(self, name)
-            if not (isinstance(parts, Sequence) and parts and all(isinstance(part, kind) for part in parts)):
-                raise InputError(f"These are no {name}", f"Give a list of one {kind.__name__} or more", key=name)
-            object.__setattr__(self, name, tuple(parts))
+        check_list(Train, trains=self.trains)
+        check_list(Lane, lanes=self.lanes)
+        for name in ("trains", "lanes"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
         check_choice(get_args(LaneRule), lane_rule=self.lane_rule)
         check_choice(get_args(Direction), direction=self.direction)
         check_positive(loaded_width=self.loaded_width, footprint=self.footprint, factor=self.factor)

@@ -132,6 +132,10 @@ class RoadTable(TableOptions):
             return self.build_template().at_level(CLASS_LEVELS[self.road_class], self.name or self.road_class)
         return replace(self._bare(), name=self.name or "smooth")
 
+    def build_smooth(self) -> Road:
+        """The road without its class, IRI or file: what all the roads of an ensemble share."""
+        return self.model_copy(update=dict.fromkeys((*_SURFACES, "y", "name"))).build()
+
     def build_template(self) -> Road:
         """A smooth road with the bumps, for a study that makes random roads of it with `Road.at_level`."""
         return Road(

@@ -1,57 +1,79 @@
-"""The impact study's part of `summary.json`."""
+"""What an impact study stores: `summary.json`, and each crossing's factors."""
 
-from dataclasses import asdict
+from dataclasses import fields
 from typing import Any
 
-from vbi.studies.impact.factors import Factors, Finding, Measure, Statistic
-from vbi.studies.impact.plan import Subject
-from vbi.studies.impact.verdict import holds_by_road
+from vbi.analysis.impact_factors import CodeCheck, ImpactCrossings, ImpactFactors, OutputImpact, RoadImpact
+from vbi.descriptions.bridge import bridge_summary
+from vbi.descriptions.solver import solver_summary
+from vbi.descriptions.vehicle import vehicle_summary
+from vbi.reliability.intervals import Spread
+from vbi.results.result import Array
+
+_SOURCE = ("title", "edition", "clause", "kind", "confirmed")
 
 
-def code_summary(subject: Subject) -> dict[str, Any]:
-    sources = {
-        key: {name: getattr(allowance.provision, name) for name in ("title", "edition", "clause", "kind", "confirmed")}
-        | {"basis": allowance.basis}
-        for key, allowance in subject.allowances.items()
-    }
-    values = {key: allowance.value for key, allowance in subject.allowances.items()}
-    return {"codes": values, "code_sources": sources, "codes_left_out": subject.left_out}
-
-
-def output_summary(finding: Finding, roads: list[dict[str, Any]], speeds: list[float]) -> dict[str, Any]:
-    """`roads` names each road, and goes before its factors."""
-    subject = finding.subject
+def summary(crossings: ImpactCrossings, impact: ImpactFactors) -> dict[str, Any]:
+    allowances = {key: check.allowance for key, check in impact.governing.codes.items()}
     return {
-        "static": subject.static,
+        "governing": impact.governing.output.name,
+        "codes": {key: allowance.value for key, allowance in allowances.items()},
+        "code_sources": {
+            key: {name: getattr(allowance.provision, name) for name in _SOURCE} | {"basis": allowance.basis}
+            for key, allowance in allowances.items()
+        },
+        "codes_left_out": impact.governing.codes_left_out,
+        "outputs": {name: _output(found, impact.speeds) for name, found in impact.outputs.items()},
+        "crossings": crossings.crossings,
+        "sweep": {"crossings": crossings.sweep_crossings, "iri": impact.governing.curve.iri},
+        "bridge": bridge_summary(crossings.bridge, crossings.ensemble.modes),
+        "vehicle": vehicle_summary(impact.vehicle),
+        "solver": solver_summary(impact.solver),
+    }
+
+
+def arrays(impact: ImpactFactors) -> dict[str, Array]:
+    """Each crossing's factors, by profile and speed. Roads count from 1, in the case's order."""
+    stored = {"speeds": Array(impact.speeds, "m/s")}
+    for name, found in impact.outputs.items():
+        for number, road in enumerate(found.roads, 1):
+            stored[f"outputs/{name}/road {number}/peak"] = Array(road.peak.samples, "1")
+            stored[f"outputs/{name}/road {number}/fatigue"] = Array(road.fatigue.samples, "1")
+    return stored
+
+
+def _output(found: OutputImpact, speeds: tuple[float, ...]) -> dict[str, Any]:
+    return {
+        "static": found.static,
         "roads": [
-            road
-            | _block(subject, factors, None)
-            | {"speeds": [{"speed": speed} | _block(subject, factors, index) for index, speed in enumerate(speeds)]}
-            for road, factors in zip(roads, finding.roads, strict=True)
+            {"name": road.road.name, "iri": road.iri, "lift_off": road.lifted}
+            | _factors(found, road, None)
+            | {"speeds": [{"speed": speed} | _factors(found, road, index) for index, speed in enumerate(speeds)]}
+            for road in found.roads
         ],
-        "codes": {key: _against(finding, key) for key in subject.allowances},
-        "codes_left_out": subject.left_out,
+        "codes": {key: _code(found, check) for key, check in found.codes.items()},
+        "codes_left_out": found.codes_left_out,
     }
 
 
-def _block(subject: Subject, factors: Factors, speed: int | None) -> dict[str, Any]:
-    def spread(measure: Measure) -> dict[str, Any]:
-        return asdict(factors.pooled[measure] if speed is None else factors.by_speed[measure][speed])
-
-    shares = {key: factors.exceedance(allowance, speed) for key, allowance in subject.allowances.items()}
-    block = spread("peak") | {
-        "fatigue": spread("fatigue"),
-        "exceedance": {key: share for key, (share, _) in shares.items()},
+def _factors(found: OutputImpact, road: RoadImpact, speed: int | None) -> dict[str, Any]:
+    """Over all the speeds, or at the one of this index."""
+    peak, fatigue = (
+        {field.name: getattr(factor if speed is None else factor.by_speed[speed], field.name) for field in fields(Spread)}
+        for factor in (road.peak, road.fatigue)
+    )
+    shares = {
+        key: road.factor(check.measure).exceedance(check.allowance.value, speed) for key, check in found.codes.items()
     }
+    block = peak | {"fatigue": fatigue, "exceedance": {key: share for key, (share, _) in shares.items()}}
     if speed is None:
         block["exceedance_interval"] = {key: interval for key, (_, interval) in shares.items()}
     return block
 
 
-def _against(finding: Finding, key: str) -> dict[str, Any]:
-    allowance = finding.subject.allowances[key]
-    block: dict[str, Any] = {"value": allowance.value, "holds": holds_by_road(finding, allowance)}
-    statistics: tuple[Statistic, ...] = ("mean", "p95")
-    for statistic in statistics:
-        block[f"iri_at_{statistic}"], block[f"iri_at_{statistic}_interval"] = finding.curve.reach(allowance, statistic)
+def _code(found: OutputImpact, check: CodeCheck) -> dict[str, Any]:
+    value = check.allowance.value
+    block: dict[str, Any] = {"value": value, "holds": check.holds}
+    block["iri_at_mean"], block["iri_at_mean_interval"] = found.curve.reach(check.measure, "mean", value)
+    block["iri_at_p95"], block["iri_at_p95_interval"] = found.curve.reach(check.measure, "p95", value)
     return block

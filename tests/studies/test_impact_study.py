@@ -59,7 +59,7 @@ def cubed_ranges(history):
 
 def test_both_factors_equal_those_from_the_histories_and_the_rainflow_package():
     case = changed(roads=["C"])
-    plan = prepare_case(case)[0].plan.ensemble
+    plan = prepare_case(case)[0].plan[0].ensemble
     crossings = [sample_crossing(plan, 0, 0, profile) for profile in range(8)]
     road = vbi.run(case)["outputs"]["w"]["roads"][0]
     peaks = [crossing.dynamic[0].max() / crossing.static[0].max() - 1 for crossing in crossings]
@@ -129,8 +129,9 @@ def test_the_case_chooses_the_code_of_the_verdict():
 
 def test_a_verdict_on_a_lightly_loaded_girder_is_warned_of():
     light = [{"name": "far", "effect": "stress", "x": 10, "girder": 2}]
-    plan = prepare_case({"base": "impact-factors", "outputs": light, "solver": {"modes": 6}})[0].plan
-    assert any(warning.startswith("Girder 4 has") for warning in plan.warnings)
+    quick = {"solver": {"modes": 6}, "ensemble": {"roads": ["smooth"], "speeds": [20], "sweep": False}}
+    result = vbi.run({"base": "impact-factors", "outputs": light} | quick)
+    assert any(warning.startswith("Girder 4 has") for warning in result.warnings)
 
 
 def test_a_deck_that_is_exported_and_imported_keeps_its_factors_and_its_codes(tmp_path):

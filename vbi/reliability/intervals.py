@@ -1,4 +1,4 @@
-"""What an ensemble says about a factor, and how surely. Samples are by profile (rows) and speed (columns)."""
+"""Statistics with 95% confidence intervals. Samples are by profile (rows) and speed (columns)."""
 
 import math
 from bisect import bisect_left, bisect_right
@@ -18,12 +18,18 @@ Interval = tuple[float | None, float | None]
 
 @dataclass(frozen=True)
 class Spread:
+    """The mean, the standard deviation and the 95th percentile, each with its 95% confidence interval."""
+
     mean: float
     std: float
     p95: float
     mean_interval: Interval
     std_interval: Interval
     p95_interval: Interval
+
+    def bounded(self, statistic: str) -> tuple[float, float | None, float | None]:
+        """A statistic by its name, and the two ends of its interval."""
+        return getattr(self, statistic), *getattr(self, f"{statistic}_interval")
 
 
 def spread(samples: Floats, random: bool) -> Spread:

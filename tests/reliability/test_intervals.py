@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from vbi.studies.impact.statistics import exceedance, first_reach, spread
+from vbi.reliability.intervals import exceedance, first_reach, spread
 
 
 def test_intervals_cover_the_truth_of_a_skewed_factor_about_95_times_in_100():
