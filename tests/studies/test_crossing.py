@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import vbi
-from vbi.dynamics.spectra import amplitude_spectrum
+from vbi.dynamics.crossing import amplitude_spectrum
 
 # One force on an undamped beam of 2 Hz, at half the critical speed.
 MOVING_FORCE = {

@@ -8,7 +8,7 @@ from vbi.dynamics.trips import Event
 from vbi.io.schema.road import RoadTable
 from vbi.results.display import q
 from vbi.results.result import Fact
-from vbi.road.bumps import Bump, UnmetBump, bumps_outside
+from vbi.road.bumps import Bump, UnmetBump
 from vbi.road.roughness import road_iri
 from vbi.road.spectrum import Spectrum
 from vbi.road.surface import Road
@@ -68,10 +68,6 @@ def bump_warnings(unmet: Iterable[UnmetBump]) -> list[str]:
         )
         for bump, stretch in unmet
     ]
-
-
-def missed_bumps(road: Road, start: float, stop: float) -> list[str]:  # stop-gap
-    return bump_warnings(bumps_outside(road.bumps, start, stop))
 
 
 def unmet_bumps(road: Road, events: Iterable[Event]) -> list[str]:  # stop-gap

@@ -10,7 +10,7 @@ from vbi.arrays import Bools, Floats
 from vbi.dynamics.planning import SMOOTH, Plan, Planner
 from vbi.dynamics.roadway import Roadway
 from vbi.dynamics.settings import AUTOMATIC, Settings
-from vbi.dynamics.static import peak_impact, static_history, static_passage
+from vbi.dynamics.static import peak_impact, positive_governs, static_history, static_passage
 from vbi.dynamics.tile import Tile
 from vbi.dynamics.trips import Event, Trip, check_count, check_room, check_trip
 from vbi.errors import InputError, under_key
@@ -19,6 +19,7 @@ from vbi.structure.bridge import Bridge, Output
 
 MAX_SAMPLES = 100_000_000
 """Numbers in the histories of one crossing."""
+_PADDING = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +53,16 @@ class Ride:
     @property
     def lifted(self) -> bool:
         return bool((self.force_min <= 0).any())
+
+    @property
+    def span(self) -> slice:
+        """The samples from the first wheel's entry."""
+        return slice(int(self.on_bridge.any(axis=0).argmax()), None)
+
+    @property
+    def body_acceleration_max(self) -> Floats:
+        """Each body's largest, while a wheel is on the bridge."""
+        return np.abs(self.body_accelerations[:, self.on_bridge.any(axis=0)]).max(axis=1, initial=0)
 
     @property
     def _counted(self) -> Bools:
@@ -94,6 +105,19 @@ class Crossing:
     def impact(self) -> Floats:
         """The dynamic peak over the static one, less one, on the side of the larger static effect; NaN without one."""
         return peak_impact(self.max, self.min, self.static_max, self.static_min)
+
+    @property
+    def largest(self) -> Floats:
+        """Each output's larger extreme, with its sign."""
+        return np.where(self.max >= -self.min, self.max, self.min)
+
+    def compared_peaks(self, output: int) -> tuple[float, float | None]:
+        """The dynamic and the static peak that `impact` compares. Without a static effect, the largest and None."""
+        if np.isnan(self.impact[output]):
+            return float(self.largest[output]), None
+        if positive_governs(self.static_max[output], self.static_min[output]):
+            return float(self.max[output]), float(self.static_max[output])
+        return float(self.min[output]), float(self.static_min[output])
 
 
 def plan_crossing(
@@ -140,6 +164,17 @@ def solve_crossing(plan: CrossingPlan) -> Crossing:
         trace[:, : deck.modes].T,
         _rides(tile, time, trace[: event.loaded_steps, len(deck.restoring) :].T),
     )
+
+
+def amplitude_spectrum(history: Floats, time_step: float) -> tuple[Floats, Floats]:
+    """Frequencies in Hz, and the amplitude that a steady sine at each would have.
+
+    A crossing is a transient that starts at its first sample, so there is no window, which would hide that start.
+    Padding with zeros keeps a peak from falling between two lines.
+    """
+    size = _PADDING * len(history)
+    amplitude = 2 * np.abs(np.fft.rfft(history - history.mean(), size)) / len(history)
+    return np.arange(size // 2 + 1) / (size * time_step), amplitude
 
 
 def _rides(tile: Tile, time: Floats, forces: Floats) -> tuple[Ride, ...]:

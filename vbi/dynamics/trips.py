@@ -75,6 +75,10 @@ class Trip:
         times = (ends - self.wheel_x[:, None]) / self.velocity
         return times.min(axis=1), times.max(axis=1)
 
+    def approach_to(self, bridge: Bridge) -> float:
+        """How far it drives before its first wheel enters the deck, in m."""
+        return float(self.times_on(bridge)[0].min() * self.speed)
+
 
 @dataclass(frozen=True, eq=False)
 class Event:

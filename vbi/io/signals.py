@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from vbi.analysis.measured_fatigue import HIGHEST_STRESS
 from vbi.arrays import Floats
 from vbi.checks import suggestion
 from vbi.errors import InputError
@@ -15,7 +16,6 @@ from vbi.numerals import with_mark
 from vbi.units import conversion
 
 _TIME_NAMES = ("time", "t", "timestamp", "date time", "date/time", "elapsed time", "seconds", "zeit", "tempo")
-_HIGHEST_STRESS = 5e9
 _COUNTER_ROWS = 10_000
 # A bridge is sampled at 2 Hz to 2 kHz. Shorter steps than this are therefore seconds, and others may be milliseconds.
 _DOUBTFUL_STEP = 0.499
@@ -135,7 +135,7 @@ class SignalFile:
         if self.options.gaps == "refuse":
             self._refuse(chunk, np.isnan(stress), f"{label} is empty", 'Fill the cell, or set gaps = "join"')
         remedy = "Check the unit, and empty the cells that hold a logger's error code"
-        self._refuse(chunk, np.abs(stress) > _HIGHEST_STRESS, f"{label} means more than 5 GPa", remedy)
+        self._refuse(chunk, np.abs(stress) > HIGHEST_STRESS, f"{label} means more than 5 GPa", remedy)
         return stress
 
     def _refuse(self, chunk: Chunk, faulty: np.ndarray, problem: str, remedy: str) -> None:

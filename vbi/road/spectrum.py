@@ -6,7 +6,7 @@ Gd is one-sided, in m³, and n is in cycles/m (ISO 8608). A level is always Gd a
 import math
 from bisect import bisect_right
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 from scipy.special import gamma, kv
@@ -72,7 +72,7 @@ class Spectrum:
     def density(self, wavenumber: Floats) -> Floats:
         """Gd(n), which is zero outside the band."""
         clipped = np.clip(wavenumber, *self.band)
-        return np.where(clipped == wavenumber, self.level * (clipped / REFERENCE_WAVENUMBER) ** -self.waviness, 0.0)
+        return np.where(clipped == wavenumber, power_density(self.level, clipped, self.waviness), 0.0)
 
     def variance_between(self, edges: Floats) -> Floats:
         """The integral of Gd over each interval between neighboring wavenumbers."""
@@ -102,3 +102,8 @@ def deng_class(level: float) -> str | None:
     """The class of a level on Deng's scale, or None past the end of the very poor class."""
     rank = bisect_right(DENG_CLASS_ENDS, level)
     return DENG_CLASSES[rank] if rank < len(DENG_CLASSES) else None
+
+
+def power_density(level: float, wavenumber: Any, waviness: float = 2.0) -> Any:
+    """ISO 8608's line, Gd(n) = Gd(n0)·(n/n0)^-w, in m³, at one wavenumber or at many."""
+    return level * (wavenumber / REFERENCE_WAVENUMBER) ** -waviness

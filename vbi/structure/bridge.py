@@ -97,6 +97,11 @@ class ModalMesh:
     cells: dict[str, Ints]
     shapes: Floats
 
+    @property
+    def main_axes(self) -> Ints:
+        """For each mode, the axis along which its points move most: 0, 1 or 2 for x, y or z."""
+        return np.square(self.shapes).sum(axis=1).argmax(axis=1)
+
 
 class Modes(ABC):
     """The lowest modes of a bridge, each of unit modal mass. Frequencies are in Hz, and damping is a ratio."""

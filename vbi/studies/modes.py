@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 from pydantic import Field
 
 from vbi.arrays import Floats
@@ -35,7 +34,7 @@ class Case(StudyCase):
 
 
 @dataclass(frozen=True)
-class Plan:
+class ModeRequest:
     bridge: Bridge
     outputs: tuple[Output, ...]
     count: int | None
@@ -43,7 +42,7 @@ class Plan:
     imported: bool
 
 
-def prepare(case: Case) -> Plan:
+def prepare(case: Case) -> ModeRequest:
     bridge = build_bridge(case.bridge, loaded=bool(case.outputs))
     imported = case.bridge.type == "imported"
     if (case.count or 0) > bridge.mode_limit:
@@ -54,42 +53,48 @@ def prepare(case: Case) -> Plan:
         case.set_aside("outputs", because="an imported bridge is not exported again")
     usual = bridge.mode_limit if imported else min(_USUAL_COUNT, bridge.mode_limit)
     count = case.count or (None if case.up_to else usual)
-    return Plan(bridge, build_outputs(bridge, case.outputs), count, case.up_to, imported)
+    return ModeRequest(bridge, build_outputs(bridge, case.outputs), count, case.up_to, imported)
 
 
-def describe(plan: Plan) -> list[Fact]:
-    wanted = [f"the lowest {plan.count}"] if plan.count else []
-    wanted += [f"all up to {q(plan.up_to, 'Hz')}"] if plan.up_to else []
-    return [*bridge_facts(plan.bridge), Fact("Modes", " and ".join(wanted))]
+def describe(asked: ModeRequest) -> list[Fact]:
+    wanted = [f"the lowest {asked.count}"] if asked.count else []
+    wanted += [f"all up to {q(asked.up_to, 'Hz')}"] if asked.up_to else []
+    return [*bridge_facts(asked.bridge), Fact("Modes", " and ".join(wanted))]
 
 
-def run(plan: Plan, context: Context) -> Result:
-    bridge = plan.bridge
-    modes = bridge.modes(plan.count, up_to=plan.up_to)
+def run(asked: ModeRequest, context: Context) -> Result:
+    bridge = asked.bridge
+    modes = bridge.modes(asked.count, up_to=asked.up_to)
     mesh, frequencies = modes.mesh(), modes.frequencies
-    motions = [_DIRECTIONS[axis] for axis in np.square(mesh.shapes).sum(axis=1).argmax(axis=1)]
-    _write_files(plan, modes, context)
-    warnings = bridge.warnings(plan.outputs, dynamic=False)
-    if plan.up_to and len(modes) == bridge.mode_limit and frequencies[-1] < plan.up_to:
+    motions = [_DIRECTIONS[axis] for axis in mesh.main_axes]
+    _write_files(asked, modes, context)
+    warnings = bridge.warnings(asked.outputs, dynamic=False)
+    if asked.up_to and len(modes) == bridge.mode_limit and frequencies[-1] < asked.up_to:
         reach = q(frequencies[-1], "Hz")
         warnings.append(f"The bridge's limit of {len(modes)} modes is reached at {reach}, short of `up_to`.")
     sections = [
         Section(
             "Modes",
-            [_table(frequencies, motions), mode_charts(bridge, modes, 6), _IMPORTED_FILES if plan.imported else _FILES],
+            [
+                _table(frequencies, motions),
+                mode_charts(bridge, modes, 6),
+                _IMPORTED_FILES if asked.imported else _FILES,
+            ],
         )
     ]
-    if drawing := cross_section_charts(bridge, outputs=plan.outputs):
+    if drawing := cross_section_charts(bridge, outputs=asked.outputs):
         sections.append(Section("The deck", drawing))
     return Result(
         answer=_answer(frequencies, motions),
         summary={"bridge": bridge_summary(bridge, modes) | {"motions": motions}},
-        headline=[Fact(f"Mode {number}", value, "Hz") for number, value in enumerate(frequencies[:6], 1)],
+        headline=[
+            Fact(f"Mode {number}", value, "Hz", chart="Frequency") for number, value in enumerate(frequencies[:6], 1)
+        ],
         sections=sections,
         assumptions=bridge_assumptions(bridge),
         method=[bridge_method(bridge)],
         warnings=warnings,
-        arrays=_arrays(frequencies, mesh, plan.imported and not plan.outputs),
+        arrays=_arrays(frequencies, mesh, asked.imported and not asked.outputs),
     )
 
 
@@ -103,11 +108,11 @@ def _answer(frequencies: Floats, motions: list[str]) -> str:
     return answer
 
 
-def _write_files(plan: Plan, modes: Modes, context: Context) -> None:
-    if plan.imported:
+def _write_files(asked: ModeRequest, modes: Modes, context: Context) -> None:
+    if asked.imported:
         write_mesh(context, modes)
     elif mesh_path := context.path("modes.vtu"):
-        context.write("bridge.toml", lambda path: export_bridge(mesh_path, path, plan.bridge, modes, plan.outputs))
+        context.write("bridge.toml", lambda path: export_bridge(mesh_path, path, asked.bridge, modes, asked.outputs))
 
 
 def _table(frequencies: Floats, motions: list[str]) -> Table:

@@ -1,19 +1,16 @@
 """What cycles and damage does this measured stress record hold?"""
 
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from pydantic import Field
 
+from vbi.analysis.measured_fatigue import ChannelFatigue, RecordCounter, RecordFatigue
 from vbi.arrays import Floats
 from vbi.descriptions.fatigue import curve_facts, measure_unit
 from vbi.errors import InputError
 from vbi.execution.context import Context
-from vbi.fatigue.coverage import Coverage, Standstills
-from vbi.fatigue.damage import equivalent_range, miner_sum
 from vbi.fatigue.detail import Detail
-from vbi.fatigue.rainflow import Cycles, RainflowCounter
 from vbi.io.schema.base import StudyCase
 from vbi.io.schema.fatigue import Fatigue
 from vbi.io.schema.signal import SignalTable
@@ -21,14 +18,10 @@ from vbi.io.signals import SignalFile
 from vbi.results.charts import Axis, Bars, Chart, Line, Mark, Panels, Rule, thinned
 from vbi.results.display import q
 from vbi.results.result import Array, Column, Fact, Result, Section, Table
-from vbi.units import conversion
 
-MAX_CYCLES = 30_000_000
-_YEAR = conversion("year", "s")
-_SPECTRUM_BINS = 20
-_DOUBTFUL_RANGE = 500e6
-_RESTLESS = 0.05  # cycles a sample: white noise gives a third, and clean pulses far fewer
-_MUCH_STILL = 0.02
+Outlines = dict[str, list[tuple[Floats, Floats]]]
+"""By channel: the times and stresses of each chunk, thinned for drawing."""
+
 _RESIDUES = {"half": "half cycles", "closed": "closed, as if the record repeated", "discard": "left out"}
 
 METHOD = (
@@ -44,175 +37,89 @@ class Case(StudyCase):
     fatigue: Fatigue = Field(default_factory=Fatigue, description="The detail's S-N curve.")
 
 
-@dataclass(frozen=True)
-class Plan:
-    record: SignalFile
-    detail: Detail
-
-
-@dataclass
-class _Count:
-    """One channel, as its chunks arrive."""
-
-    name: str
-    counter: RainflowCounter = field(default_factory=RainflowCounter)
-    cycles: list[Cycles] = field(default_factory=list)
-    outline: list[tuple[Floats, Floats]] = field(default_factory=list)
-    coverage: Coverage = field(default_factory=Coverage)
-    still: Standstills = field(default_factory=Standstills)
-    gaps: int = 0
-
-    def add(self, time: Floats, stress: Floats) -> None:
-        filled = ~np.isnan(stress)
-        self.gaps += int((~filled).sum())
-        self.cycles.append(self.counter.add(stress[filled]))
-        self.coverage.add(time[filled])
-        self.still.add(stress[filled])
-        self.outline.append(thinned(time[filled], stress[filled]))
-
-
-@dataclass
-class _Clock:
-    """The time that the record's rows cover."""
-
-    start: float | None = None
-    coverage: Coverage = field(default_factory=Coverage)
-    samples: int = 0
-
-    def advance(self, time: Floats | None, rows: int, rate: float | None) -> Floats:
-        """The chunk's times from the start of the record, or its sample numbers if there is no clock."""
-        if time is None:
-            time = (self.samples + np.arange(rows)) / (rate or 1.0)
-        if self.start is None:
-            self.start = float(time[0])
-        self.coverage.add(time - self.start)
-        self.samples += rows
-        return time - self.start
-
-
-def prepare(case: Case) -> Plan:
+def prepare(case: Case) -> tuple[SignalFile, Detail]:
     record, detail = SignalFile(case.signal), case.fatigue.build()
     if record.time and case.signal.sampling_rate:
         raise InputError("the record has its own times", "Remove this key", key="signal.sampling_rate")
     next(record.chunks())
     if detail.curve and not case.signal.duration:
         record.require_time_unit()
-    return Plan(record, detail)
+    return record, detail
 
 
-def describe(plan: Plan) -> list[Fact]:
-    names = ", ".join(channel.column.label for channel in plan.record.channels)
-    return [Fact("Record", plan.record.options.file.name), Fact("Channels", names), *curve_facts(plan.detail)]
+def describe(prepared: tuple[SignalFile, Detail]) -> list[Fact]:
+    record, detail = prepared
+    names = ", ".join(channel.column.label for channel in record.channels)
+    return [Fact("Record", record.options.file.name), Fact("Channels", names), *curve_facts(detail)]
 
 
-def run(plan: Plan, context: Context) -> Result:
-    options, detail = plan.record.options, plan.detail
-    counts, clock = _count(plan.record, context)
-    timed = plan.record.timed
-    whole = _duration(options.duration, clock.coverage.measured if timed else 0.0)
-    durations = {count.name: whole and whole * _share(count, clock) for count in counts}
-    cycles = {count.name: Cycles.join([*count.cycles, count.counter.finish(options.residue)]) for count in counts}
-    channels = {name: _summary(each, detail, durations[name]) for name, each in cycles.items()}
-
-    def severity(count: _Count) -> tuple[float, float, str]:
-        own = cycles[count.name]
-        return -miner_sum(own, detail.counting_curve) / _share(count, clock), -own.max_range, count.name
-
-    counts.sort(key=severity)
-    governing, duration = counts[0].name, durations[counts[0].name]
-    worst = channels[governing]
+def run(prepared: tuple[SignalFile, Detail], context: Context) -> Result:
+    record, detail = prepared
+    found, outlines = _count(record, detail, context)
+    channels = {name: _summary(each) for name, each in found.channels.items()}
+    options, governing, duration = record.options, found.governing.name, found.governing.duration
+    worst, ranked = channels[governing], [each.name for each in found.ranked]
     return Result(
         answer=_answer(governing, worst, detail, len(channels)),
         summary={"cycles": worst, "governing": governing, "channels": channels, "duration": duration},
         headline=[Fact("Governing channel", governing)]
         + [Fact(column.label, worst[key], column.unit) for key, column in _columns(detail, worst).items()],
         sections=[
-            Section("The record", [_histories(counts, timed)]),
+            Section("The record", [_histories({name: outlines[name] for name in ranked}, record.timed)]),
             Section(
-                "Cycles and damage",
-                [
-                    _table({count.name: channels[count.name] for count in counts}, detail),
-                    *_spectrum(cycles, governing, detail),
-                ],
+                "Cycles and damage", [_table({name: channels[name] for name in ranked}, detail), *_spectrum(found)]
             ),
         ],
         assumptions=[
-            *describe(plan),
-            Fact("Samples in each channel", clock.samples),
+            *describe(prepared),
+            Fact("Samples in each channel", found.samples),
             Fact("Service time that the record stands for", duration, "s" if (duration or 0) < 7200 else "h"),
             Fact("Ranges open at the end", _RESIDUES[options.residue]),
             Fact("Factor on stress", options.factor),
-            *([Fact("Modulus for strain", options.E, "GPa")] if plan.record.holds_strain else []),
-            *([Fact("Times without a unit", "taken as seconds")] if timed and plan.record.bare_times else []),
+            *([Fact("Modulus for strain", options.E, "GPa")] if record.holds_strain else []),
+            *([Fact("Times without a unit", "taken as seconds")] if record.timed and record.bare_times else []),
         ],
         method=[METHOD],
-        warnings=[*_warnings(plan, counts, clock, duration), *_stuck(counts, clock, cycles), *_inelastic(cycles)],
+        warnings=[*_record_warnings(record, found), *_gauge_warnings(found)],
         arrays={
-            f"channels/{name}/{part}": Array(getattr(each, part), unit)
-            for name, each in cycles.items()
+            f"channels/{name}/{part}": Array(getattr(each.cycles, part), unit)
+            for name, each in found.channels.items()
             for part, unit in (("low", "Pa"), ("high", "Pa"), ("count", "1"))
         },
     )
 
 
-def _count(record: SignalFile, context: Context) -> tuple[list[_Count], _Clock]:
-    counts, clock, found = [_Count(channel.column.label) for channel in record.channels], _Clock(), 0
-    for samples in context.track(record.chunks(), label="Reading the record"):
-        time = clock.advance(samples.time, samples.stress.shape[1], record.options.sampling_rate)
-        for count, stress in zip(counts, samples.stress, strict=True):
-            count.add(time, stress)
-            found += len(count.cycles[-1].count)
-        if found > MAX_CYCLES:
-            problem = f"the record holds more cycles than the limit of {MAX_CYCLES}"
-            raise InputError(problem, "Count fewer channels at a time, or split the record", file=record.options.file)
-    for count in counts:
-        if clock.samples - count.gaps < 2:
-            problem = f"{count.name!r} has fewer than two samples"
-            raise InputError(problem, "Leave it out with `channels`", file=record.options.file)
-    return counts, clock
+def _count(record: SignalFile, detail: Detail, context: Context) -> tuple[RecordFatigue, Outlines]:
+    options = record.options
+    outlines: Outlines = {channel.column.label: [] for channel in record.channels}
+    counter = RecordCounter(list(outlines), options.sampling_rate, record.timed)
+    try:
+        for samples in context.track(record.chunks(), label="Reading the record"):
+            time = counter.add(samples.time, samples.stress)
+            for outline, stress in zip(outlines.values(), samples.stress, strict=True):
+                filled = ~np.isnan(stress)
+                outline.append(thinned(time[filled], stress[filled]))
+        return counter.finish(detail, options.duration, options.residue), outlines
+    except InputError as error:
+        if error.key == "duration":
+            error.key = "signal.duration"
+        elif not (error.key or error.file):
+            error.file = options.file
+        raise
 
 
-def _share(count: _Count, clock: _Clock) -> float:
-    """The part of the record's time in which this channel measured."""
-    if not (count.gaps and clock.coverage.measured):
-        return 1.0
-    filled = 1 - count.gaps / clock.samples
-    # A channel may be sampled less often than the rest, and yet cover the whole time.
-    return min(count.coverage.measured / clock.coverage.measured, 1.0) or filled
-
-
-def _duration(given: float | None, recorded: float) -> float | None:
-    if given and given < 0.99 * recorded:
-        raise InputError(
-            f"{given:g} s of service is less than the {recorded:.6g} s that the record itself lasts",
-            'Write the unit, as in "7 days", or check the unit of the times',
-            key="signal.duration",
-        )
-    return given or recorded or None
-
-
-def _summary(cycles: Cycles, detail: Detail, duration: float | None) -> dict[str, Any]:
-    damage = miner_sum(cycles, detail.curve) if detail.curve else None
-    yearly = damage * _YEAR / duration if damage is not None and duration else None
-    damaging = float(cycles.count[cycles.range > detail.cutoff].sum())
-    exceeding = float(cycles.count[cycles.range > (detail.threshold or np.inf)].sum())
-    # With several slopes, neither Σ n·Δσ^m nor the range that follows from it means anything.
-    one_slope = detail.one_slope
+def _summary(channel: ChannelFatigue) -> dict[str, Any]:
     return {
-        "count": cycles.total,
-        "count_above_cutoff": damaging,
-        "max_range": cycles.max_range,
-        "equivalent_range": equivalent_range(cycles, detail.slope, detail.cutoff)
-        if one_slope
-        else detail.counting_curve.strength(damaging / damage)
-        if damage
-        else 0.0,
-        "damage_measure": miner_sum(cycles, detail.counting_curve) if one_slope else None,
-        "share_above_threshold": exceeding / damaging if detail.threshold and damaging else None,
-        "duration": duration,
-        "damage": damage,
-        "damage_per_year": yearly,
-        "life_years": 1 / yearly if yearly else None,
+        "count": channel.cycles.total,
+        "count_above_cutoff": channel.count_above_cutoff,
+        "max_range": channel.cycles.max_range,
+        "equivalent_range": channel.equivalent_range,
+        "damage_measure": channel.damage_measure,
+        "share_above_threshold": channel.share_above_threshold,
+        "duration": channel.duration,
+        "damage": channel.damage,
+        "damage_per_year": channel.damage_per_year,
+        "life_years": channel.life_years,
     }
 
 
@@ -244,19 +151,19 @@ def _answer(name: str, worst: dict[str, Any], detail: Detail, channels: int) -> 
     return f"{subject} gives a fatigue life of {life} on {detail.curve.name}. It holds {cycles}, and does {damage}."
 
 
-def _warnings(plan: Plan, counts: list[_Count], clock: _Clock, duration: float | None) -> list[str]:
-    record, warnings = plan.record, []
+def _record_warnings(record: SignalFile, found: RecordFatigue) -> list[str]:
+    warnings = []
     if record.left_out:
         warnings.append(
             f"These columns hold neither stress nor strain, and were left out: {', '.join(record.left_out)}."
         )
     warnings += [
-        f"“{count.name}” has {count.gaps} empty cells. Any cycles in those gaps are missing from its damage, so only "
-        f"{_share(count, clock):.1%} of the record's time counts as its service."
-        for count in counts
-        if count.gaps
+        f"“{each.name}” has {each.gaps} empty cells. Any cycles in those gaps are missing from its damage, so only "
+        f"{each.measured_share:.1%} of the record's time counts as its service."
+        for each in found.ranked
+        if each.gaps
     ]
-    if record.timed and (lost := clock.coverage.lost):
+    if lost := found.paused:
         warnings.append(
             f"The record pauses for {q(lost, 's')} in all, which signal.duration counts as service without damage. "
             "If trucks crossed meanwhile, leave that time out of it."
@@ -264,36 +171,31 @@ def _warnings(plan: Plan, counts: list[_Count], clock: _Clock, duration: float |
             else f"The record pauses for {q(lost, 's')} in all, which the life does not count as service. "
             "If the logger slept only while no truck crossed, give the whole time as signal.duration."
         )
-    if plan.detail.curve and duration is None:
+    if found.detail.curve and found.governing.duration is None:
         warnings.append("The record's length in time is not known, so there is no life. Give signal.duration.")
-    elif plan.detail.curve and duration and duration < 7 * 86400:
+    elif found.under_a_week:
         warnings.append(
             "The life rests on less than a week, and so misses the traffic's weekly pattern and rare trucks."
         )
     return warnings
 
 
-def _stuck(counts: list[_Count], clock: _Clock, cycles: dict[str, Cycles]) -> list[str]:
+def _gauge_warnings(found: RecordFatigue) -> list[str]:
     warnings = []
-    for count in counts:
-        filled, still = clock.samples - count.gaps, count.still.samples
-        if still == filled:
-            warnings.append(f"“{count.name}” never moves, as a dead gauge does. It says nothing of its detail's life.")
-        elif still > _MUCH_STILL * filled and cycles[count.name].total > _RESTLESS * (filled - still):
+    for each in found.ranked:
+        if each.dead:
+            warnings.append(f"“{each.name}” never moves, as a dead gauge does. It says nothing of its detail's life.")
+        elif each.stuck_share:
             warnings.append(
-                f"“{count.name}” is stuck at one value for {still / filled:.0%} of its samples, which count as service "
-                "without damage. If the gauge was dead, its life is shorter by that share: empty those cells, and set "
-                'signal.gaps = "join".'
+                f"“{each.name}” is stuck at one value for {each.stuck_share:.0%} of its samples, which count as "
+                "service without damage. If the gauge was dead, its life is shorter by that share: empty those cells, "
+                'and set signal.gaps = "join".'
             )
-    return warnings
-
-
-def _inelastic(cycles: dict[str, Cycles]) -> list[str]:
-    return [
-        f"“{name}” holds a range of {q(each.max_range, 'MPa')}, far more than traffic gives. Check the unit, and look "
-        "for a spike or a logger's error code, which would rule the damage."
-        for name, each in cycles.items()
-        if each.max_range > _DOUBTFUL_RANGE
+    return warnings + [
+        f"“{name}” holds a range of {q(each.cycles.max_range, 'MPa')}, far more than traffic gives. Check the unit, "
+        "and look for a spike or a logger's error code, which would rule the damage."
+        for name, each in found.channels.items()
+        if each.implausible
     ]
 
 
@@ -304,34 +206,31 @@ def _table(channels: dict[str, dict[str, Any]], detail: Detail) -> Table:
     return Table("Each channel", [Column("Channel"), *columns.values()], rows, caption)
 
 
-def _histories(counts: list[_Count], timed: bool) -> Panels:
+def _histories(outlines: Outlines, timed: bool) -> Panels:
     charts = []
-    for count in counts[:6]:
-        times, stresses = zip(*count.outline, strict=True)
+    for name, outline in list(outlines.items())[:6]:
+        times, stresses = zip(*outline, strict=True)
         time, stress = thinned(np.concatenate(times), np.concatenate(stresses))
         x = Axis("Time", "s" if time[-1] < 7200 else "h") if timed else Axis("Sample")
-        charts.append(Chart(count.name, x, Axis("Stress", "MPa"), [Line(time, stress, style="thin")]))
+        charts.append(Chart(name, x, Axis("Stress", "MPa"), [Line(time, stress, style="thin")]))
     return Panels(
         "Stress against time",
         charts,
-        "The six channels with the most damage." * (len(counts) > 6),
+        "The six channels with the most damage." * (len(outlines) > 6),
         1 + (len(charts) > 2),
     )
 
 
-def _spectrum(cycles: dict[str, Cycles], governing: str, detail: Detail) -> list[Panels | Table]:
-    worst = cycles[governing]
-    if not worst.max_range:
+def _spectrum(found: RecordFatigue) -> list[Panels | Table]:
+    if not found.governing.cycles.max_range:
         return []
-    edges = np.linspace(0, max(each.max_range for each in cycles.values()), _SPECTRUM_BINS + 1)
-    binned = {name: np.histogram(each.range, edges, weights=each.count)[0] for name, each in cycles.items()}
-    damage = np.histogram(worst.range, edges, weights=worst.count * detail.counting_curve.damage(worst.range))[0]
+    (edges, binned, damage), governing, detail = found.spectrum(), found.governing.name, found.detail
     middles, x = (edges[:-1] + edges[1:]) / 2, Axis("Stress range", "MPa")
     limits = ((detail.cutoff, "Cut-off"), (detail.threshold, "Constant-amplitude threshold"))
     rules: list[Mark] = [Rule("x", value, label) for value, label in limits if value and value < 1.5 * edges[-1]]
     charts = [
         Chart("Cycles", x, Axis("Cycles", log=True), [Bars(middles, binned[governing], width=edges[1]), *rules]),
-        Chart("Damage", x, Axis("Share", "%"), [Bars(middles, damage / (damage.sum() or 1), width=edges[1]), *rules]),
+        Chart("Damage", x, Axis("Share", "%"), [Bars(middles, damage, width=edges[1]), *rules]),
     ]
     columns = [Column("From", "MPa"), Column("To", "MPa"), *(Column(name) for name in binned)]
     rows = np.column_stack([edges[:-1], edges[1:], *binned.values()]).tolist()

@@ -1,4 +1,4 @@
-"""The figures and tables of a crossing."""
+"""What a crossing says: its answer, warnings, figures and tables."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -6,15 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from vbi.arrays import Floats
-from vbi.descriptions.bridge import SHOWN_UNITS, describe_output
+from vbi.descriptions.bridge import SHOWN_UNITS, bridge_assumptions, describe_output
 from vbi.descriptions.bridge_charts import cross_section_charts, mode_charts
-from vbi.dynamics.crossing import Crossing, CrossingPlan, Ride
-from vbi.dynamics.spectra import amplitude_spectrum
-from vbi.dynamics.trips import Trip
+from vbi.descriptions.road import bump_warnings, road_facts
+from vbi.descriptions.solver import solver_facts
+from vbi.descriptions.vehicle import vehicle_assumptions
+from vbi.dynamics.crossing import Crossing, CrossingPlan, Ride, amplitude_spectrum
+from vbi.dynamics.settings import SHORT_APPROACH
+from vbi.dynamics.trips import Trip, unmet_bumps
 from vbi.results.charts import Axis, Chart, Line, Mark, Panels, Rule, Shade, thinned
 from vbi.results.display import q
-from vbi.results.result import Block, Cell, Column, Section, Table
-from vbi.structure.bridge import Bridge, Effect
+from vbi.results.result import Block, Cell, Column, Fact, Section, Table
+from vbi.structure.bridge import Bridge, Effect, Output
+from vbi.studies.crossing.case import Trips
 
 _MOST_PANELS = 8
 _BODY_BAND = 25.0  # Hz, past the wheel hop
@@ -48,15 +52,66 @@ def accelerations(plan: CrossingPlan, solved: Crossing) -> list[Acceleration]:
             band = plan.chosen.highest_frequency
             records.append((output.name, f"outputs/{output.name}", solved.time[loaded], history[loaded], band))
     for index, ride in enumerate(solved.rides):
-        span = _on_bridge(ride)
         for body, history in enumerate(ride.body_accelerations):
             label, path = f"Vehicle {index + 1}, body {body + 1}", f"vehicles/{index}/bodies/{body}"
-            records.append((label, path, ride.time[span], history[span], _BODY_BAND))
+            records.append((label, path, ride.time[ride.span], history[ride.span], _BODY_BAND))
     return [
         Acceleration(label, path, time, history, *amplitude_spectrum(history, plan.chosen.time_step), band)
         for label, path, time, history, band in records
         if len(time) > 3
     ]
+
+
+def answer(plan: CrossingPlan, solved: Crossing, index: int) -> str:
+    output, (dynamic, static) = plan.outputs[index], solved.compared_peaks(index)
+    unit = SHOWN_UNITS[output.effect]
+    text = f"The {describe_output(output)} peaks at {q(dynamic, unit, 4)}"
+    if static is not None:
+        text += f", against {q(static, unit, 4)} statically: an impact factor of {solved.impact[index]:z.3f}"
+    if abs(largest := solved.largest[index]) > abs(dynamic):
+        text += f". On the other side it reaches {q(largest, unit, 4)}"
+    return text + (". A wheel lifts off the deck." if solved.lifted and plan.chosen.lift_off else ".")
+
+
+def peak_facts(output: Output, solved: Crossing, index: int) -> list[Fact]:
+    (dynamic, static), name, unit = solved.compared_peaks(index), output.name, SHOWN_UNITS[output.effect]
+    facts = [Fact(f"{name}: dynamic peak", dynamic, unit, chart=name)]
+    if static is not None:
+        facts.append(Fact(f"{name}: static peak", static, unit, chart=name))
+        facts.append(Fact(f"{name}: impact", float(solved.impact[index]), digits=3, chart="Peak impact factor"))
+    return facts
+
+
+def assumptions(trips: Trips) -> list[Fact]:
+    return [
+        *bridge_assumptions(trips.bridge),
+        *(fact for name, trip in trips.by_name.items() for fact in _trip_facts(name, trip)),
+        *road_facts(trips.road),
+        *solver_facts(trips.crossing.chosen),
+    ]
+
+
+def _trip_facts(name: str, trip: Trip) -> list[Fact]:
+    heading = "forward" if trip.direction > 0 else "backward"
+    path = f"{q(trip.speed, 'km/h')} {heading}, from x = {q(trip.start, 'm', 4)}, at y = {q(trip.y, 'm')}"
+    return [*vehicle_assumptions(trip.vehicle, name), Fact(f"{name}: path", path)]
+
+
+def warnings(trips: Trips, solved: Crossing) -> list[str]:
+    found = [*trips.bridge.warnings(trips.crossing.outputs), *trips.road.notes, *trips.crossing.warnings]
+    for (name, trip), ride in zip(trips.by_name.items(), solved.rides, strict=True):
+        found += [f"{name}: {warning}" for warning in trip.vehicle.warnings]
+        if ride.lifted and not trips.crossing.chosen.lift_off:
+            found.append(f"{name}: a tire pulls on the deck, which no real tire can. Remove solver.lift_off = false.")
+        if trips.road.spectrum and trip.vehicle.coordinates and trip.approach_to(trips.bridge) < SHORT_APPROACH:
+            found.append(
+                f"{name} starts at rest on its springs within {q(SHORT_APPROACH, 'm')} of the bridge, so it arrives "
+                "calmer than on a real road. Start it further back."
+            )
+    found += bump_warnings(unmet_bumps(trips.road, [trips.crossing.event]))
+    if trips.road.spectrum and any(trip.vehicle.coordinates for trip in trips.by_name.values()):
+        found.append("This is one random profile, and another gives other peaks. The impact study runs many.")
+    return found
 
 
 def sections(
@@ -73,10 +128,6 @@ def sections(
         "The bridge": [*cross_section_charts(bridge, wheels, plan.outputs), mode_charts(bridge, plan.modes)],
     }
     return [Section(title, blocks) for title, blocks in parts.items() if blocks]
-
-
-def _on_bridge(ride: Ride) -> slice:
-    return slice(int(ride.on_bridge.any(axis=0).argmax()), None)
 
 
 def _peak_tables(plan: CrossingPlan, solved: Crossing, order: Sequence[int]) -> list[Table]:
