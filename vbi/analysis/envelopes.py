@@ -30,6 +30,7 @@ MAX_PLACINGS = 50_000
 """Sections times load vehicles."""
 _DECK_DIVISIONS, _LINE_DIVISIONS = 10, 20
 """Of a span: the default on a finite-element deck and on a line, and the fewest among which a peak is sought."""
+_LEAST_PAVEMENT, _LEAST_AXLE = 100.0, 1e3  # in Pa and N; a smaller bare number is likely in kN
 _ACCOMPANYING: tuple[Effect, ...] = ("moment", "shear", "torsion")
 _POINTS_ALONG, _POINTS_ACROSS, _NUDGE = 60, 25, 1e-7
 _MOST_HUMPS, _NEARLY = 3, 0.97
@@ -184,7 +185,16 @@ def find_envelopes(
     into `divisions` parts: by default 10 on finite elements and otherwise 20, and 0 for no envelopes.
     `added_pavement` is dead load on the roadway, in Pa.
     """
-    return LoadedSections(bridge, outputs, loads, distribution, divisions, added_pavement).solve(preparing.get())
+    check_not_negative(added_pavement=added_pavement)
+    if 0 < added_pavement < _LEAST_PAVEMENT:
+        raise InputError(f"{added_pavement:g} Pa is no pavement", "Give it in Pa, not kN/m²", key="added_pavement")
+    sections = LoadedSections(bridge, outputs, loads, distribution, divisions, added_pavement)
+    for index, load in enumerate(loads):
+        if any(0 < max(train.loads) < _LEAST_AXLE for train in load.trains):
+            raise InputError(
+                f"The axles of {load.name} weigh next to nothing", "Give them in N, not kN", key=f"loads[{index}]"
+            )
+    return sections.solve(preparing.get())
 
 
 class LoadedSections:
@@ -205,7 +215,6 @@ class LoadedSections:
             check_list(LoadModel, loads=loads)
         check_choice(METHOD_NAMES, distribution=distribution)
         check_count(0, divisions=divisions)
-        check_not_negative(added_pavement=added_pavement)
         for index, output in enumerate(outputs):
             if output.effect == "acceleration":
                 remedy = 'Ask for it in the study "crossing"'
