@@ -1,6 +1,6 @@
 """What every study says about its bridge."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,7 +15,9 @@ from vbi.structure.deck import GirderBridge
 from vbi.structure.layout import Deck
 from vbi.structure.lines import Side
 from vbi.structure.sections import Composite, Section, section_modulus
-from vbi.traffic.surfaces import InfluenceSurface
+
+if TYPE_CHECKING:  # it would bring in numba, which a study of modes does without
+    from vbi.traffic.surfaces import InfluenceSurface
 
 SHOWN_UNITS: dict[Effect, str] = {
     "deflection": "mm",
@@ -77,7 +79,7 @@ def _girder_facts(deck: Deck, girder: int) -> list[Fact]:
     return [Fact(f"{name}: bottom modulus", moduli), Fact(f"{name}: Kg", section["Kg"], "m⁴")]
 
 
-def distribution_facts(surface: InfluenceSurface) -> list[Fact]:
+def distribution_facts(surface: "InfluenceSurface") -> list[Fact]:
     """AASHTO's distribution factors, if they are the surface's method."""
     if (factors := surface.lane_factors) is None:
         return []
