@@ -20,7 +20,7 @@ from vbi.structure.lines import PiecewiseCubic
 from vbi.traffic.aashto_fatigue import FATIGUE_TRUCK
 from vbi.traffic.adverse import area_between, positive_part
 from vbi.traffic.dead_load import dead_effects, dead_load_warnings
-from vbi.traffic.design_effects import design_effect, passage_extremes
+from vbi.traffic.design_effects import design_effect
 from vbi.traffic.load_models import Train
 from vbi.traffic.placing import worst_stand
 from vbi.traffic.surfaces import influence_surface
@@ -262,7 +262,8 @@ def test_a_fatigue_range_is_the_largest_of_a_truck_held_on_each_line_in_turn(met
     assert found.max - found.min == pytest.approx(largest, rel=1e-4)
     assert max(each.max for each in held) - min(each.min for each in held) > 1.05 * largest
     truck = DesignLoad(model=load_model("flm3") | {"fatigue": False}).build(bridge)
-    assert np.ptp(passage_extremes(truck, influence_surface(bridge, output, method))) == pytest.approx(largest, 1e-4)
+    ranged = design_effect(replace(truck, fatigue=True), influence_surface(bridge, output, method))
+    assert ranged.max - ranged.min == pytest.approx(largest, 1e-4)
 
 
 def test_aashto_factors_of_twin_girders_are_no_less_than_statics_gives():

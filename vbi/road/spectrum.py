@@ -105,5 +105,5 @@ def deng_class(level: float) -> str | None:
 
 
 def power_density(level: float, wavenumber: Any, waviness: float = 2.0) -> Any:
-    """ISO 8608's line, Gd(n) = Gd(n0)·(n/n0)^-w, in m³, at one wavenumber or at many."""
+    """ISO 8608's line, Gd(n) = Gd(n0)·(n/n0)^-w, in m³ (Deng et al. 2017, Eq. 7), at one wavenumber or at many."""
     return level * (wavenumber / REFERENCE_WAVENUMBER) ** -waviness

@@ -74,16 +74,6 @@ class DesignEffect:
 
 
 def design_effect(load: LoadModel, surface: InfluenceSurface) -> DesignEffect:
-    return _extremes(load, surface, one_line=load.fatigue)
-
-
-def passage_extremes(load: LoadModel, surface: InfluenceSurface) -> tuple[float, float]:
-    """The least and the greatest effect, with a lone vehicle on the one line where they lie farthest apart."""
-    effect = _extremes(load, surface, one_line=True)
-    return effect.min, effect.max
-
-
-def _extremes(load: LoadModel, surface: InfluenceSurface, one_line: bool) -> DesignEffect:
     load = load.on(surface.bridge)
     roadway = loaded_roadway(load, surface)
     sides = []
@@ -92,7 +82,7 @@ def _extremes(load: LoadModel, surface: InfluenceSurface, one_line: bool) -> Des
         trains = [train for train in load.trains if not train.piers_only or _at_pier(surface, sign)]
         sides.append([_TrainSearch(load, train, side, roadway) for train in trains])
     y = load.y
-    if one_line and y is None and surface.places_across and load.lane_rule == "single" and not load.spreads:
+    if load.fatigue and y is None and surface.places_across and load.lane_rule == "single" and not load.spreads:
         y = _line_of_largest_range(sides)
     high, low = (max((search.place(y) for search in side), key=lambda at: abs(at.effect)) for side in sides)
     return DesignEffect(high, low, (*load.warnings, *surface.warnings, *roadway.warnings))
