@@ -11,7 +11,7 @@ import vbi
 from tests.traffic.streams import case
 from vbi.errors import InputError
 from vbi.io.schema.traffic import TrafficTable
-from vbi.studies.common.intake import take_in
+from vbi.traffic.intake import take_in
 from vbi.traffic.records import join
 
 MON = """\
@@ -64,7 +64,7 @@ def read(tmp_path):
     def intake_and_trucks(content, rows=100, **keys):
         path = tmp_path / "station.txt"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        intake = take_in(TrafficTable(file=path, **keys), 0, rows)
+        intake = take_in(TrafficTable(file=path, **keys).build(), 0, rows)
         return intake, join(list(intake.sorter.chunks(100)))
 
     return intake_and_trucks

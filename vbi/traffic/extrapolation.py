@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from vbi.arrays import Floats
+from vbi.checks import check_finite, check_not_negative
 from vbi.errors import InputError
 from vbi.reliability.extremes import GEV
 from vbi.reliability.fitting import checked_sample, gev_by_l_moments, l_moments
@@ -34,6 +35,10 @@ class TailLine:
 
     mean: float
     std: float
+
+    def __post_init__(self) -> None:
+        check_finite(mean=self.mean)
+        check_not_negative(std=self.std)
 
     @classmethod
     def from_equation(cls, slope: float, offset: float) -> "TailLine":

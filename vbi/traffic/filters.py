@@ -8,6 +8,7 @@ from difflib import get_close_matches
 import numpy as np
 
 from vbi.arrays import Bools, Floats, Ints
+from vbi.checks import check_not_negative
 from vbi.errors import InputError
 from vbi.traffic.groups import JUST_ABOVE, heaviest_groups
 from vbi.traffic.records import Trucks
@@ -17,7 +18,7 @@ KEPT = -1
 
 @dataclass(frozen=True)
 class FilterLimits:
-    """The paper's limits, which were set for Brazil's fleet."""
+    """The paper's limits, which were set for Brazil's fleet. Loads are in N, lengths in m and the speed in m/s."""
 
     min_gross: float = 62e3
     min_axle: float = 22e3
@@ -32,6 +33,9 @@ class FilterLimits:
     max_speed: float = 170 / 3.6
     max_front_axle: float = 100e3
     max_gross: float = 1500e3
+
+    def __post_init__(self) -> None:
+        check_not_negative(**vars(self))
 
 
 @dataclass(frozen=True)

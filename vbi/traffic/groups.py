@@ -6,6 +6,7 @@ import numpy as np
 from numba import njit
 
 from vbi.arrays import GRAVITY, Bools, Floats, Ints
+from vbi.checks import check_positive
 from vbi.traffic.classes import GROUP_SPACING
 from vbi.traffic.records import Trucks
 
@@ -16,12 +17,15 @@ JUST_ABOVE = 1 + 1e-9
 
 @dataclass(frozen=True)
 class LegalLimits:
-    """The defaults are Brazil's, without the tolerance allowed at a weighing station."""
+    """The loads in N above which a vehicle is overloaded. The defaults are Brazil's, without a station's tolerance."""
 
     gross: float = 74 * TONNE
     single: float = 10 * TONNE
     tandem: float = 17 * TONNE
     tridem: float = 25.5 * TONNE
+
+    def __post_init__(self) -> None:
+        check_positive(**vars(self))
 
     def exceeded(self, trucks: Trucks) -> Bools:
         """(vehicles, 4): whether each is over the limit on its gross weight, single axles, tandems and tridems."""

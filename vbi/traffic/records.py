@@ -13,6 +13,7 @@ from vbi.traffic.classes import axle_patterns
 FORWARD, BACKWARD = 1, -1
 MOST_AXLES = 50
 DAY = 86_400.0
+DAYS_A_YEAR = 365
 LIGHTEST_TRUCK = 3500 * GRAVITY  # lighter vehicles load the bridge too, but count as no truck or passage
 
 

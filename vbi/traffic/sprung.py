@@ -5,13 +5,14 @@ and everything else is drawn from ranges. The springs are preloaded to the recor
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from itertools import pairwise
 from math import pi
 
 import numpy as np
 
 from vbi.arrays import GRAVITY
+from vbi.checks import check_between, check_count, check_kind, check_not_negative, check_positive
 from vbi.errors import InputError
 from vbi.traffic.classes import GROUP_SPACING
 from vbi.vehicles.builder import build_vehicle
@@ -19,6 +20,8 @@ from vbi.vehicles.parts import Axle, Body, Spring, check_positions
 from vbi.vehicles.vehicle import Vehicle
 
 Range = tuple[float, float]
+
+MAX_SAMPLE, MAX_WRITTEN = 100_000, 1000
 
 # In m. Behind the first trailer's axles, a longer gap starts another trailer.
 TRAILER_GAP = 3.2
@@ -33,7 +36,11 @@ TRACTOR_SHARE = 15e3
 
 @dataclass(frozen=True)
 class Suspensions:
-    """Ranges for a whole axle, each drawn uniformly, once for a truck. They are assumed, and were not measured."""
+    """Ranges for a whole axle, each drawn uniformly, once for a truck. They are assumed, and were not measured.
+
+    Masses are in kg, stiffnesses in N/m, dampers in N·s/m and the frequency in Hz. A body's radius of gyration is a
+    share of its supported length in pitch, and in m in roll. `air_share` of the trucks are on air springs.
+    """
 
     air_share: float = 0.5
     steer_mass: Range = (500.0, 800.0)
@@ -50,6 +57,13 @@ class Suspensions:
     pitch_radius: Range = (0.3, 0.45)
     roll_radius: Range = (0.8, 1.1)
 
+    def __post_init__(self) -> None:
+        check_between(0, 1, "as a ratio", air_share=self.air_share)
+        for name, ends in list(vars(self).items())[1:]:
+            check_positive(**{name: ends})
+            if np.shape(ends) != (2,) or ends[0] > ends[1]:
+                raise InputError("a range is two values, the lower first", "For one value, write it twice", key=name)
+
     def draw(self, generator: np.random.Generator) -> dict[str, float]:
         """A value from each range, and "air": 1 for air springs behind the steer axles, or 0 for steel."""
         air, *uniform = generator.random(len(_RANGES) + 1).tolist()
@@ -58,7 +72,39 @@ class Suspensions:
         return values | {"air": float(air < self.air_share)}
 
 
-_RANGES = [field.name for field in fields(Suspensions)][1:]
+_RANGES = [each.name for each in fields(Suspensions)][1:]
+
+
+@dataclass(frozen=True, kw_only=True)
+class FleetSettings:
+    """Which of a site's events cross as sprung vehicles, and on what `suspensions`.
+
+    A `sample` of the events is solved, with the `heaviest` for each output and sign, and the records in `write`, which
+    count from 1. `exceedance` is the share of events that pass a characteristic effect. Trucks start `approach` m
+    before the bridge. What is None is chosen to suit.
+    """
+
+    sample: int | None = None
+    heaviest: int | None = None
+    exceedance: float = 0.001
+    write: Sequence[int] = ()
+    approach: float | None = None
+    suspensions: Suspensions = field(default_factory=Suspensions)
+
+    def __post_init__(self) -> None:
+        check_count(10, sample=self.sample)
+        check_count(1, heaviest=self.heaviest)
+        check_positive(exceedance=self.exceedance, write=self.write)
+        check_between(0, 1, "as a ratio", exceedance=self.exceedance)
+        check_not_negative(approach=self.approach)
+        check_kind(Suspensions, suspensions=self.suspensions)
+        for key, count, limit in (
+            ("sample", self.sample or 0, MAX_SAMPLE),
+            ("heaviest", self.heaviest or 0, MAX_SAMPLE // 10),
+            ("write", len(self.write), MAX_WRITTEN),
+        ):
+            if count > limit:
+                raise InputError(f"{count:,} is above the limit of {limit:,}", "Ask for fewer", key=key)
 
 
 def recorded_vehicle(x: Sequence[float], loads: Sequence[float], track: float, drawn: dict[str, float]) -> Vehicle:

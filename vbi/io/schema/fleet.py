@@ -4,12 +4,11 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, Field
 
+from vbi.analysis.fleets import Fleet
 from vbi.errors import InputError
 from vbi.io.schema.base import Damper, Frequency, Length, Ratio, Schema, Stiffness
 from vbi.io.schema.vehicle import AxleMass, Track
-from vbi.traffic.sprung import Suspensions
-
-MAX_SAMPLE, MAX_WRITTEN = 100_000, 1000
+from vbi.traffic.sprung import FleetSettings, Suspensions
 
 
 def _rising(ends: tuple[float, float]) -> tuple[float, float]:
@@ -41,7 +40,9 @@ class FleetTable(Schema):
         description="How many of the heaviest events, for each output and sign, are always solved. By default 100, "
         "or three times the events that exceed the characteristic effect, up to a quarter of the sample.",
     )
-    exceedance: Ratio = Field(0.001, gt=0, description="The share of events that exceed a characteristic effect.")
+    exceedance: Ratio = Field(
+        FleetSettings.exceedance, gt=0, description="The share of events that exceed a characteristic effect."
+    )
     write: list[Annotated[int, Field(ge=1)]] = Field(
         [], description="Records to write out as vehicle models, each by its place in the traffic, from 1."
     )
@@ -63,12 +64,15 @@ class FleetTable(Schema):
     pitch_radius: Range[Ratio] = _range("pitch_radius", "A body's radius of gyration, over its supported length.")
     roll_radius: Range[Track] = _range("roll_radius", "A body's radius of gyration in roll.")
 
-    def build(self) -> Suspensions:
-        for key, count, limit in (
-            ("sample", self.sample or 0, MAX_SAMPLE),
-            ("heaviest", self.heaviest or 0, MAX_SAMPLE // 10),
-            ("write", len(self.write), MAX_WRITTEN),
-        ):
-            if count > limit:
-                raise InputError(f"{count:,} is above the limit of {limit:,}", "Ask for fewer", key=key)
-        return Suspensions(**self.model_dump(exclude={"sample", "heaviest", "exceedance", "write", "approach"}))
+    def build(self) -> FleetSettings:
+        ranges = self.model_dump()
+        chosen = {key: ranges.pop(key) for key in ("sample", "heaviest", "exceedance", "write", "approach")}
+        return FleetSettings(**chosen, suspensions=Suspensions(**ranges))
+
+    def set_aside_idle(self, fleet: Fleet) -> None:
+        if not fleet.sampled:
+            self.set_aside("heaviest", because="every event is solved")
+        if self.air_share == 0:
+            self.set_aside("air_frequency", "air_damping", because="no truck is on air springs")
+        if self.air_share == 1:
+            self.set_aside("steel_stiffness", "steel_damping", because="every truck is on air springs")

@@ -7,12 +7,10 @@ from pydantic import Field, model_validator
 from vbi.errors import InputError
 from vbi.io.schema.base import NOT_NEGATIVE, POSITIVE, Force, Length, Model, Name, Number, Ratio, Schema, Speed, Time
 from vbi.io.schema.variables import RandomVariable
-from vbi.io.wim.batch import HEAVIEST_AXLE, LONGEST_SPACING, MOST_LANES, SLOWEST
-from vbi.reliability.distributions import Constant, Distribution
 from vbi.traffic.generation import Mix, TruckClass
 from vbi.traffic.records import BACKWARD, FORWARD, MOST_AXLES
+from vbi.traffic.sources import HEAVIEST_AXLE, LONGEST_SPACING, MOST_LANES
 
-_NEVER = 1e-12  # a probability that no run can reach
 DailyCount = Annotated[Number, Field(ge=1e-3, le=1e6)]
 
 
@@ -53,11 +51,7 @@ class ClassTable(Schema):
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
-        if len(self.spacings) != len(self.loads) - 1:
-            problem = f"{len(self.loads)} axles have {len(self.loads) - 1} spacings, and {len(self.spacings)} are given"
-            raise InputError(problem, "Give the distance from each axle to the next", key="spacings")
-        if self.weight:
-            _positive(self.weight.build(), 0.0, "weight")
+        self.build(self.share)
         return self
 
     def build(self, share: float) -> TruckClass:
@@ -90,33 +84,19 @@ class MixModel(Model):
         if self.shares is not None and len(self.shares) != len(self.classes):
             problem = f"there are {len(self.classes)} classes and {len(self.shares)} shares"
             raise InputError(problem, "Give one for each class", key="shares")
-        if not any(self._class_shares()):
-            raise InputError("every class has a share of zero", "Give one of them a share", key="classes")
-        refuse_repeats([kind.name for kind in self.classes], "classes", "class")
-        refuse_repeats([lane.key for lane in self.lanes], "lanes", "lane")
-        if self.speed:
-            _positive(self.speed.build(), SLOWEST, "speed")
+        self.build()
         return self
-
-    def _class_shares(self) -> list[float]:
-        return self.shares or [kind.share for kind in self.classes]
 
     def build(self) -> Mix:
         return Mix(
-            classes=tuple(map(ClassTable.build, self.classes, self._class_shares())),
-            speed=self.speed.build() if self.speed else Constant(80 / 3.6),
+            classes=tuple(map(ClassTable.build, self.classes, self.shares or [kind.share for kind in self.classes])),
+            speed=self.speed.build() if self.speed else Mix.speed,
             lanes=tuple((lane.key, lane.share) for lane in self.lanes) or Mix.lanes,
             gap=self.gap,
             hourly=tuple(self.hourly or Mix.hourly),
+            adtt=self.adtt,
+            includes_impact=self.includes_impact,
+            assumed=tuple(self.assumed),
+            title=self.title,
+            source=self.source,
         )
-
-
-def refuse_repeats(names: list[str] | list[int], key: str, what: str) -> None:
-    for index, name in enumerate(names):
-        if name in names[:index]:
-            raise InputError(f"this {what} is given twice", "Keep one of the two", key=f"{key}[{index}]")
-
-
-def _positive(distribution: Distribution, least: float, key: str) -> None:
-    if not distribution.quantile(_NEVER) > least:
-        raise InputError(f"this distribution can give a {key} of zero or less", "Truncate it with `lower`", key=key)

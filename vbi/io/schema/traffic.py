@@ -5,17 +5,20 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from vbi.analysis.sites import Site
 from vbi.errors import InputError
 from vbi.io.schema.base import Force, InputFile, Length, Ratio, Schema, Speed, one_or_many, quantity
-from vbi.io.schema.mix import DailyCount, LaneName, MixModel, refuse_repeats
+from vbi.io.schema.mix import DailyCount, LaneName, MixModel
 from vbi.io.schema.tables import TableOptions
 from vbi.io.wim.columns import ColumnMap
-from vbi.io.wim.source import Format
+from vbi.io.wim.source import Format, RecordFile
 from vbi.traffic.events import Arrangement
-from vbi.traffic.filters import FilterLimits, filter_names
+from vbi.traffic.filters import FILTERS, FilterLimits, filter_names
+from vbi.traffic.generation import refuse_repeats
 from vbi.traffic.groups import LegalLimits
+from vbi.traffic.intake import Intake, Traffic
 
-MOST_RECORDS = 200_000_000
+ON_A_BEAM = "a beam stands for the whole deck, and every vehicle loads it in full"
 
 _AS_TEXT = BeforeValidator(lambda value: str(value) if type(value) is int else value, json_schema_input_type=str | int)
 Heading = Annotated[str, _AS_TEXT]
@@ -130,7 +133,7 @@ class TrafficTable(TableOptions):
         default_factory=list, description="Where each lane lies on a deck. By default, 3.5 m lanes from each curb."
     )
     y: Length | None = Field(None, description="One center line for every vehicle, in place of `lanes`.")
-    track: Length = Field(2.0, ge=0, le=5, description="The distance between an axle's wheels.")
+    track: Length = Field(Traffic.track, ge=0, le=5, description="The distance between an axle's wheels.")
     adtt: DailyCount | None = Field(
         None, description="Trucks a day in all lanes together. By default, the records' own count or the mix's."
     )
@@ -161,3 +164,46 @@ class TrafficTable(TableOptions):
         refuse_repeats([lane.key for lane in self.lanes], "lanes", "lane")
         filter_names(self.filters)
         return self
+
+    def build(self) -> Traffic:
+        keys = ["adtt", "growth", "filters", "arrangement", "y", "track", "speed", "impact"]
+        keys += ["days", "trucks"] if self.mix else ["duration"]
+        files = [
+            RecordFile(path, self.format, self.table_format(path), self.columns.build()) for path in self.file or ()
+        ]
+        return Traffic(
+            self.mix.build() if self.mix else files,
+            limits=self.limits.build(),
+            legal=self.legal.build(),
+            lanes={lane.key: lane.y for lane in self.lanes},
+            skip_unreadable=bool(files) and self.unreadable == "skip",
+            keep_removed=self.write_removed,
+            **{key: getattr(self, key) for key in keys},
+        )
+
+    def refuse_dynamic(self) -> None:
+        if self.dynamic:
+            remedy = 'Remove it, or use the study "traffic"'
+            raise InputError("this study takes static effects", remedy, key="traffic.dynamic")
+
+    def set_aside_idle(self, site: Site | Intake) -> None:
+        """Without a bridge there is no site, and the intake alone tells."""
+        intake = site.intake if isinstance(site, Site) else site
+        if self.mix:
+            self.set_aside("duration", because="generated traffic takes `traffic.days`")
+            if self.adtt:
+                self.mix.set_aside("adtt", because="`traffic.adtt` takes its place")
+        else:
+            self.set_aside("days", "trucks", because="every record is read, and no traffic is generated")
+            if not intake.formats.keys() & {"table", "SiWIM"}:
+                options = "columns", "separator", "decimal", "date_order", "sheet", "units"
+                self.set_aside(*options, because="the records' format fixes their columns and units")
+        idle = set(LimitsTable.model_fields).difference(*(FILTERS[name].limits for name in intake.filters))
+        self.limits.set_aside(*idle, because="none of the chosen filters has such a limit")
+        if not intake.filters:
+            self.set_aside("write_removed", because="no filter is chosen")
+        if not isinstance(site, Site):
+            crossing = "arrangement", "speed", "lanes", "y", "track"
+            self.set_aside(*crossing, because="gross weights do not depend on how trucks cross")
+        elif site.bridge.edges is None:
+            self.set_aside("lanes", *([] if site.sprung else ["y", "track"]), because=ON_A_BEAM)

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from vbi.arrays import Floats
-from vbi.io.wim.batch import Faults
 from vbi.traffic.records import DAY
+from vbi.traffic.sources import Faults
 
 _FIRST_YEAR, _LAST_YEAR = 1950, 2200
 _MONTHS = np.arange(f"{_FIRST_YEAR}-01", f"{_LAST_YEAR + 1}-02", dtype="datetime64[M]")

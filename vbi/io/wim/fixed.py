@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from vbi.arrays import Floats, Ints
 from vbi.errors import InputError
 from vbi.io.text import open_text
-from vbi.io.wim.batch import Faults, RecordBatch
 from vbi.io.wim.clock import clock_times
 from vbi.io.wim.fhwa import tidy_w_records
 from vbi.io.wim.layouts import Layout, Span
 from vbi.traffic.records import MOST_AXLES
+from vbi.traffic.sources import Faults, RecordBatch
 
 Bytes = NDArray[np.uint8]
 

@@ -10,15 +10,14 @@ import numpy as np
 from vbi.errors import InputError
 from vbi.io.tables import TableFormat
 from vbi.io.text import open_text
-from vbi.io.wim.batch import RecordBatch
 from vbi.io.wim.columns import ColumnMap
 from vbi.io.wim.fixed import parse_fixed, read_fixed
 from vbi.io.wim.layouts import LAYOUTS
 from vbi.io.wim.table import read_table
+from vbi.traffic.sources import ROWS, RecordBatch
 
 Format = Literal["mon", "castor", "bedit", "ditis", "fhwa", "fhwa-2001", "siwim", "table"]
 
-ROWS = 16_000
 _SAMPLE = 20_000  # characters from which a format is recognized
 
 
@@ -30,6 +29,13 @@ class RecordFile:
     format: Format | None = None
     table: TableFormat = field(default_factory=TableFormat)
     columns: ColumnMap = field(default_factory=ColumnMap)
+
+    @property
+    def name(self) -> str:
+        return self.path.name
+
+    def refusal(self, problem: str, remedy: str, line: int | None = None) -> InputError:
+        return InputError(problem, remedy, file=self.path, line=line)
 
     def batches(self, rows: int = ROWS) -> Iterator[RecordBatch]:
         name = self.format or self._recognized()

@@ -13,10 +13,10 @@ from vbi.arrays import Bools, Floats, Ints
 from vbi.errors import InputError
 from vbi.io.tables import Chunk, TableColumn, TableFile, TableFormat, open_table
 from vbi.io.tables.dates import is_clock
-from vbi.io.wim.batch import Faults, RecordBatch
 from vbi.io.wim.clock import clock_times
 from vbi.io.wim.columns import ColumnMap, FoundColumns, find_columns
 from vbi.traffic.records import BACKWARD, DAY, FORWARD
+from vbi.traffic.sources import Faults, RecordBatch
 
 _UNITS = {"speed": "m/s", "gross": "N", "length": "m"}
 _SIWIM_UNITS = {"m/s": "m/s", "N": "kN", "m": "m"}  # its header has none

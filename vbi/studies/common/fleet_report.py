@@ -4,13 +4,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import tomli_w
 
+from vbi.descriptions.fleet import fleet_assumptions, write_vehicles
 from vbi.descriptions.road import road_facts
 from vbi.descriptions.solver import SOLVER_METHOD, lift_off_warnings, solver_facts, solver_summary
 from vbi.dynamics.passages import Reducer
 from vbi.execution.context import Context
-from vbi.io.schema.vehicle import vehicle_table
 from vbi.results.charts import Axis, Chart, Line, Mark, Panels, Rule
 from vbi.results.display import q
 from vbi.results.result import Array, Block, Column, Fact, Section, Table
@@ -72,41 +71,11 @@ def site_dynamics(fleet: Fleet, context: Context, damage: Reducer, name: str) ->
             Fact(f"{name}: fatigue-equivalent factor", first.summary["fatigue_factor"], digits=3),
         ],
         [Section("The site's dynamic factors", _blocks(fleet, factors))],
-        [*road_facts(road), *fleet.assumptions(), *solver_facts(chosen)],
+        [*road_facts(road), *fleet_assumptions(fleet, fleet.table), *solver_facts(chosen)],
         [FLEET_METHOD, *([_SAMPLE_METHOD] if fleet.sampled else []), SOLVER_METHOD],
         [*fleet.warnings, *_doubts(fleet, run), *lift_off_warnings(chosen, {road.name: lifted})],
         _arrays(fleet, run, first),
     )
-
-
-def write_vehicles(fleet: Fleet, run: FleetRun, context: Context) -> dict[str, Any]:
-    """Write each record that the case names as a model, and give what repeats its crossing, and its event's peaks."""
-    events, written = fleet.events, {}
-    for row in np.flatnonzero(np.isin(events.trucks.number + 1, fleet.table.write)).tolist():
-        record, event = int(events.trucks.number[row]) + 1, int(np.searchsorted(events.first, row, side="right")) - 1
-        if not fleet.solved[event]:
-            continue
-        solved = fleet.plans[0].events[int(fleet.solved[:event].sum())]
-        trip = solved.trips[row - events.first[event]]
-        source = (
-            f"Axle loads and spacings: {fleet.site.intake.origin(events.trucks, row)}. The rest is drawn at random."
-        )
-        text = tomli_w.dumps({"title": f"Record {record}", "source": source} | vehicle_table(trip.vehicle))
-        if path := context.path(f"record-{record}.toml"):
-            path.write_text(text, encoding="utf-8")
-        written[str(record)] = {
-            "speed": trip.speed,
-            "start": trip.start,
-            "y": trip.y,
-            "direction": "forward" if trip.direction > 0 else "backward",
-            "profile": trip.profile,
-            "event": events.trucks.number[events.first[event] : events.first[event + 1]] + 1,
-            "outputs": {
-                output.name: {"max": run.max[event, index], "min": run.min[event, index]}
-                for index, output in enumerate(fleet.site.outputs)
-            },
-        }
-    return written
 
 
 def _sentence(name: str, factors: dict[str, Any], road: str) -> str:
@@ -129,7 +98,7 @@ def _doubts(fleet: Fleet, run: FleetRun) -> list[str]:
             "Only a sample of the events was solved, so the largest dynamic effect is the largest among those. On a "
             "rough road a lighter event may exceed it: raise fleet.heaviest."
         )
-    if fleet.site.events * fleet.table.exceedance < 1:
+    if fleet.site.events * fleet.settings.exceedance < 1:
         doubts.append(
             "The events are too few for fleet.exceedance, so the characteristic effects are the largest ones."
         )
@@ -152,7 +121,7 @@ def _blocks(fleet: Fleet, factors: dict[str, SiteFactors]) -> list[Block]:
     }
     shown = {key: column for key, column in keys.items() if fleet.sampled or not key.endswith("_error")}
     caption = (
-        f"A characteristic effect is the one that {q(fleet.table.exceedance, '%')} of the events reach. Light trucks, "
+        f"A characteristic effect is the one that {q(fleet.settings.exceedance, '%')} of the events reach. Light trucks, "
         "and trucks far from the girder, have large factors that matter little."
     )
     rows = [[name, *(each.summary[key] for key in shown)] for name, each in factors.items()]

@@ -44,7 +44,7 @@ def site_factors(fleet: Fleet, run: FleetRun, output: int, damage: Reducer) -> S
 
     negative = -static_low.min() > static_high.max()
     sides = (-low, -static_low) if negative else (high, static_high)
-    characteristic = [sample.exceeded(side, fleet.table.exceedance) for side in sides]
+    characteristic = [sample.exceeded(side, fleet.settings.exceedance) for side in sides]
     mean, error = mean_impact(True)
     codes = _codes(fleet, output, bool(negative), int(fleet.events.first[static.argmax()]))
     summary = {
@@ -56,7 +56,7 @@ def site_factors(fleet: Fleet, run: FleetRun, output: int, damage: Reducer) -> S
         "mean_impact_error": error,
         "heavy_impact": mean_impact(static >= sample.exceeded(static, 0.1))[0],
         "characteristic": -characteristic[0] if negative else characteristic[0],
-        "characteristic_error": sample.exceeded_error(sides[0], fleet.table.exceedance),
+        "characteristic_error": sample.exceeded_error(sides[0], fleet.settings.exceedance),
         "static_characteristic": -characteristic[1] if negative else characteristic[1],
         "characteristic_ratio": characteristic[0] / characteristic[1] if characteristic[1] else None,
         **_fatigue(fleet, run, output, damage),

@@ -96,7 +96,7 @@ def prepare(case: Case) -> Plan:
     else:
         case.traffic.set_aside("arrangement", "speed", because="gross weights do not depend on how trucks cross")
     with under_key("traffic"):
-        intake = site.intake if site else take_in(case.traffic, case.seed)
+        intake = site.intake if site else take_in(case.traffic.build(), case.seed)
     case.traffic.set_aside("legal", because="this study counts no overloads")
     check_records(intake, 1 + 2 * len(case.outputs), case.periods)
     if case.block and block_count(intake, intake.census.trucks, case.block) < FEWEST_BLOCKS:

@@ -29,10 +29,10 @@ def census_section(intake: Intake, summary: dict[str, Any]) -> Section:
 def _overview(intake: Intake, summary: dict[str, Any]) -> str:
     legal, over = intake.census.legal, summary["overloads"]
     period = (
-        f", from {summary['first'][:16]} to {summary['last'][:16]}" if summary["first"] and intake.table.file else ""
+        f", from {summary['first'][:16]} to {summary['last'][:16]}" if summary["first"] and intake.traffic.records else ""
     )
     sentences = [
-        f"{summary['read']} {'vehicles were generated' if intake.table.mix else 'records were read'}{period}. "
+        f"{summary['read']} {'vehicles were generated' if intake.traffic.mix else 'records were read'}{period}. "
         f"{summary['kept']} were kept, and {summary['trucks']} of those are trucks.",
         f"{over['any']} are overloaded: {over['gross']} weigh over {q(legal.gross, 'kN')}, {over['single']} have a "
         f"single axle over {q(legal.single, 'kN')}, {over['tandem']} a tandem over {q(legal.tandem, 'kN')}, and "
@@ -71,7 +71,7 @@ def _classes(intake: Intake, summary: dict[str, Any]) -> Table:
         for name, each in summary["classes"].items()
     ]
     caption = (
-        "" if intake.table.mix else "A class lists its axle groups: 1+2+3 is a single axle, a tandem and a tridem."
+        "" if intake.traffic.mix else "A class lists its axle groups: 1+2+3 is a single axle, a tandem and a tridem."
     )
     return Table("Weights by class", [*columns, Column("Overloaded", "%", 3)], rows, caption)
 
@@ -85,7 +85,7 @@ def _lanes(summary: dict[str, Any]) -> Table:
 def _removals(intake: Intake) -> Table:
     limits = {
         name: q(value, _LIMIT_UNITS.get(name.rpartition("_")[2], "kN"), 4)
-        for name, value in asdict(intake.table.limits.build()).items()
+        for name, value in asdict(intake.traffic.limits).items()
     }
     rows = [["unreadable", "could not be read or used", len(intake.skipped)]]
     rows += [[name, FILTERS[name].rule.format(**limits), intake.filtered[name]] for name in intake.filters]

@@ -1,13 +1,15 @@
-"""What every reader gives, and the checks that all records pass, whatever their format."""
+"""Where records come from, and the checks that they all pass, whether they were in a file or in arrays."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from vbi.arrays import Bools, Floats, Ints
-from vbi.traffic.records import Trucks, make_trucks
+from vbi.errors import InputError
+from vbi.traffic.records import BACKWARD, FORWARD, LIGHTEST_TRUCK, MOST_AXLES, Trucks, make_trucks
 
 # No road vehicle comes near these. Beyond them a value is a wrong unit or a station's code for "no reading".
 HEAVIEST_AXLE = 1e6
@@ -15,6 +17,7 @@ LONGEST_SPACING = 100.0
 SLOWEST, FASTEST = 0.1, 300.0
 MOST_LANES = 99
 LATEST = 1e11
+ROWS = 16_000  # records held at a time
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,69 @@ class RecordBatch:
     format: str = ""
     notes: tuple[str, ...] = ()
     missing_hours: int = 0  # marked as such in the file
+
+
+class RecordSource(Protocol):
+    """Records that are read a batch at a time, so that any number of them fit in memory."""
+
+    @property
+    def name(self) -> str: ...
+
+    def batches(self, rows: int) -> Iterator[RecordBatch]: ...
+
+    def refusal(self, problem: str, remedy: str, line: int | None = None) -> InputError:
+        """An error that points to this source, or to one of its records."""
+
+
+class Records:
+    """Weighed vehicles as arrays, one row for each.
+
+    `loads` are the axle loads in N, from the front, and `spacings` the distances between them in m. Pad the rows of
+    shorter vehicles with zeros. The other columns are optional, and one value stands for all: `time` in s, `lane` from
+    1, `direction` as 1 (toward +x) or -1, `speed` in m/s, and for the filters `gross` in N and `length` in m.
+    """
+
+    name = "the records"
+
+    def __init__(
+        self,
+        loads: ArrayLike,
+        spacings: ArrayLike,
+        *,
+        time: ArrayLike = np.nan,
+        lane: ArrayLike = 1,
+        direction: ArrayLike = FORWARD,
+        speed: ArrayLike = np.nan,
+        gross: ArrayLike = np.nan,
+        length: ArrayLike = np.nan,
+    ) -> None:
+        given = {"time": time, "lane": lane, "direction": direction, "speed": speed, "gross": gross, "length": length}
+        try:
+            loads = np.atleast_2d(np.asarray(loads, float))
+            count, width = loads.shape
+            spacings = np.broadcast_to(np.asarray(spacings, float), (count, width - 1))
+            columns = {name: np.broadcast_to(np.asarray(values, float), count) for name, values in given.items()}
+        except (TypeError, ValueError):
+            remedy = "Give a row of numbers for each vehicle, padded with zeros, and one spacing fewer than loads"
+            raise InputError("the arrays do not fit together", remedy, key="loads") from None
+        if width > MOST_AXLES:
+            raise InputError(f"{width} axles are past the limit of {MOST_AXLES}", "Give a row for each vehicle")
+        faults = Faults(1 + np.arange(count))
+        faults.add(~np.isfinite(np.hstack([loads, spacings])), "a load or a spacing is not a number")
+        faults.add(~np.isin(columns["direction"], (FORWARD, BACKWARD)), "the direction is neither 1 nor -1")
+        batch = faults.batch(loads, spacings, width - (loads[:, ::-1] != 0).argmax(axis=1), **columns)
+        for line, reason in batch.unreadable.items():
+            raise self.refusal(reason, "Correct the record", line)
+        if batch.trucks.weight.max(initial=0.0) < LIGHTEST_TRUCK / 10:
+            raise InputError("no record weighs as much as a car", "Give the axle loads in N", key="loads")
+        self.trucks = batch.trucks
+
+    def batches(self, rows: int) -> Iterator[RecordBatch]:
+        for start in range(0, len(self.trucks), rows):
+            yield RecordBatch(self.trucks.take(slice(start, start + rows)), {}, "arrays")
+
+    def refusal(self, problem: str, remedy: str, line: int | None = None) -> InputError:
+        return InputError(problem, remedy, key=f"records[{line - 1}]" if line else "records")
 
 
 class Faults:
