@@ -1,4 +1,4 @@
-"""Array types, and the one physical constant that every layer needs."""
+"""Array types, and the two constants that every layer may need."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,3 +8,4 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 
 GRAVITY = 9.81
+DEFAULT_SEED = 2017

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from vbi.arrays import Floats
+from vbi.arrays import DEFAULT_SEED, Floats
 from vbi.batches import BatchMap, in_turn
 from vbi.checks import check_between, check_kind, check_list
 from vbi.codes.impact import PROVISIONS, Allowance, allowances, provision_named
@@ -195,7 +195,7 @@ def assess_impact(
     curve: SNCurve = _CUBIC,
     sweep: bool = True,
     settings: Settings = AUTOMATIC,
-    seed: int = 0,
+    seed: int = DEFAULT_SEED,
     map: BatchMap = in_turn,
 ) -> ImpactFactors:
     """The peak and the fatigue-equivalent impact factor of each output on each road, beside the codes' allowances.

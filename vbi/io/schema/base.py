@@ -9,12 +9,11 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr, model_validator
 
-from vbi.arrays import GRAVITY
+from vbi.arrays import DEFAULT_SEED, GRAVITY
 from vbi.checks import suggestion
 from vbi.errors import InputError
 from vbi.units import conversion, read_quantity
 
-DEFAULT_SEED = 2017
 NO_SUCH_KEY = "there is no such key"
 _LARGEST, _SMALLEST = 1e100, 1e-100
 _DENSEST = 15e3  # steel with its stiffeners and cross-frames smeared in stays below; light concrete in N/m³ is above

@@ -1,6 +1,6 @@
 """The keys of an impact study, and the crossings that they ask for."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 from pydantic import Field
