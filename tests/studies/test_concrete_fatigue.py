@@ -16,18 +16,16 @@ from tests.studies.girders import (
     traffic,
     upside_down,
 )
+from vbi.analysis.concrete_fatigue import VARIABLES, DamageModel, MinerSum, Resistance
+from vbi.analysis.concrete_girders import Member, components, curves
+from vbi.analysis.girder_loads import yearly_spectra
+from vbi.analysis.sites import load_effects
+from vbi.batches import in_turn
 from vbi.codes.sn_curves import named_curve
 from vbi.errors import InputError
 from vbi.execution.context import Context
 from vbi.io.schema.concrete import ConcreteSection, PermanentEffects
 from vbi.runner import prepare_case
-from vbi.studies.common.concrete import Member, components, curves
-from vbi.studies.common.traffic import load_effects
-from vbi.studies.concrete_fatigue.assessment import assess_steel
-from vbi.studies.concrete_fatigue.case import VARIABLES
-from vbi.studies.concrete_fatigue.damage import DamageModel
-from vbi.studies.concrete_fatigue.resistance import Resistance
-from vbi.studies.concrete_fatigue.spectra import yearly_spectra
 
 TYPED = {
     "study": "concrete-fatigue",
@@ -66,7 +64,7 @@ def test_the_cases_own_curve_gives_the_lognormal_closed_form():
         "curve": {"stress": "120 MPa", "slopes": [5]},
         "life_factor": {"distribution": "lognormal", "mean": 20, "cov": 0.5},
     }
-    result = vbi.run(TYPED | {"variables": ONLY_MODEL_ERROR, "fatigue": {"bars": own}})["bars"]
+    result = vbi.run(TYPED | {"variables": ONLY_MODEL_ERROR, "reinforcement": {"bars": own}})["bars"]
     damage = 365e3 / 2e6 * (2e5 * RECTANGLE_STRESS / 120e6) ** 5
     resistance, error = np.log(1.25 * 1.09), np.log(1 + 0.08**2)
     beta = (np.log(20 / (50 * damage)) - resistance / 2 + 5 * error / 2) / np.sqrt(resistance + 25 * error)
@@ -77,14 +75,12 @@ def test_the_cases_own_curve_gives_the_lognormal_closed_form():
 def test_the_index_with_no_fit_agrees_with_plain_monte_carlo():
     (case,) = prepare_case(PRESTRESSED | {"samples": 500})
     direct = case.study.run(case.plan, Context())["tendons"]["direct"]
-    model, variables = (
-        DamageModel(case.plan.situation.member, yearly_spectra(case.plan, Context())),
-        case.plan.variables,
-    )
+    girder, variables = case.plan.girder, case.plan.girder.variables
+    model = DamageModel(girder.member, yearly_spectra(girder.load, in_turn))
     x = variables.sample(np.random.default_rng(5), 6000)
-    tendons = case.plan.resistances["tendons"]
+    tendons = girder.resistances["tendons"]
     chances = tendons.limit(np.array([0, 1])).cdf(
-        50 * model.sampled(tendons, "equilibrium", variables.names, x).sum(axis=1)
+        MinerSum(model, tendons, "equilibrium", variables.names, 50)(x).sum(axis=1)
     )
     assert special.ndtr(-direct["beta"]) == pytest.approx(chances.mean(), abs=3 * chances.std() / np.sqrt(6000))
     assert chances.std() / np.sqrt(6000) < 0.1 * chances.mean()
@@ -101,8 +97,8 @@ def test_under_the_projects_traffic_more_steel_helps_and_heavier_trucks_harm():
 def test_merged_cycles_give_the_damage_of_each_cycle_counted_alone():
     (case,) = prepare_case(on_the_deck("concrete-fatigue", outputs=[MIDSPAN, *WEB], distribution="fauchart"))
     situation = case.plan.situation
-    model = DamageModel(situation.member, yearly_spectra(case.plan, Context()))
-    (effects,) = load_effects(situation.site)
+    model = DamageModel(situation.member, yearly_spectra(situation.traffic, in_turn))
+    (effects,) = load_effects(situation.traffic.site)
     bars, stirrups = situation.member.by_equilibrium()["bars"], model.stirrups(situation.member)
     moment, shear, _ = effects.cycles
     largest = stirrups.from_shear(effects.low[1], effects.high[1])
@@ -114,7 +110,7 @@ def test_merged_cycles_give_the_damage_of_each_cycle_counted_alone():
     }
     for steel, total in exact.items():
         cycles = model.cycles(steel, "equilibrium", {})
-        assert cycles.ranges**9 @ cycles.count == pytest.approx(total * situation.site.per_year, rel=0.01)
+        assert cycles.ranges**9 @ cycles.count == pytest.approx(total * situation.traffic.site.per_year, rel=0.01)
 
 
 def test_growth_multiplies_the_damage_by_the_geometric_sum():
@@ -157,28 +153,32 @@ def test_stirrups_by_hand_in_model_ii_with_torsion_and_inclined_tendons():
 )
 def test_a_default_curve_is_close_under_the_codes_for_the_worst_detail(steel, name):
     ranges = np.geomspace(20e6, 400e6, 30)
-    ratio = curves(ConcreteSection(**TEE), steel)[1].damage(ranges) / named_curve(name, 0.01).damage(ranges)
+    ratio = curves(ConcreteSection(**TEE).build(), steel)[1].damage(ranges) / named_curve(name, 0.01).damage(ranges)
     assert 0.999 < ratio.min() <= ratio.max() < 1.25
 
 
 def test_stirrups_are_bent_unless_the_case_asks_for_the_papers_straight_bar():
-    bent, straight = vbi.run(IN_SHEAR), vbi.run(IN_SHEAR, set={"fatigue.stirrups.curve": "median bar"})
+    bent, straight = vbi.run(IN_SHEAR), vbi.run(IN_SHEAR, set={"reinforcement.stirrups.curve": "median bar"})
     stress = 1e5 / (0.9 * 1.28 * 2 * np.pi * 0.01**2 / 4 / 0.15)
     assert straight["stirrups"]["life"] == pytest.approx(1e6 * (210e6 / stress) ** 9 / (500 * 365))
     assert bent["stirrups"]["life"] == pytest.approx(straight["stirrups"]["life"] * (0.35 + 0.026 * 3) ** 9)
     assert bent["beta"] < straight["beta"] - 2
-    assert any("already allows" in w for w in vbi.run(IN_SHEAR, set={"fatigue.stirrups.strength_factor": 0.5}).warnings)
+    assert any(
+        "already allows" in w for w in vbi.run(IN_SHEAR, set={"reinforcement.stirrups.strength_factor": 0.5}).warnings
+    )
 
 
 def test_the_depth_in_shear_is_the_steels_centroid_in_any_order():
     layers = [{"count": 8, "diameter": 0.025, "depth": depth} for depth in (1.32, 0.05, 1.24)]
     for bars in (layers, layers[::-1]):
-        assert Member(ConcreteSection(**TEE | {"bars": bars}), {}).shear_depth == pytest.approx(1.28)
+        assert Member(ConcreteSection(**TEE | {"bars": bars}).build(), {}).shear_depth == pytest.approx(1.28)
 
 
 def test_a_duct_weakens_the_web_unless_the_case_says_otherwise():
     widths = [
-        Member(ConcreteSection(**TEE | {"tendons": [STRANDS], "stirrups": TEE["stirrups"] | keys}), {}).duct_width
+        Member(
+            ConcreteSection(**TEE | {"tendons": [STRANDS], "stirrups": TEE["stirrups"] | keys}).build(), {}
+        ).duct_width
         for keys in ({}, {"duct_width": 0})
     ]
     assert widths == pytest.approx([2 * np.sqrt(10e-4), 0])
@@ -199,7 +199,7 @@ def test_one_total_under_an_unpropped_slab_is_no_safer_than_any_split():
     slab = {"width": 2.5, "thickness": 0.2, "strength": 30e6}
     section = ConcreteSection(**RECTANGLE | {"depth": 1.2, "bars": [], "tendons": [STRANDS], "slab": slab})
     total, *splits = (
-        Member(section, {"moment": stages}).opening_moment()
+        Member(section.build(), {"moment": stages}).opening_moment()
         for stages in ({"total": 1.5e6}, {"girder": 1.5e6}, {"girder": 1e6, "pavement": 5e5})
     )
     assert total == splits[0] < splits[1]
@@ -211,7 +211,7 @@ def test_computed_barriers_act_on_the_finished_section():
     stages = member.stages["moment"]
     assert stages["barriers"] > 0.5 * 580 * 9.81 * 28**2 / 8 / 2
     early = stages | {"slab": stages["slab"] + stages["barriers"], "barriers": 0.0}
-    assert Member(member.table, {"moment": early}).opening_moment() < member.opening_moment()
+    assert Member(member.section, {"moment": early}).opening_moment() < member.opening_moment()
 
 
 def test_damage_that_the_hypercube_misses_under_a_cutoff_still_gives_its_index():
@@ -219,17 +219,16 @@ def test_damage_that_the_hypercube_misses_under_a_cutoff_still_gives_its_index()
     spread = np.sqrt(np.log(1 + 0.08**2))
     cutoff = 2e5 * RECTANGLE_STRESS * np.exp(2.8 * spread - spread**2 / 2)
     own = {"curve": {"stress": "40 MPa", "slopes": [5]}, "cutoff": cutoff}
-    result = vbi.run(TYPED | {"variables": ONLY_MODEL_ERROR, "fatigue": {"bars": own}, "samples": 50})
+    result = vbi.run(TYPED | {"variables": ONLY_MODEL_ERROR, "reinforcement": {"bars": own}, "samples": 50})
     assert result["bars"]["damage"]["mean"] == 0
     assert (result["beta"], result["meets_target"]) == (pytest.approx(2.8, abs=0.1), False)
 
 
 def test_beta_against_time_is_that_of_a_run_over_that_time():
     (case,) = prepare_case(PRESTRESSED)
-    model = DamageModel(case.plan.situation.member, yearly_spectra(case.plan, Context()))
-    tendons = assess_steel(case.plan, model, Context())[0]
-    shorter = vbi.run(PRESTRESSED | {"years": 10})["tendons"]["beta"]
-    assert tendons.beta_after(np.array([0.2, 1.0])) == pytest.approx([shorter, tendons.beta], abs=0.08)
+    fatigue = case.plan.girder.solve(in_turn, "equilibrium", "moments", 0)
+    shorter = vbi.run(PRESTRESSED | {"target": {"life": 10}})["tendons"]["beta"]
+    assert fatigue.beta_after([10, 50], "tendons") == pytest.approx([shorter, fatigue.steels["tendons"].beta], abs=0.08)
 
 
 def test_keys_that_no_assessed_steel_depends_on_are_named():
@@ -260,7 +259,7 @@ def test_steel_past_yield_is_warned_of():
 
 
 def test_the_miner_limit_takes_the_moments_of_the_weighted_branches():
-    limit = Resistance.of(ConcreteSection(**TEE), "tendons", None).limit(np.array([0.25, 0.75]))
+    limit = Resistance.of(ConcreteSection(**TEE).build(), "tendons", None).limit(np.array([0.25, 0.75]))
     mean = 0.25 * 1.041 + 0.75 * 1.072
     square = 0.25 * (1.041**2 + 0.274**2) + 0.75 * (1.072**2 + 0.367**2)
     assert (limit.mean, limit.std) == pytest.approx((mean, np.sqrt(square - mean**2)))
@@ -269,7 +268,7 @@ def test_the_miner_limit_takes_the_moments_of_the_weighted_branches():
 def test_components_for_other_studies_can_be_pickled_and_give_this_studys_ranges():
     section, permanent = ConcreteSection(**PRESTRESSED["section"]), PermanentEffects(**PRESTRESSED["permanent"])
     result = vbi.run(PRESTRESSED)
-    found = pickle.loads(pickle.dumps(components(section, permanent, "moment", 8e5)))
+    found = pickle.loads(pickle.dumps(components(Member(section.build(), permanent.build()), "moment", 8e5)))
     ranges = {each.name: each.ranges(np.zeros(1), np.array([8e5]))[0] for each in found}
     assert ranges == pytest.approx({name: result[name]["max_range"] for name in ("tendons", "bars")}, rel=5e-3)
 

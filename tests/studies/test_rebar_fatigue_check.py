@@ -5,9 +5,9 @@ from scipy import special
 
 import vbi
 from tests.studies.girders import MORE_STEEL, RECTANGLE, RECTANGLE_STRESS, STRANDS, on_the_deck, traffic, upside_down
+from vbi.analysis.rebar_check import VARIABLES
 from vbi.errors import InputError
 from vbi.runner import prepare_case
-from vbi.studies.rebar_fatigue_check import VARIABLES
 
 QUICK = {"samples": 5000, "method": {"sampling": "none"}}
 TYPED = {

@@ -174,7 +174,7 @@ def test_keys_that_cannot_count_are_named():
 @pytest.mark.parametrize(
     ("keys", "words"),
     [
-        ({"dead": None}, "dead: .*missing"),
+        ({"dead": None}, "permanent.moment: .*missing"),
         ({"codes": ["nbr"]}, "design_moments.nbr: .*no bridge"),
         ({"unit_moments": None}, "unit_moments: .*no bridge"),
         ({"unit_moments": [1, 2]}, "2 values for 1 class"),

@@ -4,10 +4,10 @@ from scipy import special
 
 import vbi
 from tests.studies.girders import MORE_STEEL, RECTANGLE, STRANDS, TEE, on_the_deck, traffic, upside_down
+from vbi.analysis.ultimate_bending import VARIABLES
 from vbi.errors import InputError
 from vbi.execution.context import Context
 from vbi.runner import prepare_case
-from vbi.studies.ultimate_bending import VARIABLES
 
 FORM_ONLY = {"method": {"sampling": "none"}}
 TYPED = {"study": "ultimate-bending", "section": RECTANGLE, "permanent": {"moment": 2.5e5}, "traffic_moment": 2e5}

@@ -17,6 +17,7 @@ from vbi.concrete.equilibrium import stresses
 from vbi.concrete.girder import Girder, Stirrups
 from vbi.concrete.ranges import StirrupRanges, StressRanges, bending_ranges, branson_ranges
 from vbi.concrete.section import Section, Values, cracking_moment
+from vbi.concrete.ultimate import StressBlock, UltimateState, ultimate_state
 from vbi.errors import AnalysisError, InputError, under_key
 from vbi.fatigue.curves import SNCurve
 
@@ -147,6 +148,17 @@ class Member:
         """Its size, in the direction in which the girder bends."""
         section, shape = self.facing, "T" if self.section.slab_width else self.section.shape
         return cracking_moment(section, nbr.flexural_tensile_strength(section.bands[-1].concrete.strength, shape))
+
+    @property
+    def stress_block(self) -> StressBlock:
+        """That of the nominal concrete at the compressed face."""
+        girder = self.section
+        return nbr.stress_block(
+            float((girder.concrete if self.hogging else girder.slab_concrete or girder.concrete).strength)
+        )
+
+    def ultimate(self) -> UltimateState:
+        return ultimate_state(self.facing, self.stress_block)
 
     def opening_moment(self) -> float:
         """The live moment at which the nominal girder's stretched face is decompressed, as it was built."""

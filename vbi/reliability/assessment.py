@@ -47,6 +47,11 @@ class Assessment:
     def pf(self) -> float:
         return self.sampling.pf if self.sampling and self.sampled else self.form.pf
 
+    def meets(self, target: float | None) -> bool | None:
+        """None without a target, or when a lower bound on β falls short of it and so decides nothing."""
+        undecided = self.sampled and self.sampling and not self.sampling.failures and self.beta < (target or 0)
+        return None if target is None or undecided else self.beta >= target
+
 
 def assess(
     limit_state: LimitState,

@@ -7,8 +7,9 @@ F(x) = Φ(u). Working with u, and with logarithms of probabilities, keeps both t
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields
+from functools import cached_property
 from numbers import Real
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -354,3 +355,72 @@ class Laplace(Distribution):
 
     def moments(self) -> tuple[float, float]:
         return self.location, math.sqrt(2) * self.scale
+
+
+@dataclass(frozen=True)
+class FromScipy(Distribution):
+    """A continuous SciPy distribution, frozen or of the newer kind. Each tail is read from its own side."""
+
+    law: Any
+    name = "scipy"
+
+    def _call(self, frozen: str, newer: str, *values: Floats) -> Floats:
+        return np.asarray(getattr(self.law, frozen if hasattr(self.law, "ppf") else newer)(*values), dtype=float)
+
+    def _quantiles(self, u: Floats) -> Floats:
+        x, upper, chance = np.empty(u.shape), u > 0, np.asarray(special.ndtr(-np.abs(u)))
+        x[upper], x[~upper] = self._call("isf", "iccdf", chance[upper]), self._call("ppf", "icdf", chance[~upper])
+        return x
+
+    @cached_property
+    def _ends(self) -> list[tuple[float, float, float]]:
+        """For each tail: the last whole u at which SciPy gives a finite quantile, that quantile, and its last step."""
+        ends = []
+        for side in (-1.0, 1.0):
+            x = self._quantiles(side * np.arange(38.0))
+            last = int(np.cumprod(np.isfinite(x)).sum()) - 1
+            ends.append((side * last, float(x[last]), float(abs(x[last] - x[last - 1]))))
+        return ends
+
+    def _from_normal(self, u: Floats) -> Floats:
+        x = self._quantiles(u)
+        # Some of SciPy's families take 1 − p, and end near u = 8. Integrals over u reach farther, with no weight there.
+        if (lost := np.isfinite(u) & ~np.isfinite(x)).any():
+            low, high = (value + step * (u - end) for end, value, step in self._ends)
+            x = np.where(lost, np.where(u > 0, high, low), x)
+        return x[()]
+
+    def _to_normal(self, x: Floats) -> Floats:
+        below, above = self._call("logcdf", "logcdf", x), self._call("logsf", "logccdf", x)
+        return np.where(below < above, special.ndtri_exp(below), -special.ndtri_exp(above))[()]
+
+    def _log_pdf(self, x: Floats) -> Floats:
+        return self._call("logpdf", "logpdf", x)
+
+    def moments(self) -> tuple[float, float]:
+        mean, std = float(self.law.mean()), float(self._call("std", "standard_deviation"))
+        return math.inf if math.isnan(mean) else mean, math.inf if math.isnan(std) else std
+
+
+def as_distribution(candidate: Any, key: str) -> Distribution:
+    """One of ours as it is, or one of SciPy's as ours. Its frozen normal and lognormal become our own families."""
+    if isinstance(candidate, Distribution):
+        return candidate
+    family = getattr(candidate, "dist", None)
+    # The newer kind's base classes are not public.
+    kinds = {kind.__name__ for kind in type(family or candidate).__mro__ if kind.__module__.startswith("scipy.stats")}
+    if kinds & {"rv_discrete", "DiscreteDistribution"}:
+        raise InputError("a discrete distribution has no design point", "Give a continuous one", key=key)
+    if not kinds & ({"rv_continuous"} if family else {"ContinuousDistribution", "Mixture"}):
+        remedy = "Give one such as Normal(mean, std), or scipy.stats.norm(mean, std)"
+        raise InputError(f"{candidate!r:.60} is not a distribution", remedy, key=key)
+    if np.ndim(median := candidate.median()) or not np.isfinite(median):
+        raise InputError(
+            "this distribution's parameters are not valid", "Give each as one number in its range", key=key
+        )
+    name = getattr(family, "name", "")
+    if name == "norm":
+        return Normal(float(median), float(candidate.std()))
+    if name == "lognorm" and candidate.support()[0] == 0:
+        return Lognormal(math.log(median), float(candidate.args[0] if candidate.args else candidate.kwds["s"]))
+    return FromScipy(candidate)

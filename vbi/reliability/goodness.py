@@ -102,3 +102,13 @@ def probability_plot(data: ArrayLike, distribution: Distribution) -> tuple[Float
     """The sorted data, and the distribution's quantiles at the same positions. A good fit makes them equal."""
     values = np.sort(checked_sample(data))
     return values, distribution.from_normal(normal_scores(values.size))
+
+
+def verdicts(data: Floats, distribution: Distribution, fitted: int) -> dict[str, Verdict | None]:
+    """The three tests at the 5% level, of a law with `fitted` parameters. Chi-square needs five values in each bin."""
+    bins = min(10, data.size // 5)
+    return {
+        "chi_square": chi_square(data, distribution, bins, 0.05, fitted=fitted) if bins > fitted + 1 else None,
+        "kolmogorov_smirnov": kolmogorov_smirnov(data, distribution, 0.05),
+        "anderson_darling": anderson_darling(data, distribution, 0.05),
+    }

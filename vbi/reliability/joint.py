@@ -5,14 +5,15 @@ is solved for so that x itself has the correlation that was asked for.
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from scipy import special
 
 from vbi.arrays import Floats
 from vbi.errors import InputError
-from vbi.reliability.distributions import Distribution, Lognormal, Normal, normal_log_pdf, require_distributions
+from vbi.reliability.distributions import Distribution, Lognormal, Normal, as_distribution, normal_log_pdf
 from vbi.reliability.formula import Formula
 
 MAX_VARIABLES = 200
@@ -22,23 +23,22 @@ LimitState = Callable[[Floats], Floats]
 
 
 class Joint:
-    """Named variables and the Pearson correlations between pairs of them."""
+    """Named variables, which are our distributions or SciPy's continuous ones, and their Pearson correlations."""
 
     def __init__(
-        self, variables: Mapping[str, Distribution], correlations: Mapping[tuple[str, str], float] | None = None
+        self, variables: Mapping[str, Distribution | Any], correlations: Mapping[tuple[str, str], float] | None = None
     ) -> None:
         if not 0 < len(variables) <= MAX_VARIABLES:
             problem = f"There are {len(variables)} random variables"
             raise InputError(
                 problem, f"Give at least one, and no more than the limit of {MAX_VARIABLES}", key="variables"
             )
-        require_distributions("variables", *variables.values())
-        self.variables = dict(variables)
+        self.variables = {name: as_distribution(each, "variables") for name, each in variables.items()}
         self.names = tuple(variables)
         self.correlations = dict(correlations or {})
         self.factor = self._cholesky_factor() if self.correlations else None
         # Normal and lognormal rows are mapped all at once, which is most of what makes FORM quick.
-        marginals = list(variables.values())
+        marginals = list(self.variables.values())
         lines = np.array([_normal_line(marginal) for marginal in marginals])
         self._offset, self._slope = lines[:, :1], lines[:, 1:]
         logarithmic = [isinstance(marginal, Lognormal) for marginal in marginals]
@@ -81,6 +81,31 @@ class Joint:
                 "Return one value for each column of x; for a function of one point, use np.apply_along_axis(g, 0, x)",
             )
         return values.astype(float, copy=False)
+
+    def check_formula(self, formula: Formula) -> None:
+        if set(self.names) <= set(formula.unused):
+            raise InputError(
+                "the formula uses no random variable", f"Write it in terms of {', '.join(self.names[:20])}"
+            )
+        medians = np.zeros((len(self), 1))
+        if np.isnan(self.evaluate(formula, medians)[0]):
+            raise InputError(
+                f"the formula gives NaN (not a number) at the variables' medians, {self.describe_point(medians[:, 0])}",
+                "Look for 0/0, or the root, logarithm or fractional power of a negative value",
+            )
+
+    def mixes_units(
+        self, formula: Formula, constants: Mapping[str, float], powers: Mapping[str, Sequence[float]]
+    ) -> bool:
+        """Whether failure depends on the size of the base units, of which each name has these `powers`."""
+        x = self.from_normal(3 * np.random.default_rng(0).standard_normal((len(self), 200)))
+        margins, exponents = formula(x), np.array(list(powers.values()), dtype=float).T
+        for scales in np.vstack([1e4**exponents, 1e-4**exponents]):
+            scale = dict(zip(powers, scales, strict=True))
+            rescaled = Formula(formula.text, self.names, {name: scale[name] * each for name, each in constants.items()})
+            if np.any(np.sign(margins) * np.sign(rescaled(x * [[scale[name]] for name in self.names])) < 0):
+                return True
+        return False
 
     def describe_point(self, u: Floats) -> str:
         """A point in the variables' own terms, for a message: the few that lie farthest from their medians."""

@@ -1,7 +1,8 @@
 """The probability of failure by sampling: Monte Carlo, Latin hypercube and importance sampling.
 
 Samples are drawn in batches, each seeded by its own index, so memory stays flat and the answer does not depend on who
-runs them. Rounds of batches follow one another until the estimate is precise enough.
+runs them. Rounds of batches follow one another until the estimate is precise enough. `margin_distribution` gives the
+whole distribution of a limit state, and `conditional_sampling` serves a costly load against a limit whose law is known.
 """
 
 import math
@@ -15,7 +16,7 @@ from vbi.arrays import Floats
 from vbi.batches import Arrays, BatchMap, in_turn
 from vbi.checks import check_count
 from vbi.errors import AnalysisError, InputError
-from vbi.reliability.distributions import normal_log_pdf
+from vbi.reliability.distributions import Distribution, normal_log_pdf
 from vbi.reliability.first_order import FormResult
 from vbi.reliability.joint import Joint, LimitState, stratified_normals
 from vbi.reliability.proposal import Proposal
@@ -27,6 +28,11 @@ _FIRST_ROUND = 50_000
 _REPLICATES = 50  # A Latin hypercube's error can only be read from independent repeats.
 _BATCH_VALUES = 1_000_000
 _FEWEST_FAILURES = 100  # With fewer, the error estimate is itself too uncertain to stop on.
+_MARGIN_BATCH, _BINS = 50_000, 80
+_COSTLY_BATCH, _MOST_ROUNDS = 250, 8
+_CONDITIONAL_PRECISION = 0.10  # of the probability of failure, which is about 0.03 in β
+_ALL_BUT_CERTAIN = 0.99  # Beyond that too few samples survive to give an index.
+_WIDE = 1.5  # How many times farther out to look for a load, where the hypercube holds none.
 
 
 @dataclass(frozen=True)
@@ -224,3 +230,159 @@ def _undefined_warnings(experiment: Experiment, tallies: list[Arrays], share: fl
         f"The limit state is NaN (not a number) far in the tails, as at {where}. Those samples count as failures, "
         "which changes the result by less than 0.1%.",
     )
+
+
+@dataclass(frozen=True)
+class MarginDistribution:
+    """What Monte Carlo samples of a limit state showed. `below` is their share under the level that was asked for."""
+
+    mean: float
+    std: float
+    failing: Estimate
+    below: float
+    edges: Floats
+    density: Floats
+
+
+def margin_distribution(
+    limit_state: LimitState, variables: Joint, level: float, samples: int, seed: int, map: BatchMap
+) -> MarginDistribution:
+    experiment = Experiment("monte_carlo", limit_state, variables, seed)
+    low, high = np.quantile(_margins(experiment, 0, 10_000), [0.0005, 0.9999])
+    edges = np.linspace(low - (high - low) / 10, high + (high - low) / 10 + 1e-6, _BINS + 1)
+    batches = list(enumerate(min(_MARGIN_BATCH, samples - start) for start in range(0, samples, _MARGIN_BATCH)))
+    tallies = map(_tally_margins, (experiment, level, edges), batches, label="Monte Carlo samples")
+    totals = sum((tally["totals"] for tally in tallies), np.zeros(4 + _BINS))
+    mean, square, _, below = totals[:4] / samples
+    std, density = math.sqrt(max(square - mean**2, 0.0)), totals[4:] / samples / np.diff(edges)
+    return MarginDistribution(mean, std, counted(int(totals[2]), samples), below, edges, density)
+
+
+def _margins(experiment: Experiment, index: int, count: int) -> Floats:
+    variables = experiment.variables
+    u = np.random.default_rng([experiment.seed, index, 1]).standard_normal((len(variables), count))
+    return _finite(variables.evaluate(experiment.limit_state, u), variables, u)
+
+
+def _tally_margins(setup: tuple[Experiment, float, Floats], batch: tuple[int, int]) -> Arrays:
+    experiment, level, edges = setup
+    values = _margins(experiment, *batch)
+    sums = [values.sum(), values @ values, (values < 0).sum(), (values < level).sum()]
+    return {"totals": np.r_[sums, np.histogram(values, _BINS, (edges[0], edges[-1]))[0]]}
+
+
+def _finite(values: Floats, variables: Joint, u: Floats) -> Floats:
+    if (wrong := ~np.isfinite(values).reshape(len(values), -1).all(axis=1)).any():
+        where = variables.describe_point(u[:, wrong.argmax()])
+        raise AnalysisError(f"A sample cannot exist: {where}. Give that variable less scatter, or make it lognormal.")
+    return values
+
+
+@dataclass(frozen=True)
+class Load:
+    """A costly load that is never negative. For each column of x, `parts` gives a row of the terms that sum to it."""
+
+    parts: LimitState
+    variables: Joint
+    label: str
+
+    def hypercube(self, samples: int, seed: int, map: BatchMap) -> tuple[Floats, Floats]:
+        """The standard normal points of a Latin hypercube, and the parts at them."""
+        u = stratified_normals(np.random.default_rng(seed), len(self.variables), samples)
+        return u, self.at(u, map)
+
+    def at(self, u: Floats, map: BatchMap) -> Floats:
+        batches = np.array_split(u, math.ceil(u.shape[1] / _COSTLY_BATCH), axis=1)
+        parts = np.vstack([each["parts"] for each in map(_load_parts, self, batches, label=self.label)])
+        return _finite(parts, self.variables, u)
+
+    def probe(self, u: Floats) -> Floats:
+        """The load at points of a search, which may stray to where it is NaN."""
+        return _load_parts(self, u)["parts"].sum(axis=1)
+
+
+def _load_parts(load: Load, u: Floats) -> Arrays:
+    with np.errstate(all="ignore"):
+        return {"parts": np.array(load.parts(load.variables.from_normal(u)))}
+
+
+@dataclass(frozen=True)
+class ConditionalEstimate:
+    """β with its standard `error`, and the `loads` and `weights` of its samples.
+
+    `importance` is each variable's share of the squared distance to the mean failure.
+    """
+
+    beta: float
+    error: float
+    importance: dict[str, float]
+    loads: Floats
+    weights: Floats
+
+    @property
+    def is_precise(self) -> bool:
+        return self.error <= 0.1
+
+
+def scaled_betas(limit: Distribution, loads: Floats, weights: Floats | float, factors: Floats) -> Floats:
+    """β under each of these factors on the sampled loads. NaN where no sample shows it."""
+    pf = (limit.cdf(factors[:, None] * loads) * weights).mean(axis=1)
+    return -special.ndtri(np.where((pf > 0) & (pf < _ALL_BUT_CERTAIN), pf, np.nan))
+
+
+def conditional_sampling(
+    load: Load, limit: Distribution, u: Floats, loads: Floats, seed: int, map: BatchMap
+) -> ConditionalEstimate | None:
+    """The chance that the limit lies below a sample's load is known exactly, so only the load is sampled.
+
+    It starts from the `loads` at the hypercube `u`. Each round draws as many again, around the best guess at the mean
+    failure. All of them count, each weighted by the mixture of the rounds' densities. Where most samples fail, the
+    draws are plain ones.
+    """
+    shape = u.shape
+    worst = u[:, loads.argmax()] if loads.any() else _rare_load(load, shape[0], seed)
+    if worst is None:
+        return None
+    rare, origin = limit.cdf(loads).mean() < 0.5, np.zeros(shape[0])
+    centers = np.array([origin, _likeliest_failure(load, limit, worst) if rare else origin])
+    for round_ in range(_MOST_ROUNDS):
+        drawn = centers[-1][:, None] + np.random.default_rng([seed, round_, 1]).standard_normal(shape)
+        u, loads = np.hstack([u, drawn]), np.r_[loads, load.at(drawn, map).sum(axis=1)]
+        weights = 1 / np.exp(centers @ u - (centers**2).sum(axis=1)[:, None] / 2).mean(axis=0)
+        terms = limit.cdf(loads) * weights
+        pf = float(terms.mean())
+        if not 0 < pf < _ALL_BUT_CERTAIN:
+            return None
+        error = math.sqrt(terms.reshape(len(centers), -1).var(axis=1).mean() / terms.size)
+        mean_failure = u @ terms / terms.sum()
+        centers = np.vstack([centers, mean_failure if rare else origin])
+        if error < _CONDITIONAL_PRECISION * min(pf, 1 - pf):
+            break
+    beta, squares = -float(special.ndtri(pf)), mean_failure**2
+    importance = dict(zip(load.variables.names, (squares / squares.sum()).tolist(), strict=True))
+    return ConditionalEstimate(beta, error * math.sqrt(2 * math.pi) * math.exp(beta**2 / 2), importance, loads, weights)
+
+
+def _rare_load(load: Load, size: int, seed: int) -> Floats | None:
+    """The likeliest of some wide samples that have any load. Under a cut-off, all the plain ones can miss it."""
+    u = _WIDE * stratified_normals(np.random.default_rng([seed, 2]), size, 2 * _COSTLY_BATCH)
+    loaded = u[:, load.probe(u) > 0]
+    return loaded[:, (loaded**2).sum(axis=0).argmin()] if loaded.size else None
+
+
+def _likeliest_failure(load: Load, limit: Distribution, u: Floats) -> Floats:
+    """Near the peak of the density times the chance of failure. Any center gives a right estimate, so near will do.
+
+    FORM is slow here, since tabulated stresses put many small corners in the limit state.
+    """
+
+    def total(points: Floats) -> Floats:
+        return np.fmax(load.probe(points), 1e-40)
+
+    steps, radii = 0.2 * np.eye(u.size), np.linspace(0.0, 7.0, 15)
+    for _ in range(4):
+        ahead, behind = np.log(total(u[:, None] + np.hstack([steps, -steps]))).reshape(2, -1)
+        ray = (ahead - behind)[:, None] / max(float(np.linalg.norm(ahead - behind)), 1e-300) * radii
+        trials = np.hstack([u[:, None], *(step * ray + (1 - step) * u[:, None] for step in (1.0, 0.5, 0.2))])
+        u = trials[:, (np.log(np.fmax(limit.cdf(total(trials)), 1e-300)) - (trials**2).sum(axis=0) / 2).argmax()]
+    return u

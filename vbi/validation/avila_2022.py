@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from vbi.analysis.girder_scatter import Factor, joint
+from vbi.analysis.ultimate_bending import BendingMargin
+from vbi.io.schema.girder_case import Situation
 from vbi.reliability.first_order import FormResult, form
 from vbi.reliability.sampling import importance_sampling
 from vbi.runner import prepare_case
-from vbi.studies.common.concrete_scatter import Factor, joint
-from vbi.studies.ultimate_bending import BendingMargin, Plan
 from vbi.validation.check import Check
 
 PAPER = "Avila and Real (2022)"
@@ -36,10 +37,10 @@ _STRENGTH = (
 
 def checks() -> Iterator[Check]:
     for index, (name, case) in enumerate(zip(CASES, prepare_case("avila-2022"), strict=True)):
-        plan: Plan = case.plan
-        found, sampled = _solve(plan, plan.factors)
-        model = plan.factors["resistance_model"]
-        _, as_deviation = _solve(plan, plan.factors | {"resistance_model": replace(model, cov=0.092 / model.bias)})
+        situation, factors = case.plan.situation, case.plan.girder.factors
+        found, sampled = _solve(situation, factors)
+        model = factors["resistance_model"]
+        _, as_deviation = _solve(situation, factors | {"resistance_model": replace(model, cov=0.092 / model.bias)})
         source, printed = f"{PAPER}, Table 6", MONTE_CARLO[index]
         yield Check(source, f"β by FORM, {name}", FORM[index], found.beta, abs=0.05)
         yield Check(source, f"β by sampling, 0.092 as a deviation, {name}", printed, as_deviation, abs=0.05)
@@ -59,9 +60,9 @@ def checks() -> Iterator[Check]:
             )
 
 
-def _solve(plan: Plan, factors: dict[str, Factor]) -> tuple[FormResult, float]:
-    assert plan.design
+def _solve(situation: Situation, factors: dict[str, Factor]) -> tuple[FormResult, float]:
+    assert situation.design
     variables = joint(factors)
-    margin = BendingMargin(plan.situation.member, plan.block, plan.design.high, variables.names)
+    margin = BendingMargin(situation.member, situation.design[1], variables.names)
     found = form(margin, variables, explore=False)
     return found, importance_sampling(margin, variables, found, precision=None, max_samples=10_000).beta

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
+from vbi.analysis.concrete_fatigue import damage_margin, damage_variables
 from vbi.codes.sn_curves import MINER_LIMITS
 from vbi.reliability.distributions import Lognormal
 from vbi.reliability.extremes import Weibull
 from vbi.reliability.first_order import form
-from vbi.studies.concrete_fatigue.assessment import damage_margin, damage_variables
 from vbi.validation.check import Check
 
 PAPER = "Carneiro et al. (2021)"

@@ -8,6 +8,12 @@ from vbi.io.case.merging import Keys, Origin, key_parts
 
 ALIASES = {
     "design_life": "target.life",
+    "years": "target.life",
+    "target_beta": "target.beta",
+    "fatigue.tendons": "reinforcement.tendons",
+    "fatigue.bars": "reinforcement.bars",
+    "fatigue.stirrups": "reinforcement.stirrups",
+    "dead": "permanent.moment",
 }
 
 

@@ -168,10 +168,6 @@ class ConcreteSection(Model):
     tendons: list[Tendons] = Field([], description="Layers of bonded tendons.")
     stirrups: StirrupsTable | None = Field(None, description="The stirrups, for their fatigue.")
 
-    @property
-    def height(self) -> float:
-        return self.depth + (self.slab.thickness if self.slab else 0.0)
-
     @model_validator(mode="after")
     def _check(self) -> Self:
         self._check_outline()
@@ -298,7 +294,7 @@ class Reinforcement(Schema):
     )
 
 
-class Scatter(Schema):
+class ScatterTable(Schema):
     """How a quantity scatters about its nominal value. A key that is left out keeps the study's default."""
 
     distribution: Literal["normal", "lognormal", "gumbel", "weibull", "gamma", "uniform"] | None = Field(

@@ -10,3 +10,10 @@ class TargetTable(Schema):
 
     beta: Number | None = Field(None, ge=0, le=10, description="The target reliability index β.")
     life: Years | None = Field(None, gt=0, le=1000, description="The years for which the traffic acts.")
+
+
+class MomentTarget(TargetTable):
+    """For a check of the largest moment."""
+
+    beta: Number | None = Field(None, gt=0, le=10, description="The target reliability index β.")
+    life: Years = Field(50.0, ge=1, le=1000, description="The period of which the live moment is the largest.")

@@ -1,135 +1,93 @@
-"""The result of `concrete-fatigue`."""
+"""The answer, the tables and the figures of `concrete-fatigue`."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
+from vbi.analysis.concrete_fatigue import ConcreteFatigue, SteelFatigue, StressMethod
+from vbi.analysis.girder_loads import Spectrum
+from vbi.descriptions.concrete import (
+    bend_warnings,
+    factors_table,
+    girder_blocks,
+    past_elastic,
+    section_facts,
+    situation_assumptions,
+    situation_warnings,
+    staging_warnings,
+    verdict,
+)
 from vbi.descriptions.fatigue import curve_facts, scatter_facts
-from vbi.descriptions.reliability import assessment_summary, finite
-from vbi.growth import years_to_pass
+from vbi.descriptions.reliability import paper_dots
+from vbi.io.schema.girder_case import Situation
+from vbi.reliability.goodness import normal_scores
+from vbi.results.charts import Axis, Chart, Line, Mark, Panels, Rule
 from vbi.results.display import q
-from vbi.results.result import Array, Cell, Column, Fact, Result, Section, Table
-from vbi.studies.common.concrete import bend_warnings, past_elastic
-from vbi.studies.common.concrete_report import section_chart, section_facts, section_summary, section_table, verdict
-from vbi.studies.common.concrete_scatter import factors_table
-from vbi.studies.common.traffic_facts import traffic_summary
-from vbi.studies.concrete_fatigue.assessment import Reliability, Steel
-from vbi.studies.concrete_fatigue.case import Plan
-from vbi.studies.concrete_fatigue.charts import METHOD_NAMES, beta_chart, damage_papers, method_name, range_charts
-from vbi.studies.concrete_fatigue.damage import DamageModel
+from vbi.results.result import Cell, Column, Fact, Result, Section, Table
+from vbi.studies.concrete_fatigue.case import Case
+from vbi.studies.concrete_fatigue.summary import arrays, summary
 
-_FIT_AGREEMENT = 0.3  # in β
+_METHOD_NAMES: dict[StressMethod, str] = {"equilibrium": "equilibrium", "branson": "Branson's inertia"}
 
 
-@dataclass(frozen=True)
-class Nominal:
-    """One steel in the nominal girder, on its characteristic curve. The life is None if it has no end."""
-
-    largest_range: float
-    damage_per_year: float
-    life: float | None
-
-    @property
-    def rough_life(self) -> float | None:
-        """To two figures, which is more than a ninth power of the stress deserves."""
-        return self.life and float(f"{self.life:.2g}")
-
-
-def result(plan: Plan, model: DamageModel, steels: list[Steel]) -> Result:
-    case, member, site = plan.case, model.member, plan.situation.site
-    nominal = {steel.name: _nominal(plan, model, steel.name) for steel in steels}
-    indexed = [(steel.beta, steel.name) for steel in steels if steel.beta is not None]
-    beta, governing = min(indexed, default=(None, None))
-    summary = {
-        "beta": beta,
-        "governing": governing,
-        "target_beta": case.target_beta,
-        "meets_target": beta is None or beta >= case.target_beta,
-        **{steel.name: _steel_summary(steel, nominal[steel.name]) for steel in steels},
-        "section": section_summary(member),
-        "opening_moment": member.opening_moment() if model.spectra.moment else None,
-        "permanent": {effect: member.permanent(effect) for effect in member.stages},
-        "live": {e: {"min": s.reach[0], "max": s.reach[1]} for e, s in model.spectra.by_effect().items()},
-        "traffic": traffic_summary(site) if site else None,
-    }
+def result(case: Case, situation: Situation, fatigue: ConcreteFatigue) -> Result:
+    member, steels = situation.member, list(fatigue.steels.values())
     headline = [
-        Fact("Governing β", beta, digits=3),
-        Fact("Target β", case.target_beta, digits=3),
+        Fact("Governing β", fatigue.beta, digits=3),
+        Fact("Target β", fatigue.target_beta, digits=3),
         *(Fact(f"{steel.name.capitalize()}: β", steel.beta, digits=3) for steel in steels),
         *(Fact(f"{s.name.capitalize()}: β by FORM, as in the paper", s.chosen.beta, digits=3) for s in steels),
         *(
-            Fact(f"{steel.name.capitalize()}: β by FORM from {method_name(steel.name, method)}", other.beta, digits=3)
+            Fact(f"{steel.name.capitalize()}: β by FORM from {_method_name(steel.name, method)}", other.beta, digits=3)
             for steel in steels
             for method, other in list(steel.by_method.items())[1:]
         ),
-        *(Fact(f"{name.capitalize()}: life", each.rough_life, "years", 2) for name, each in nominal.items()),
+        *(Fact(f"{steel.name.capitalize()}: life", _rough(steel.life), "years", 2) for steel in steels),
     ]
     worn = [steel for steel in steels if steel.chosen.found]
-    figures = [*([beta_chart(plan, steels)] if indexed else []), *([damage_papers(worn)] if worn else [])]
-    doubts = [doubt for steel in steels for doubt in _doubts(plan, steel, nominal[steel.name].life)]
-    for name in plan.resistances:
-        doubts += bend_warnings(name, getattr(case.fatigue, name), f"fatigue.{name}")
+    figures = [*([_beta_chart(fatigue)] if fatigue.governing else []), *([_damage_papers(worn)] if worn else [])]
+    warnings = [
+        *situation_warnings(case, situation),
+        *(staging_warnings(member) if fatigue.model.spectra.moment else []),
+    ]
+    warnings += map(past_elastic, fatigue.overstress)
+    warnings += [doubt for steel in steels for doubt in _doubts(case, fatigue, steel)]
+    for name in fatigue.steels:
+        warnings += bend_warnings(name, getattr(case.reinforcement, name), f"reinforcement.{name}")
     return Result(
-        _answer(plan, beta, governing, nominal),
-        summary,
+        _answer(fatigue),
+        summary(fatigue),
         headline,
         [
             Section("Reliability", [_beta_table(steels), *_causes(steels), *figures]),
-            Section("Stress ranges and fatigue life", [_life_table(plan, nominal), range_charts(plan, model)]),
-            Section("The girder", [section_chart(member), section_table(member), factors_table(plan.factors)]),
+            Section("Stress ranges and fatigue life", [_life_table(steels), _range_charts(fatigue)]),
+            Section("The girder", [*girder_blocks(member), factors_table(fatigue.factors)]),
         ],
-        [*section_facts(member), *_choices(plan, model), *plan.situation.assumptions()],
+        [*section_facts(case.section, member), *_choices(case, fatigue), *situation_assumptions(situation)],
         _METHOD,
-        [*plan.situation.warnings, *_overstress(model), *doubts],
-        _arrays(model, steels),
+        warnings,
+        arrays(fatigue),
     )
 
 
-def _nominal(plan: Plan, model: DamageModel, name: str) -> Nominal:
-    """Carneiro et al. (2021), Eq. 3."""
-    cycles = model.cycles(name, plan.case.stresses, {})
-    damage = float(cycles.damage(plan.resistances[name].life_curve))
-    life = finite(years_to_pass(1 / damage, plan.situation.growth)) if damage > 0 else None
-    return Nominal(float(cycles.ranges.max(initial=0.0)), damage, life)
+def _rough(life: float | None) -> float | None:
+    """To two figures, which is more than a ninth power of the stress deserves."""
+    return life and float(f"{life:.2g}")
 
 
-def _steel_summary(steel: Steel, nominal: Nominal) -> dict[str, Any]:
-    found, direct = steel.chosen.found, steel.direct
-    return {
-        **_method_summary(steel.chosen),
-        "beta": steel.beta,
-        **(assessment_summary(found) if found else {}),
-        **({m: _method_summary(each) for m, each in steel.by_method.items()} if len(steel.by_method) > 1 else {}),
-        "direct": direct and {"beta": direct.beta, "beta_error": direct.error, "importance": direct.importance},
-        "life": nominal.life,
-        "damage_per_year": nominal.damage_per_year,
-        "max_range": nominal.largest_range,
-    }
-
-
-def _method_summary(reliability: Reliability) -> dict[str, Any]:
-    fitted, limit = reliability.fitted, reliability.limit
-    return {
-        "beta": reliability.beta,
-        "damage": {"mean": fitted.mean if fitted else 0.0, "std": fitted.std if fitted else 0.0},
-        "miner_limit": {"mean": limit.mean, "std": limit.std},
-    }
-
-
-def _answer(plan: Plan, beta: float | None, governing: str | None, nominal: dict[str, Nominal]) -> str:
-    case = plan.case
+def _answer(fatigue: ConcreteFatigue) -> str:
+    beta, governing, steels = fatigue.beta, fatigue.governing, fatigue.steels
     if beta is None or governing is None:
-        return f"Fatigue does not govern: no sample of the girder takes any damage in its {' or '.join(nominal)}."
-    life, name = min(((each.life, name) for name, each in nominal.items() if each.life), default=(None, ""))
+        return f"Fatigue does not govern: no sample of the girder takes any damage in its {' or '.join(steels)}."
+    life, name = min(((each.life, name) for name, each in steels.items() if each.life), default=(None, ""))
     lasting = "over 1000 years" if life is None or life > 1000 else f"{q(life, 'years', 2)}, in the {name}"
     return (
-        f"Over {q(case.years, 'years')} the {governing} govern in fatigue, with β = {beta:.2f}, which "
-        f"{verdict(beta, case.target_beta)}. At nominal values the shortest life is {lasting}."
+        f"Over {q(fatigue.life, 'years')} the {governing} govern in fatigue, with β = {beta:.2f}, which "
+        f"{verdict(beta, fatigue.target_beta)}. At nominal values the shortest life is {lasting}."
     )
 
 
-def _beta_table(steels: list[Steel]) -> Table:
+def _beta_table(steels: list[SteelFatigue]) -> Table:
     columns = [
         Column("Steel"),
         Column("Stresses from"),
@@ -141,7 +99,7 @@ def _beta_table(steels: list[Steel]) -> Table:
     for steel in steels:
         for method, each in steel.by_method.items():
             sampling, direct = each.found and each.found.sampling, steel.direct if method == "equilibrium" else None
-            origin = method_name(steel.name, method)
+            origin = _method_name(steel.name, method)
             moments = (each.fitted.mean, each.fitted.std) if each.fitted else (0.0, 0.0)
             unfitted = f"{direct.beta:.2f} ± {direct.error:.2f}" if direct else None
             betas = each.beta, sampling.beta if sampling else None, unfitted
@@ -153,7 +111,7 @@ def _beta_table(steels: list[Steel]) -> Table:
     return Table("Fatigue reliability", columns, rows, caption)
 
 
-def _causes(steels: list[Steel]) -> list[str]:
+def _causes(steels: list[SteelFatigue]) -> list[str]:
     """Which of the girder's variables bring each steel to failure."""
     sentences = []
     for steel in steels:
@@ -164,32 +122,26 @@ def _causes(steels: list[Steel]) -> list[str]:
     return [" ".join([*sentences, "These are shares among the girder's own variables."])] if sentences else []
 
 
-def _life_table(plan: Plan, nominal: dict[str, Nominal]) -> Table:
+def _life_table(steels: list[SteelFatigue]) -> Table:
     columns = [Column("Steel"), Column("S-N curve"), Column("Largest range", "MPa", 3)]
     columns += [Column("Damage in the first year", digits=3), Column("Life", "years", 2)]
-    rows = [
-        [
-            name,
-            plan.resistances[name].life_curve.name,
-            each.largest_range,
-            each.damage_per_year,
-            each.rough_life or "no end",
-        ]
-        for name, each in nominal.items()
+    rows: list[list[Cell]] = [
+        [s.name, s.resistance.life_curve.name, s.largest_range, s.damage_per_year, _rough(s.life) or "no end"]
+        for s in steels
     ]
     caption = "At nominal values, with the concrete's design tensile strength and failure at a Miner sum of one."
     return Table("Fatigue life of the nominal girder", columns, rows, caption)
 
 
-def _choices(plan: Plan, model: DamageModel) -> list[Fact]:
-    case, member = plan.case, model.member
+def _choices(case: Case, fatigue: ConcreteFatigue) -> list[Fact]:
+    model, member = fatigue.model, fatigue.model.member
     facts = [
-        Fact("Period", case.years, "years"),
+        Fact("Period", fatigue.life, "years"),
         Fact("Samples of the girder", case.samples),
         Fact("Fit", f"by {case.fit}"),
     ]
-    for name, steel in plan.resistances.items():
-        label = f"{name.capitalize()}: "
+    for name, each in fatigue.steels.items():
+        label, steel = f"{name.capitalize()}: ", each.resistance
         if steel.detail:
             facts += curve_facts(steel.detail, label) + scatter_facts(steel.detail, label)
         else:
@@ -197,8 +149,8 @@ def _choices(plan: Plan, model: DamageModel) -> list[Fact]:
             facts.append(Fact(f"{label}its strength at two million cycles", steel.curve.strength(2e6), "MPa"))
     if model.spectra.moment:
         built = "the girder alone carries its weight and the slab's" if member.is_staged else "all at once"
-        built = "the girder alone carries the whole permanent moment" if member.staging_warnings() else built
-        facts += [Fact("Stresses from", METHOD_NAMES[case.stresses]), Fact("Construction", built)]
+        built = "the girder alone carries the whole permanent moment" if member.carries_total_alone else built
+        facts += [Fact("Stresses from", _METHOD_NAMES[case.stresses]), Fact("Construction", built)]
         facts.append(Fact("Live moment that opens the cracks", member.opening_moment(), "kN·m", 3))
         facts.append(Fact("Bond factor on the bars", float(member.bond_factor())))
     if model.spectra.shear and (table := case.section.stirrups):
@@ -216,51 +168,95 @@ def _choices(plan: Plan, model: DamageModel) -> list[Fact]:
     return facts
 
 
-def _overstress(model: DamageModel) -> list[str]:
-    member, moment, shear = model.member, model.spectra.moment, model.spectra.shear
-    warnings = [*member.staging_warnings(), *member.overstress(moment.reach)] if moment else []
-    if shear and member.table.stirrups:
-        stirrups = model.stirrups(member)
-        peak = float(stirrups.from_shear(np.full(2, -stirrups.shear), np.array(shear.reach)).max())
-        if peak > member.table.stirrups.yield_strength:
-            warnings.append(past_elastic("stirrups", peak, member.table.stirrups.yield_strength))
-    return warnings
-
-
-def _doubts(plan: Plan, steel: Steel, life: float | None) -> list[str]:
+def _doubts(case: Case, fatigue: ConcreteFatigue, steel: SteelFatigue) -> list[str]:
     name, sound, direct = steel.name, steel.by_method["equilibrium"], steel.direct
     if steel.beta is None:
-        return [f"The {name} take no damage in any of the {plan.case.samples:,} samples, so they have no β."]
+        return [f"The {name} take no damage in any of the {case.samples:,} samples, so they have no β."]
     doubts = [f"{name.capitalize()}: {warning}" for warning in sound.found.warnings] if sound.found else []
-    if life and life < plan.case.years and steel.beta >= plan.case.target_beta:
+    if steel.life and name in fatigue.short_lived:
         doubts.append(
-            f"The {name} meet the target, yet last only {q(life, 'years', 2)} on the characteristic curve, and so fail "
-            "a code's check. Their β rests on the median curve: see whether it suits this steel."
+            f"The {name} meet the target, yet last only {q(steel.life, 'years', 2)} on the characteristic curve, and so "
+            "fail a code's check. Their β rests on the median curve: see whether it suits this steel."
         )
     if direct and not direct.is_precise:
         doubts.append(f"The {name}' β with no fit is uncertain by {direct.error:.2f}. Raise `samples`.")
-    if sound.beta is None:
-        return doubts
-    if direct and sound.beta - direct.beta > _FIT_AGREEMENT:
+    if direct and steel.fit_overrates:
         doubts.append(
             f"The fitted lognormal under-reads the tail of the {name}' damage: it gives β = {sound.beta:.2f}, and "
             f"sampling with no fit gives {direct.beta:.2f}. The answer rests on the latter."
         )
-    if steel.chosen.beta is not None and steel.chosen.beta > sound.beta + 0.05:
+    if steel.method_overrates:
         doubts.append(
-            f"The paper's way, from {method_name(name, 'branson')}, under-reads the stress: it gives the {name} "
+            f"The paper's way, from {_method_name(name, 'branson')}, under-reads the stress: it gives the {name} "
             f"β = {steel.chosen.beta:.2f}, and equilibrium gives {sound.beta:.2f}. The answer rests on equilibrium."
         )
     return doubts
 
 
-def _arrays(model: DamageModel, steels: list[Steel]) -> dict[str, Array]:
-    arrays = {f"{steel.name}/damage": Array(steel.chosen.damages, "1") for steel in steels}
+def _method_name(steel: str, method: StressMethod) -> str:
+    if steel == "stirrups":
+        return "the truss" if method == "equilibrium" else "the paper's Vc"
+    return _METHOD_NAMES[method]
+
+
+def _beta_chart(fatigue: ConcreteFatigue) -> Chart:
+    years = fatigue.life * np.array([0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.0, 1.5, 2.0])
+    marks: list[Mark] = [Rule("y", fatigue.target_beta, "Target", "red")]
+    for color, steel in enumerate(fatigue.steels.values()):
+        betas = fatigue.beta_after(years, steel.name)
+        if (known := np.isfinite(betas)).any():
+            marks.append(Line(years[known], betas[known], steel.name.capitalize(), "marked", color))
+    caption = "By sampling, with no fit. A line ends where failure is all but certain."
+    return Chart("β against time", Axis("Time in service", "years", limits=(0, None)), Axis("β"), marks, caption)
+
+
+def _damage_papers(steels: list[SteelFatigue]) -> Chart:
+    marks: list[Mark] = []
+    for color, steel in enumerate(steels):
+        damages, fitted = np.sort(steel.chosen.damages), steel.chosen.fitted
+        assert fitted
+        scores, dots = normal_scores(damages.size), paper_dots(damages.size)
+        dots = dots[damages[dots] > 1e-8 * damages[-1]]
+        marks.append(Line(damages[dots], scores[dots], steel.name.capitalize(), "points", color))
+        marks.append(Line(fitted.from_normal(scores[[0, -1]]), scores[[0, -1]], style="thin", color=color))
+    caption = "The samples, and the lognormals fitted to them as lines. The upper tail decides β."
+    x = Axis("Miner sum over the period", log=True)
+    return Chart("Damage on lognormal paper", x, Axis("Standard normal score"), marks, caption)
+
+
+def _range_charts(fatigue: ConcreteFatigue) -> Panels:
+    """For each effect, how often it occurs and what stress it causes."""
+    charts, model = [], fatigue.model
     for effect, spectrum in model.spectra.by_effect().items():
-        for end, values in zip(("low", "high"), spectrum.ends, strict=True):
-            arrays[f"cycles/{effect}/{end}"] = Array(values, "N" if effect == "shear" else "N*m")
-        arrays[f"cycles/{effect}/per_year"] = Array(spectrum.count, "1")
-    return arrays
+        unit = "kN" if effect == "shear" else "kN·m"
+        live = np.linspace(*spectrum.reach, 101)
+        ends = np.minimum(live, 0.0), np.maximum(live, 0.0)
+        if effect == "shear":
+            marks = [
+                Line(live, model.stirrups(model.member).from_shear(*ends), "Stirrups", color=len(fatigue.steels) - 1)
+            ]
+        else:
+            marks = []
+            for color, (name, ranges) in enumerate(model.bending(model.member, "equilibrium").items()):
+                marks.append(line := Line(live, ranges(*ends), name.capitalize(), color=color))
+                branson = model.bending(model.member, "branson")[name](*ends)
+                marks.append(replace(line, y=branson, label=f"{line.label}, Branson", style="dashed"))
+        stress = Axis("Stress range", "MPa", limits=(0, None))
+        charts.append(_exceedance(effect, unit, spectrum))
+        charts.append(Chart(f"Stress from the {effect}", Axis(f"Live {effect}", unit), stress, marks))
+    caption = "The stress ranges are those of the nominal girder in a cycle from no live load, without torsion."
+    return Panels("Cycles and stress ranges", charts, caption)
+
+
+def _exceedance(effect: str, unit: str, spectrum: Spectrum) -> Chart:
+    ranges = spectrum.ends[1] - spectrum.ends[0]
+    order = np.argsort(-ranges)
+    line = Line(
+        ranges[order], np.cumsum(spectrum.count[order]), style="marked" if order.size < 30 else "solid", color="black"
+    )
+    return Chart(
+        f"Cycles of {effect}", Axis(f"Range of the {effect}", unit), Axis("At least as large, a year", log=True), [line]
+    )
 
 
 _METHOD = (

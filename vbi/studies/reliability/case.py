@@ -1,17 +1,27 @@
 """The case file of the `reliability` study. A variable may be of any kind, and keeps the unit that it was given."""
 
 import re
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import BeforeValidator, Field, ModelWrapValidatorHandler, PrivateAttr, model_validator
 
-from vbi.errors import InputError
+from vbi.arrays import Floats
+from vbi.checks import suggestion
+from vbi.errors import InputError, under_key
 from vbi.io.schema.base import InputFile, Number, Schema, StudyCase
 from vbi.io.schema.tables import TableOptions
+from vbi.io.schema.target import TargetTable
 from vbi.io.schema.variables import Family, Method, RandomVariable
-from vbi.reliability.fitting import USUAL_FAMILIES, FitMethod
+from vbi.io.tables import open_table
+from vbi.reliability.distributions import Distribution
+from vbi.reliability.fitting import USUAL_FAMILIES, Fit, FitMethod, rank_fits
+from vbi.reliability.goodness import Verdict, verdicts
 from vbi.units import read_quantity, read_unit
 
+MAX_VALUES = 10_000_000
 _LEADING_NUMBER = re.compile(r"[\s\d.,_'’+−-]*(?:[eE][-+]?\d+)?")
 _DIMENSIONED = ("mean", "std", "location", "scale", "lower", "upper")
 _TIME = read_unit("s").dimension
@@ -20,10 +30,10 @@ _TIME = read_unit("s").dimension
 def _unit_of(value: Any) -> str:
     """The unit in text such as "30 MPa"; none for a bare number or a ratio."""
     unit = _LEADING_NUMBER.sub("", value, count=1).strip() if isinstance(value, str) else ""
-    return shown_unit(unit) if unit and unit != value.strip() else ""
+    return _shown_unit(unit) if unit and unit != value.strip() else ""
 
 
-def shown_unit(unit: str) -> str:
+def _shown_unit(unit: str) -> str:
     """`unit`, or none if it is a plain ratio."""
     if read_unit(unit).dimension == _TIME:
         raise InputError(f"in a formula, a time in {unit} could mean seconds or years", "Write it as a bare number")
@@ -73,6 +83,23 @@ class Correlation(Schema):
     rho: Number = Field(ge=-1, le=1, description="Pearson's coefficient of the variables themselves.")
 
 
+@dataclass(frozen=True)
+class FittedData:
+    """`values` are in SI, and `unit` is the one to show them in."""
+
+    name: str
+    values: Floats
+    unit: str
+    ranking: list[Fit]
+    tests: list[dict[str, Verdict | None]]
+    empty_cells: int
+    left_out: list[Family]
+
+    @property
+    def best(self) -> Distribution:
+        return self.ranking[0].distribution
+
+
 class Data(TableOptions):
     """Observed values. The distribution that fits them best becomes a variable of this name."""
 
@@ -109,6 +136,33 @@ class Data(TableOptions):
             raise InputError("there are no data to fit", "Give `values` or a `file`")
         return self
 
+    def fitted(self, name: str) -> FittedData:
+        with under_key(f"fits.{name}"):
+            cells, unit = self._read_column(self.file) if self.file else (np.array(self.values), self.unit or "")
+            values = cells[~np.isnan(cells)]
+            ranking = rank_fits(values, dict.fromkeys(self.distributions), self.by)
+        tests = [verdicts(values, fit.distribution, fit.parameter_count) for fit in ranking]
+        left_out = [each for each in self.distributions if all(each != fit.distribution.name for fit in ranking)]
+        return FittedData(name, values, unit, ranking, tests, cells.size - values.size, left_out)
+
+    def _read_column(self, path: Path) -> tuple[Floats, str]:
+        table = open_table(path, self.table_format(path, dated=False))
+        column = table.find(self.column) if self.column else table.columns[0] if len(table.columns) == 1 else None
+        if column is None:
+            problem = (
+                f"{path.name} has no column {self.column!r}" if self.column else f"{path.name} has several columns"
+            )
+            raise InputError(
+                problem, suggestion(self.column or "", [each.name for each in table.columns]), key="column"
+            )
+        unit, chunks = column.unit or self.unit or "", [np.empty(0)]
+        shown = _shown_unit(unit)
+        for chunk in table.chunks():
+            chunks.append(chunk.numbers(column, unit, default_unit=unit) * read_unit(unit).factor)
+            if sum(map(len, chunks)) > MAX_VALUES:
+                raise InputError(f"{path.name} passes the limit of {MAX_VALUES:,} values", "Fit a sample", key="file")
+        return np.concatenate(chunks), shown
+
 
 class Case(StudyCase):
     limit_state: str | None = Field(
@@ -123,7 +177,7 @@ class Case(StudyCase):
     method: Method = Field(
         default_factory=lambda: Method.model_validate({}), description="How FORM is checked by sampling."
     )
-    target_beta: Number | None = Field(None, ge=0, le=10, description="The reliability index to compare with.")
+    target: TargetTable = Field(default_factory=TargetTable, description="Its `beta` is the index to compare with.")
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:

@@ -1,35 +1,34 @@
 """The case file of the `traffic-reliability` study."""
 
-from typing import Annotated, Literal, NamedTuple, Self
+from collections.abc import Sequence
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from vbi.codes.combinations import CombinationName
-from vbi.errors import InputError
+from vbi.analysis.traffic_reliability import (
+    CODES,
+    USUAL_IMPACT,
+    BendingResistance,
+    CodeName,
+    Draw,
+    GirderUnderTraffic,
+    LoadScatter,
+    WeightClass,
+)
+from vbi.errors import InputError, under_key
+from vbi.io.case import load_model
 from vbi.io.schema.base import POSITIVE, Force, Length, Moment, Number, Ratio, Schema, StudyCase
-from vbi.io.schema.bridge import BridgeTable
+from vbi.io.schema.bridge import BridgeTable, build_bridge
 from vbi.io.schema.concrete import ConcreteSection, StagedMoment
-from vbi.io.schema.loads import DistributionKey
+from vbi.io.schema.loads import DistributionKey, LoadModelTable
 from vbi.io.schema.outputs import Place
 from vbi.io.schema.tails import MAX_CLASSES, ClassLine, Periods, TailShare
 from vbi.io.schema.traffic import TrafficTable
 from vbi.io.schema.variables import RandomVariable
-from vbi.traffic.records import MOST_AXLES
-
-CodeName = Literal["nbr", "aashto", "eurocode"]
-
-
-class Code(NamedTuple):
-    title: str
-    load: str
-    combination: CombinationName
-
-
-CODES: dict[CodeName, Code] = {
-    "nbr": Code("NBR", "tb-450", "nbr-8681"),
-    "aashto": Code("AASHTO", "hl-93", "strength-i"),
-    "eurocode": Code("Eurocode", "lm1", "eurocode"),
-}
+from vbi.traffic import Traffic
+from vbi.traffic.load_models import LoadModel
+from vbi.traffic.records import DAYS_A_YEAR, MOST_AXLES
+from vbi.traffic.tails import Tail
 
 
 class TruckClass(ClassLine):
@@ -46,14 +45,14 @@ class TruckClass(ClassLine):
 
     @model_validator(mode="after")
     def _is_a_truck(self) -> Self:
-        if self.loads and len(self.spacings) != len(self.loads) - 1:
-            raise InputError(
-                f"{len(self.loads)} axles need {len(self.loads) - 1} spacings", "Correct them", key="spacings"
-            )
-        weight = self.weight.build()
-        if not (weight.mean > 0 and weight.cov < 2):
-            raise InputError("the weight needs a positive mean and a finite scatter", "Check it", key="weight")
+        self.build()
         return self
+
+    def build(self, unit_moment: float | None = None) -> WeightClass:
+        tail, weight = Tail(self.name, self.line.build(), DAYS_A_YEAR * self.adtt), self.weight.build()
+        if unit_moment:
+            return WeightClass(tail, weight, unit_moment=unit_moment)
+        return WeightClass(tail, weight, loads=self.loads, spacings=self.spacings)
 
 
 class Uncertainty(Schema):
@@ -64,8 +63,19 @@ class Uncertainty(Schema):
     pavement_bias: Number = Field(1.10, gt=0, le=5, description="The mean over the nominal pavement load.")
     pavement_cov: Ratio = Field(0.25, description="Its coefficient of variation.")
     analysis_cov: Ratio = Field(0.12, ge=0.001, description="The scatter of the analysis of the live load.")
-    impact: Ratio = Field(0.15, description="The mean dynamic increment, as a share of the static live moment.")
+    impact: Ratio = Field(USUAL_IMPACT, description="The mean dynamic increment, as a share of the static live moment.")
     impact_cov: Number = Field(0.80, ge=0, le=3, description="The increment's coefficient of variation.")
+
+    def build(self) -> LoadScatter:
+        return LoadScatter(**self.model_dump(exclude_unset=True))
+
+
+class PermanentMoment(Schema):
+    """The effect of the permanent loads on the girder."""
+
+    moment: StagedMoment | None = Field(
+        None, description="The nominal dead moment, negative for hogging. By default, that of the bridge."
+    )
 
 
 class Resistance(Schema):
@@ -96,9 +106,7 @@ class Case(StudyCase):
     distribution_factor: Number = Field(
         1.0, gt=0, le=10, description="On a beam: the girder's share of every live moment that the beam gives."
     )
-    dead: StagedMoment | None = Field(
-        None, description="The nominal dead moment, negative for hogging. By default, that of the bridge."
-    )
+    permanent: PermanentMoment = Field(default_factory=PermanentMoment, description="The dead moment.")
     lane_moment: Moment = Field(
         0.0, ge=0, description="The size of the static moment of the lighter traffic around each truck."
     )
@@ -114,7 +122,7 @@ class Case(StudyCase):
         [0.025, 0.05, 0.075], max_length=20, description="Shares of the capacity that may be lost to decay."
     )
     uncertainty: Uncertainty = Field(default_factory=Uncertainty, description="The scatter of the loads.")
-    draw: Literal["all classes", "by share"] = Field(
+    draw: Draw = Field(
         "all classes",
         description="Which model fills each period of the summary: the heaviest truck of all classes, or Oliveira's "
         "one class, drawn by its share, which reads β too high. The answer rests on all classes in either case.",
@@ -135,28 +143,68 @@ class Case(StudyCase):
         if self.unit_moments is not None and len(self.unit_moments) != len(self.classes or ()):
             problem = f"there are {len(self.unit_moments)} values for {len(self.classes or ())} classes"
             raise InputError(problem, "Give one for each of `classes`", key="unit_moments")
-        if self.distribution_factor != 1 and not self.bridge:
-            raise InputError("typed moments are already the girder's own", "Remove it", key="distribution_factor")
         if bool(self.bridge) != bool(self.output):
-            raise InputError(
-                "this key is missing", "Give `bridge` and `output` together", key="output" if self.bridge else "bridge"
-            )
-        if self.output and self.output.effect != "moment":
-            raise InputError("this study assesses bending", 'Set it to "moment"', key="output.effect")
-        if self.traffic and self.traffic.impact is not None:
-            raise InputError("the dynamics would count twice", "Use `uncertainty.impact`", key="traffic.impact")
+            key = "output" if self.bridge else "bridge"
+            raise InputError("this key is missing", "Give `bridge` and `output` together", key=key)
         if self.section and not self.resistance:
             raise InputError("this key is missing", "Give the section's `bias` and `cov`", key="resistance")
         if self.resistance and (self.resistance.nominal is None) == (self.section is None):
             raise InputError(
                 "the resistance needs one source", "Give either this or a `section`", key="resistance.nominal"
             )
-        if not self.codes and not self.resistance:
-            raise InputError(
-                "there is nothing to compare the load with", "Name a code, or give a `resistance`", key="codes"
-            )
         if not 1000 <= self.samples <= 10_000_000:
             raise InputError(
                 f"{self.samples:,} samples", "Give from 1,000 up to the limit of 10,000,000", key="samples"
             )
         return self
+
+    def build(self) -> GirderUnderTraffic:
+        units: Sequence[float | None] = self.unit_moments or [None] * len(self.classes or ())
+        trucks: list[WeightClass] | Traffic = list(map(TruckClass.build, self.classes or (), units))
+        if self.traffic:
+            self.traffic.refuse_dynamic()
+            with under_key("traffic"):
+                trucks = self.traffic.build()
+        own, resistance = self.resistance, None
+        if own:
+            nominal = self.section.build() if self.section else own.nominal or 0.0
+            resistance = BendingResistance(nominal, bias=own.bias, cov=own.cov)
+        girder = GirderUnderTraffic(
+            trucks,
+            self.permanent.moment.build() if self.permanent.moment else None,
+            resistance,
+            {name: self.design_moments.get(name) or _load(CODES[name].load) for name in self.codes},
+            build_bridge(self.bridge) if self.bridge else None,
+            self.output.named("moment") if self.output else None,
+            self.distribution,
+            self.distribution_factor,
+            self.periods,
+            self.seed,
+            probe=_load("hl-93"),  # which fits any span
+        )
+        self._set_aside_idle(girder)
+        return girder
+
+    def _set_aside_idle(self, girder: GirderUnderTraffic) -> None:
+        if self.traffic and girder.site:
+            self.traffic.set_aside_idle(girder.site)
+        else:
+            self.set_aside("tail", because="the classes' lines are given")
+        if self.unit_moments and all(name in self.design_moments for name in self.codes):
+            idle = ("distribution", "distribution_factor", *(("bridge", "output") if self.permanent.moment else ()))
+            self.set_aside(*idle, because="the moments are typed in")
+        elif girder.surface and girder.surface.bridge.edges is None:
+            self.set_aside("distribution", because="there is no deck to share the load")
+        if not girder.dead.get("pavement"):
+            self.uncertainty.set_aside("pavement_bias", "pavement_cov", because="the dead moment has no `pavement`")
+        if not self.uncertainty.impact:
+            self.uncertainty.set_aside("impact_cov", because="there is no dynamic increment")
+        if self.section:
+            for table in (self.section, self.section.slab or self.section):
+                table.set_aside("E", because="the ultimate moment does not depend on the concrete's modulus")
+            self.section.set_aside("aggregate", because="the ultimate moment does not depend on the concrete's modulus")
+            self.section.set_aside_in_bending()
+
+
+def _load(name: str) -> LoadModel:
+    return LoadModelTable.model_validate(load_model(name)).build()

@@ -6,19 +6,27 @@ import numpy as np
 
 from vbi.descriptions.reliability import (
     SAMPLING_NAMES,
-    assessment_summary,
     assessment_table,
-    distribution_summary,
+    finite,
     importance_chart,
+    probability_chart,
     variables_table,
 )
 from vbi.reliability.assessment import Assessment
 from vbi.reliability.first_order import FormResult
 from vbi.results.display import q
 from vbi.results.result import Array, Block, Column, Fact, Result, Section, Table
-from vbi.studies.reliability.case import Case
+from vbi.studies.reliability.case import Case, FittedData
+from vbi.studies.reliability.summary import fit_summary, index_summary
+from vbi.units import read_unit
 
 _MOST_COLUMNS = 8
+_FEW_VALUES = 30
+_FITTING = (
+    "Candidates are ranked by Akaike's criterion (AIC), where a gap under 2 does not tell two of them apart. The "
+    "chi-square test uses up to ten equally likely bins of at least five values. The other two tests' p-values take no "
+    "account of the fitting, so a low one rejects a distribution but a high one does not confirm it."
+)
 _METHOD = (
     "The variables are mapped to independent standard normal ones, with Nataf's model for correlation. FORM searches "
     "from many starts for the failures that lie nearest the origin there; β is that distance, and is negative when the "
@@ -37,10 +45,7 @@ def with_assessment(
     warnings: list[str],
 ) -> Result:
     """The result of the fits, if any, with the reliability analysis put before it."""
-    form, sampling, target = assessment.form, assessment.sampling, case.target_beta
-    summary = {"beta": assessment.beta, "pf": assessment.pf, **assessment_summary(assessment)}
-    summary |= {"target_beta": target, "meets_target": _meets(assessment, target)}
-    summary["variables"] = {name: distribution_summary(each) for name, each in form.variables.variables.items()}
+    form, sampling, target = assessment.form, assessment.sampling, case.target.beta
     headline = [
         Fact("Reliability index β", assessment.beta, digits=3),
         Fact("Probability of failure", assessment.pf, digits=3),
@@ -60,7 +65,7 @@ def with_assessment(
     return replace(
         fits,
         answer=_answer(assessment, target),
-        summary=summary | fits.summary,
+        summary=index_summary(assessment, target) | fits.summary,
         headline=[*headline, *fits.headline],
         sections=[Section("Reliability", [assessment_table(assessment)]), Section("Variables", blocks), *fits.sections],
         assumptions=_assumptions(case, constants, units),
@@ -68,14 +73,6 @@ def with_assessment(
         warnings=[*assessment.warnings, *warnings, *fits.warnings],
         arrays={**arrays, **fits.arrays},
     )
-
-
-def _meets(assessment: Assessment, target: float | None) -> bool | None:
-    """None without a target, or when a lower bound on β falls short of it and so decides nothing."""
-    sampling = assessment.sampling
-    if target is None or (assessment.sampled and sampling and not sampling.failures and sampling.beta < target):
-        return None
-    return assessment.beta >= target
 
 
 def _answer(assessment: Assessment, target: float | None) -> str:
@@ -87,7 +84,7 @@ def _answer(assessment: Assessment, target: float | None) -> str:
         source = SAMPLING_NAMES[sampling.method].replace("Imp", "imp") if sampling and assessment.sampled else "FORM"
         chance = q(assessment.pf, digits=2) if assessment.pf else "less than 1e-300"
         answer = f"The reliability index is {assessment.beta:.2f} by {source}, a probability of failure of {chance}"
-    meets = _meets(assessment, target)
+    meets = assessment.meets(target)
     if meets is not None:
         answer += f", which {'meets' if meets else 'falls short of'} the target of {target:g}"
     if not form.converged:
@@ -122,3 +119,52 @@ def _assumptions(case: Case, constants: dict[str, float], units: dict[str, str])
             Fact("Samples, at most", f"{options['max_samples']:,}"),
         ]
     return facts
+
+
+def fits_result(fits: list[FittedData]) -> Result:
+    sentences = [
+        f"{fit.name} is fitted best by a {fit.best.name} distribution, with mean {q(fit.best.mean, fit.unit, 4)} and "
+        f"deviation {q(fit.best.std, fit.unit)}."
+        for fit in fits
+    ]
+    return Result(
+        answer=" ".join(sentences[:3]),
+        summary={"fits": {fit.name: fit_summary(fit) for fit in fits}} if fits else {},
+        headline=[Fact(f"Best fit to {fit.name}", fit.best.name) for fit in fits],
+        sections=[_section(fit, sentence) for fit, sentence in zip(fits, sentences, strict=True)],
+        method=[_FITTING] if fits else [],
+        warnings=[warning for fit in fits for warning in _fit_warnings(fit)],
+        arrays={f"fits/{fit.name}": Array(fit.values / read_unit(fit.unit).factor, fit.unit or "1") for fit in fits},
+    )
+
+
+def _section(data: FittedData, sentence: str) -> Section:
+    columns = [Column("Distribution"), Column("Mean", data.unit), Column("Deviation", data.unit)]
+    columns += [Column("ln L", digits=5), Column("AIC above the best", digits=2)]
+    columns += [Column(f"p, {test}", digits=2) for test in ("chi-square", "Kolmogorov-Smirnov", "Anderson-Darling")]
+    rows = [
+        [
+            fit.distribution.name,
+            *map(finite, (*fit.distribution.moments(), fit.log_likelihood, fit.aic - data.ranking[0].aic)),
+            *(round(verdict.p_value, 4) if verdict else None for verdict in tests.values()),
+        ]
+        for fit, tests in zip(data.ranking, data.tests, strict=True)
+    ]
+    table = Table(
+        f"Fits to {data.name}", columns, rows, f"From {data.values.size:,} values. A p-value under 0.05 rejects a fit."
+    )
+    best = [fit.distribution for fit in data.ranking[:3]]
+    chart = probability_chart(data.values, best, data.name, data.unit, title=f"Probability plot of {data.name}")
+    return Section(f"The fit to {data.name}", [sentence, table, chart])
+
+
+def _fit_warnings(data: FittedData) -> list[str]:
+    rejecting = [test for test, verdict in data.tests[0].items() if verdict and not verdict.passed]
+    left_out, count = data.left_out, data.values.size
+    remarks = {
+        f"{data.empty_cells} empty cell(s) were passed over": data.empty_cells,
+        f"{', '.join(left_out)} cannot hold values of this sign, and is left out": left_out,
+        f"even the best fit is rejected at the 5% level, by {', '.join(rejecting).replace('_', '-')}": rejecting,
+        f"{count} values say little about a tail, and β takes no account of that doubt": count < _FEW_VALUES,
+    }
+    return [f"In the fit to {data.name}, {remark}." for remark, applies in remarks.items() if applies]

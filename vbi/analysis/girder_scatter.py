@@ -1,16 +1,35 @@
-"""The random variables of a concrete girder: factors on its nominal quantities, with each study's defaults."""
+"""The random variables of a concrete girder, which are independent factors on its nominal quantities."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
-from vbi.checks import suggestion
+from vbi.analysis.concrete_girders import WEIGHTS, Member
+from vbi.checks import check_between, suggestion
 from vbi.concrete.girder import SIZES
 from vbi.errors import InputError, under_key
-from vbi.io.schema.concrete import Scatter
 from vbi.reliability.families import by_moments
 from vbi.reliability.joint import Joint
-from vbi.results.result import Cell, Column, Table
-from vbi.studies.common.concrete import WEIGHTS, Member
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scatter:
+    """A change to one of a girder's random variables. What is left out keeps its default.
+
+    `bias` is the mean over the nominal value, and a `cov` of zero fixes the quantity there. A size or a depth may have
+    a deviation `std`, in m, in place of `cov`. `distribution` is a family's name, such as "lognormal".
+    """
+
+    distribution: str | None = None
+    bias: float | None = None
+    cov: float | None = None
+    std: float | None = None
+
+    def __post_init__(self) -> None:
+        check_between(1e-30, 10, "as a factor: 110% is 1.1", bias=self.bias)
+        check_between(0, 1, "as a ratio: 10% is 0.1", cov=self.cov)
+        check_between(0, 10, "m", std=self.std)
+        if self.cov is not None and self.std is not None:
+            raise InputError("cov and std are alternatives", "Keep one of them")
 
 
 @dataclass(frozen=True)
@@ -25,20 +44,16 @@ class Factor:
 
 
 def choose_factors(member: Member, defaults: Mapping[str, Factor], given: Mapping[str, Scatter]) -> dict[str, Factor]:
-    """The study's variables that this girder has, with the case's changes."""
-    lengths = _lengths(member)
-    names = [name for name in defaults if _applies(member, name, lengths)]
+    """The variables that this girder has, with the changes that are given."""
+    lengths, names = _lengths(member), quantities(member, defaults)
     for name, scatter in given.items():
         if name not in defaults:
             raise InputError("this study has no such variable", suggestion(name, names), key=f"variables.{name}")
+        if not isinstance(scatter, Scatter):
+            raise InputError("this is no Scatter", "Give one such as Scatter(cov=0.1)", key=f"variables.{name}")
         if scatter.std is not None and name not in SIZES and not name.endswith("_depth"):
             raise InputError("only a size or a depth takes std", "Give its cov", key=f"variables.{name}.std")
     chosen = {name: _changed(defaults[name], given.get(name)) for name in names}
-    for name, scatter in given.items():
-        if name not in chosen:
-            scatter.set_aside(*Scatter.model_fields, because="this girder and its loads have no such quantity")
-        elif not (chosen[name].cov or chosen[name].std):
-            scatter.set_aside("distribution", because="a variable without scatter has no distribution")
     return {
         name: factor if factor.std is None else replace(factor, cov=factor.std / (factor.bias * lengths[name]))
         for name, factor in chosen.items()
@@ -56,17 +71,13 @@ def joint(factors: Mapping[str, Factor]) -> Joint:
     return Joint(laws)
 
 
-def factors_table(factors: Mapping[str, Factor]) -> Table:
-    columns = [Column("Variable"), Column("Distribution"), Column("Bias"), Column("CoV", "%", 3), Column("Source")]
-    rows: list[list[Cell]] = [
-        [name, f.distribution if f.cov else "fixed", f.bias, f.cov, f.source] for name, f in factors.items()
-    ]
-    caption = "Each is an independent factor on the nominal value, and the bias is its mean."
-    return Table("Random variables", columns, rows, caption)
+def quantities(member: Member, names: Iterable[str]) -> list[str]:
+    """Those of these variables that the girder and its loads have."""
+    return [name for name in names if _applies(member, name)]
 
 
 def _changed(default: Factor, scatter: Scatter | None) -> Factor:
-    changes = scatter.model_dump(exclude_none=True) if scatter else {}
+    changes = {key: value for key, value in vars(scatter or Scatter()).items() if value is not None}
     if "cov" in changes:
         changes["std"] = None
     changed = replace(default, **changes)
@@ -75,7 +86,7 @@ def _changed(default: Factor, scatter: Scatter | None) -> Factor:
 
 def _lengths(member: Member) -> dict[str, float]:
     """The girder's sizes, and the greatest effective depth of its bars and of its tendons."""
-    girder, section = member.table.build(), member.facing
+    girder, section = member.section, member.facing
     lengths = {name: size for name in SIZES if (size := getattr(girder, name)) is not None}
     for kind, layers in (("bar", section.bars), ("tendon", section.tendons)):
         if layers:
@@ -83,12 +94,12 @@ def _lengths(member: Member) -> dict[str, float]:
     return lengths
 
 
-def _applies(member: Member, name: str, lengths: Mapping[str, float]) -> bool:
-    section = member.table
+def _applies(member: Member, name: str) -> bool:
+    section = member.section
     if name in SIZES:
-        return name in lengths
+        return getattr(section, name) is not None
     if name == "slab_strength":
-        return section.slab is not None
+        return section.slab_width is not None
     if name.startswith("tendon_") or name in ("initial_stress", "losses"):
         return bool(section.tendons)
     if name == "stirrup_area":

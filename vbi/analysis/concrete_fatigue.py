@@ -1,0 +1,427 @@
+"""The fatigue of a concrete girder's tendons, bars and stirrups (Carneiro et al. 2021, sections 2.5 and 4)."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+import numpy as np
+
+from vbi.analysis.concrete_girders import EFFECTS, Member, Overstress, curves
+from vbi.analysis.girder_loads import GirderTraffic, Passage, Spectra, check_outputs, yearly_spectra
+from vbi.analysis.girder_scatter import Factor, Scatter, choose_factors, joint
+from vbi.arrays import Floats
+from vbi.batches import BatchMap, in_turn
+from vbi.checks import check_between, check_choice, check_count
+from vbi.codes.nbr_6118 import concrete as nbr
+from vbi.codes.sn_curves import MINER_LIMITS
+from vbi.concrete.girder import SIZES, Girder
+from vbi.concrete.ranges import StirrupRanges, StressRanges
+from vbi.concrete.section import Values, cracking_moment
+from vbi.errors import AnalysisError, InputError
+from vbi.fatigue.curves import SNCurve
+from vbi.fatigue.detail import Detail, usual_life_factor
+from vbi.growth import years_of_traffic, years_to_pass
+from vbi.reliability.assessment import Assessment, assess
+from vbi.reliability.distributions import Distribution, Lognormal
+from vbi.reliability.extremes import Weibull
+from vbi.reliability.fitting import fit
+from vbi.reliability.joint import Joint
+from vbi.reliability.sampling import ConditionalEstimate, Load, conditional_sampling, scaled_betas
+
+MAX_SAMPLES, MAX_PASSAGES = 100_000, 10_000
+StressMethod = Literal["equilibrium", "branson"]
+Fitting = Literal["moments", "likelihood"]
+_FIT_AGREEMENT, _METHOD_AGREEMENT = 0.3, 0.05  # in β
+
+_TABLE_6 = "Carneiro et al. (2021), Table 6"
+VARIABLES = {
+    "concrete_strength": Factor("normal", 1.16, 0.11, _TABLE_6),
+    "concrete_modulus": Factor("normal", 1.04, 0.04, _TABLE_6),
+    **{f"{steel}_modulus": Factor("normal", 1.03, 0.02, _TABLE_6) for steel in ("tendon", "bar")},
+    **{f"{steel}_area": Factor("lognormal", 1.03, 0.01, _TABLE_6) for steel in ("tendon", "bar", "stirrup")},
+    "initial_stress": Factor("normal", 0.97, 0.08, _TABLE_6),
+    "losses": Factor("normal", 1.05, 0.10, _TABLE_6),
+    **{
+        size: Factor("normal", 1.0, 0.04 if size.endswith("width") or size == "web_thickness" else 0.025, _TABLE_6)
+        for size in SIZES
+    },
+    **{f"{steel}_depth": Factor("normal", 1.0, 0.04, _TABLE_6) for steel in ("tendon", "bar")},
+    "girder_weight": Factor("normal", 1.03, 0.08, _TABLE_6),
+    "deck_weight": Factor("normal", 1.05, 0.10, _TABLE_6),
+    "pavement_weight": Factor("normal", 1.10, 0.25, _TABLE_6),
+    "stress_model": Factor("lognormal", 1.0, 0.10, "assumed, as for load effects in Avila and Real (2022), Table 5"),
+}
+
+
+@dataclass(frozen=True)
+class Resistance:
+    """`curve` gives the damage for β, and `life_curve` the life. `detail` is the one that was given, if any."""
+
+    component: str
+    curve: SNCurve
+    life_curve: SNCurve
+    detail: Detail | None = None
+
+    @classmethod
+    def of(cls, section: Girder, component: str, given: SNCurve | Detail | None) -> "Resistance":
+        """The steel's own median curve asks for the paper's curves, with their own limits."""
+        if given is None:
+            return cls(component, *curves(section, component))
+        if isinstance(given, SNCurve):
+            papers = curves(section, component, as_paper=True)
+            if given.name == papers[0].name:
+                return cls(component, *papers)
+            given = Detail(given.slope, given.cutoff, given, life_factor=usual_life_factor(given))
+        if not (isinstance(given, Detail) and given.curve and (given.constant or given.life_factor)):
+            remedy = "Give an SNCurve, or a Detail with its curve and the scatter of its life"
+            raise InputError("this gives no life", remedy, key=f"reinforcement.{component}")
+        return cls(component, given.curve, given.curve, given)
+
+    def limit(self, shares: Floats) -> Distribution:
+        """The Miner sum at failure, for these shares of the damage on the curve's branches.
+
+        The paper's is the Weibull variable with the moments of the branches' limits, mixed in those shares. A detail's
+        is the lognormal with the moments of its Miner sum times its factor on the life.
+        """
+        if self.detail is None:
+            branches = list(zip(shares, MINER_LIMITS[self.component], strict=True))
+            mean = sum(share * mean for share, (mean, _) in branches)
+            variance = sum(share * (std**2 + (each - mean) ** 2) for share, (each, std) in branches)
+            return Weibull.from_moments(mean, math.sqrt(variance))
+        miner, life = self.detail.miner_sum, self.detail.constant or self.detail.life_factor
+        assert life
+        mean = miner.mean * (1.0 if self.detail.constant else life.mean)
+        cov = math.sqrt((1 + miner.cov**2) * (1 + life.cov**2) - 1)
+        return Lognormal.from_moments(mean, mean * max(cov, 1e-6))
+
+
+@dataclass(frozen=True)
+class StressCycles:
+    """A count below zero takes back cycles that are counted again with their torsion."""
+
+    ranges: Floats
+    count: Floats
+
+    def damage(self, curve: SNCurve) -> Floats:
+        return curve.damage(self.ranges) @ self.count
+
+    def damage_by_branch(self, curve: SNCurve) -> Floats:
+        """The damage on each branch of the curve, along a last axis."""
+        each = curve.damage(self.ranges)
+        above = np.stack([(each * (self.ranges > branch.floor)) @ self.count for branch in curve.branches], axis=-1)
+        return np.maximum(np.diff(above, prepend=0.0), 0.0)
+
+
+@dataclass(frozen=True)
+class DamageModel:
+    """A year's cycles of stress in each steel."""
+
+    member: Member
+    spectra: Spectra
+
+    def cycles(self, component: str, method: StressMethod, factors: Mapping[str, Values]) -> StressCycles:
+        """Samples are columns. With no factors it is the nominal girder, at the concrete's design strength."""
+        member = self.member.varied(factors)
+        if component == "stirrups":
+            cycles = self._in_stirrups(self.stirrups(member, method))
+        else:
+            moment = self.spectra.moment
+            assert moment
+            cycles = StressCycles(self.bending(member, method)[component](*moment.ends), moment.count)
+        return StressCycles(cycles.ranges * factors.get("stress_model", 1.0), cycles.count)
+
+    def bending(self, member: Member, method: StressMethod) -> dict[str, StressRanges]:
+        assert self.spectra.moment
+        reach = self.spectra.moment.reach
+        return member.by_equilibrium(reach) if method == "equilibrium" else member.by_branson(reach)
+
+    @property
+    def raises_shear(self) -> bool:
+        """Whether prestress raises the concrete's share of the shear."""
+        return bool(self.member.section.tendons and self.spectra.moment)
+
+    def stirrups(self, member: Member, method: StressMethod = "equilibrium") -> StirrupRanges:
+        """Prestress raises Vc by the decompression moment over the largest one.
+
+        Carneiro et al. (2021, section 4.5) take the cracking moment, which counts on concrete in tension as their
+        Branson's inertia does, so the two go together.
+        """
+        assert self.spectra.shear
+        gain: Values = 1.0
+        if self.raises_shear and self.spectra.moment:
+            opening = cracking_moment(member.facing, 0.0) if method == "equilibrium" else member.cracking_moment()
+            gain = nbr.prestress_gain(opening, member.largest_moment(self.spectra.moment.reach))
+        return member.stirrups(self.spectra.shear.reach, gain, 1.0 if member.factors else nbr.CONCRETE_FACTOR)
+
+    def overstress(self) -> list[Overstress]:
+        member, moment, shear = self.member, self.spectra.moment, self.spectra.shear
+        parts = member.overstress(moment.reach) if moment else []
+        if shear and member.section.stirrups:
+            stirrups, limit = self.stirrups(member), member.section.stirrups.yield_strength
+            peak = float(stirrups.from_shear(np.full(2, -stirrups.shear), np.array(shear.reach)).max())
+            parts += [Overstress("stirrups", peak, limit)] if peak > limit else []
+        return parts
+
+    def _in_stirrups(self, stirrups: StirrupRanges) -> StressCycles:
+        shear, twisting = self.spectra.shear, self.spectra.twisting
+        assert shear
+        if twisting is None:
+            return StressCycles(stirrups(*shear.ends), shear.count)
+        alone = stirrups.from_shear(*twisting.ends[:2])
+        parts = [stirrups.from_shear(*shear.ends), alone, alone + stirrups.from_torsion(*twisting.ends[2:])]
+        samples = parts[-1].shape[:-1]
+        ranges = np.concatenate([np.broadcast_to(part, (*samples, part.shape[-1])) for part in parts], axis=-1)
+        return StressCycles(ranges, np.r_[shear.count, -twisting.count, twisting.count])
+
+
+@dataclass(frozen=True)
+class MinerSum:
+    """The damage of so many years on each branch of a steel's curve, in a row for each column of x."""
+
+    model: DamageModel
+    steel: Resistance
+    method: StressMethod
+    names: tuple[str, ...]
+    years: float
+
+    def __call__(self, x: Floats) -> Floats:
+        cycles = self.model.cycles(self.steel.component, self.method, dict(zip(self.names, x[..., None], strict=True)))
+        curve = self.steel.curve
+        return self.years * np.broadcast_to(cycles.damage_by_branch(curve), (x.shape[1], len(curve.branches)))
+
+
+def damage_margin(x: Floats) -> Floats:
+    """Eq. 9, on a logarithmic scale, where it is nearly flat: the Miner limit against the damage sum."""
+    return np.log(x[0] / x[1])
+
+
+def damage_variables(limit: Distribution, damage: Distribution) -> Joint:
+    return Joint({"miner_limit": limit, "damage": damage})
+
+
+@dataclass(frozen=True)
+class FittedDamage:
+    """The paper's β, by FORM on a lognormal fit. Without any damage among the samples there is no fit and no index."""
+
+    damages: Floats
+    limit: Distribution
+    fitted: Distribution | None = None
+    found: Assessment | None = None
+
+    @property
+    def beta(self) -> float | None:
+        return self.found.form.beta if self.found else None
+
+
+@dataclass(frozen=True)
+class SteelFatigue:
+    """The tendons, the bars or the stirrups.
+
+    `by_method` holds the paper's index, first by the stresses that were chosen. `direct` is the index with no fit, whose
+    stresses are always by equilibrium. The `largest_range` in Pa, the first year's damage and the `life` in years are
+    the nominal girder's, on the characteristic curve. The life is None if it has no end.
+    """
+
+    name: str
+    resistance: Resistance
+    by_method: dict[StressMethod, FittedDamage]
+    direct: ConditionalEstimate | None
+    largest_range: float
+    damage_per_year: float
+    life: float | None
+
+    @property
+    def chosen(self) -> FittedDamage:
+        return next(iter(self.by_method.values()))
+
+    @property
+    def beta(self) -> float | None:
+        """What a decision rests on: the index with no fit or, while that is uncertain, the lowest."""
+        if self.direct and self.direct.is_precise:
+            return self.direct.beta
+        betas = self.by_method["equilibrium"].beta, self.direct.beta if self.direct else None
+        return min((beta for beta in betas if beta is not None), default=None)
+
+    @property
+    def fit_overrates(self) -> bool:
+        """Whether the fitted lognormal under-reads the tail of the damage."""
+        fitted = self.by_method["equilibrium"].beta
+        return fitted is not None and self.direct is not None and fitted - self.direct.beta > _FIT_AGREEMENT
+
+    @property
+    def method_overrates(self) -> bool:
+        """Whether the chosen stresses give a higher index than equilibrium does."""
+        chosen, sound = self.chosen.beta, self.by_method["equilibrium"].beta
+        return chosen is not None and sound is not None and chosen > sound + _METHOD_AGREEMENT
+
+
+@dataclass(frozen=True)
+class ConcreteFatigue:
+    """`beta` over `life` years is that of the `governing` one of `steels`. Both are None if no sample takes any damage.
+
+    `overstress` names the parts that the largest load takes past their linear range.
+    """
+
+    beta: float | None
+    governing: str | None
+    steels: Mapping[str, SteelFatigue]
+    life: float
+    target_beta: float
+    overstress: tuple[Overstress, ...]
+    factors: Mapping[str, Factor]
+    model: DamageModel
+    traffic: GirderTraffic | None
+
+    @property
+    def meets_target(self) -> bool:
+        return self.beta is None or self.beta >= self.target_beta
+
+    @property
+    def short_lived(self) -> list[str]:
+        """The steels that meet the target, yet do not last the period on their characteristic curve."""
+        meeting = [steel for steel in self.steels.values() if steel.beta is not None and steel.beta >= self.target_beta]
+        return [steel.name for steel in meeting if steel.life and steel.life < self.life]
+
+    def beta_after(self, years: Floats, steel: str) -> Floats:
+        """A steel's β with no fit after each of these times in service. NaN where no sample shows it."""
+        growth = self.traffic.traffic.growth if self.traffic else 0.0
+        shares = years_of_traffic(np.array(years, dtype=float, ndmin=1), growth) / years_of_traffic(self.life, growth)
+        sound, direct = self.steels[steel].by_method["equilibrium"], self.steels[steel].direct
+        loads, weights = (direct.loads, direct.weights) if direct else (sound.damages, 1.0)
+        return scaled_betas(sound.limit, loads, weights, shares)
+
+
+class GirderInFatigue:
+    """The question of `assess_concrete_fatigue`, checked and ready to solve."""
+
+    def __init__(
+        self,
+        member: Member,
+        load: Sequence[Passage] | GirderTraffic,
+        life: float,
+        target_beta: float,
+        reinforcement: Mapping[str, SNCurve | Detail],
+        variables: Mapping[str, Scatter],
+        samples: int,
+    ) -> None:
+        check_between(1e-30, 1000, "years", life=life)
+        check_between(0, 10, target_beta=target_beta)
+        check_count(20, samples=samples)
+        _check_size(samples, MAX_SAMPLES, "samples")
+        for name in reinforcement:
+            check_choice(("tendons", "bars", "stirrups"), reinforcement=name)
+        self.member, self.load, self.life, self.target_beta, self.samples = member, load, life, target_beta, samples
+        self.traffic = load if isinstance(load, GirderTraffic) else None
+        self.growth = self.traffic.site.growth if self.traffic else 0.0
+        steels = worn_steels(member, load)
+        self.resistances = {name: Resistance.of(member.section, name, reinforcement.get(name)) for name in steels}
+        self.factors = choose_factors(member, VARIABLES, variables)
+        self.variables = joint(self.factors)
+
+    def solve(self, map: BatchMap, stresses: StressMethod, fitting: Fitting, seed: int) -> ConcreteFatigue:
+        check_choice(get_args(StressMethod), stresses=stresses)
+        check_choice(get_args(Fitting), fit=fitting)
+        model = DamageModel(self.member, yearly_spectra(self.load, map))
+        steels = {
+            name: self._steel(model, each, stresses, fitting, seed, map) for name, each in self.resistances.items()
+        }
+        indexed = [(steel.beta, name) for name, steel in steels.items() if steel.beta is not None]
+        beta, governing = min(indexed, default=(None, None))
+        overstress = tuple(model.overstress())
+        return ConcreteFatigue(
+            beta, governing, steels, self.life, self.target_beta, overstress, self.factors, model, self.traffic
+        )
+
+    def _steel(
+        self, model: DamageModel, steel: Resistance, stresses: StressMethod, fitting: Fitting, seed: int, map: BatchMap
+    ) -> SteelFatigue:
+        name, years = steel.component, years_of_traffic(self.life, self.growth)
+        methods: list[StressMethod] = ["equilibrium"]
+        if name != "stirrups" or model.raises_shear:
+            methods = [stresses, "equilibrium", "branson"]
+        by_method, direct = {}, None
+        for method in dict.fromkeys(methods):
+            miner_sum = MinerSum(model, steel, method, self.variables.names, years)
+            damage = Load(miner_sum, self.variables, f"Samples of the {name}")
+            u, by_branch = damage.hypercube(self.samples, seed, map)
+            by_method[method] = fitted = _fitted(steel, by_branch, fitting, seed)
+            if method == "equilibrium":
+                direct = conditional_sampling(damage, fitted.limit, u, fitted.damages, seed, map)
+        cycles = model.cycles(name, stresses, {})
+        yearly = float(cycles.damage(steel.life_curve))
+        life = years_to_pass(1 / yearly, self.growth) if yearly > 0 else math.inf  # Eq. 3
+        largest = float(cycles.ranges.max(initial=0.0))
+        return SteelFatigue(name, steel, by_method, direct, largest, yearly, life if math.isfinite(life) else None)
+
+
+def live_effects(load: Sequence[Passage] | GirderTraffic) -> list[str]:
+    if isinstance(load, GirderTraffic):
+        check_outputs(load.outputs, EFFECTS)
+        return [output.effect for output in load.outputs]
+    if not isinstance(load, Sequence) or not all(isinstance(each, Passage) for each in load):
+        raise InputError("this is no live load", "Give a list of Passage, or a GirderTraffic", key="load")
+    _check_size(len(load), MAX_PASSAGES, "passages")
+    return [effect for effect in EFFECTS if any(getattr(passage, effect) for passage in load)]
+
+
+def worn_steels(member: Member, load: Sequence[Passage] | GirderTraffic) -> list[str]:
+    """Refuses a girder that lacks what this load needs."""
+    section, effects = member.section, live_effects(load)
+    key = "outputs" if isinstance(load, GirderTraffic) else "passages"
+    if "shear" not in effects and effects != ["moment"]:
+        raise InputError("no steel is assessed by this", "Give a moment, a shear, or a shear with its torsion", key=key)
+    steels = []
+    if "moment" in effects:
+        member.check("moment")
+        steels += [name for name in ("tendons", "bars") if getattr(section, name)]
+    if "shear" in effects:
+        member.check("shear")
+        steels.append("stirrups")
+    if "torsion" in effects and section.stirrups and section.stirrups.torsion_per_shear:
+        raise InputError(f"the {key} already give a torsion", "Remove it", key="section.stirrups.torsion_per_shear")
+    return steels
+
+
+def _check_size(size: int, limit: int, key: str) -> None:
+    if size > limit:
+        raise InputError(f"{size:,} is above the limit of {limit:,}", "Use fewer", key=key)
+
+
+def _fitted(resistance: Resistance, by_branch: Floats, fitting: Fitting, seed: int) -> FittedDamage:
+    damages, component = by_branch.sum(axis=1), resistance.component
+    worn = damages > 0
+    if not worn.any():
+        return FittedDamage(damages, resistance.limit(np.eye(by_branch.shape[1])[-1]))
+    limit = resistance.limit((by_branch[worn] / damages[worn, None]).mean(axis=0))
+    if fitting == "likelihood" and not worn.all():
+        raise AnalysisError(
+            f'In some samples the {component} take no damage, so their logarithm cannot be fitted. Set fit = "moments".'
+        )
+    fitted: Distribution = Lognormal.from_moments(damages.mean(), max(damages.std(ddof=1), 1e-9 * damages.mean()))
+    if fitting == "likelihood" and fitted.cov > 1e-6:
+        fitted = fit(damages, "lognormal").distribution
+    return FittedDamage(damages, limit, fitted, assess(damage_margin, damage_variables(limit, fitted), seed=seed))
+
+
+def assess_concrete_fatigue(
+    member: Member,
+    load: Sequence[Passage] | GirderTraffic,
+    *,
+    life: float = 50.0,
+    target_beta: float = 3.1,
+    reinforcement: Mapping[str, SNCurve | Detail] | None = None,
+    variables: Mapping[str, Scatter] | None = None,
+    stresses: StressMethod = "equilibrium",
+    samples: int = 500,
+    fit: Fitting = "moments",
+    seed: int = 0,
+    map: BatchMap = in_turn,
+) -> ConcreteFatigue:
+    """β over `life` years, and the nominal life, of each steel that this load wears. The default target is fib's.
+
+    `reinforcement` gives the "tendons", "bars" or "stirrups" another S-N curve. `samples` is the size of the Latin
+    hypercube. `stresses` and `fit` choose how the paper's index is found, and `stresses` the nominal life too.
+    """
+    girder = GirderInFatigue(member, load, life, target_beta, reinforcement or {}, variables or {}, samples)
+    return girder.solve(map, stresses, fit, seed)

@@ -1,0 +1,605 @@
+"""A girder's bending moment in each period, and its chance of passing a capacity (Oliveira, 2023, section 3.8).
+
+The moment is a normal dead part plus the live part of one truck. The paper draws that truck's class by its share of the
+traffic. But over a period the bridge meets the heaviest truck of every class, so the largest of them is given too.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
+from typing import Literal, NamedTuple, get_args
+
+import numpy as np
+from scipy import special
+
+from vbi.analysis.concrete_girders import REVERSAL_ROOM, Member, by_stage
+from vbi.analysis.sites import event_peaks, prepare_site
+from vbi.arrays import Floats, Ints
+from vbi.batches import BatchMap, in_turn
+from vbi.checks import check_between, check_choice, check_count, check_kind, check_not_negative, check_positive
+from vbi.codes.combinations import COMBINATIONS, CombinationName
+from vbi.concrete.girder import Girder
+from vbi.errors import InputError, under_key
+from vbi.reliability.composite import Largest, Mixture, Rescaled, quadrature
+from vbi.reliability.distributions import Constant, Distribution, Normal, as_distribution
+from vbi.reliability.families import by_moments
+from vbi.reliability.fitting import Fit, rank_fits
+from vbi.reliability.periods import beta_over
+from vbi.structure.bridge import Bridge, Output
+from vbi.traffic import Traffic
+from vbi.traffic.dead_load import dead_effects, dead_load_warnings
+from vbi.traffic.design_effects import design_effect
+from vbi.traffic.effects import train_peaks
+from vbi.traffic.extrapolation import TailLine
+from vbi.traffic.load_models import LoadModel
+from vbi.traffic.surfaces import InfluenceSurface, Method, influence_surface
+from vbi.traffic.tails import Tail, check_lines, check_records, extrapolate_records, tails_by_class
+
+HIGHEST_BETA = 10.0  # The integrals reach 12 deviations, which is not enough for more.
+TRACK, CURB_CLEARANCE = 1.9, 0.5
+USUAL_IMPACT = 0.15
+_POSITIONS = 25
+_LONGEST_FOR_ONE_TRUCK = 40.0
+
+Draw = Literal["all classes", "by share"]
+CodeName = Literal["nbr", "aashto", "eurocode"]
+
+
+class Code(NamedTuple):
+    title: str
+    load: str
+    combination: CombinationName
+
+
+CODES: dict[CodeName, Code] = {
+    "nbr": Code("NBR", "tb-450", "nbr-8681"),
+    "aashto": Code("AASHTO", "hl-93", "strength-i"),
+    "eurocode": Code("Eurocode", "lm1", "eurocode"),
+}
+
+
+@dataclass(frozen=True)
+class WeightClass:
+    """A class of trucks: the `tail` of its gross weights, and today's `weight` in N, whose shape every period keeps.
+
+    Its `unit_moment` is the girder's moment for a unit of gross weight, in m. Or else a bridge gives that, from the
+    axle `loads`, of which only the proportions count, and their `spacings` in m.
+    """
+
+    tail: Tail
+    weight: Distribution
+    _: KW_ONLY
+    unit_moment: float | None = None
+    loads: Sequence[float] | None = None
+    spacings: Sequence[float] = ()
+
+    def __post_init__(self) -> None:
+        check_kind(Tail, tail=self.tail)
+        vars(self)["weight"] = as_distribution(self.weight, "weight")
+        check_between(1e-30, 500, "m", unit_moment=self.unit_moment)
+        check_positive(loads=self.loads, spacings=self.spacings)
+        if self.loads is not None and len(self.spacings) != len(self.loads) - 1:
+            raise InputError(
+                f"{len(self.loads)} axles need {len(self.loads) - 1} spacings", "Correct them", key="spacings"
+            )
+        if not (self.weight.mean > 0 and self.weight.cov < 2):
+            raise InputError("the weight needs a positive mean and a finite scatter", "Check it", key="weight")
+        check_between(1e3, 1e11, "N", weight=self.weight.mean)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LoadScatter:
+    """The bias (mean over nominal) and the coefficient of variation of each load, with Oliveira's defaults.
+
+    `impact` is the mean dynamic increment over the static live moment. It is 0.15 by default; but where the trucks'
+    loads already hold one, the default adds only its scatter, to that of the analysis.
+    """
+
+    structure_bias: float = 1.06
+    structure_cov: float = 0.12
+    pavement_bias: float = 1.10
+    pavement_cov: float = 0.25
+    analysis_cov: float = 0.12
+    impact: float | None = None
+    impact_cov: float = 0.80
+
+    def __post_init__(self) -> None:
+        check_between(1e-30, 5, "as a factor", structure_bias=self.structure_bias, pavement_bias=self.pavement_bias)
+        ratios = {key: getattr(self, key) for key in ("structure_cov", "pavement_cov", "analysis_cov", "impact")}
+        check_between(0, 1, "as a ratio: 12% is 0.12", **ratios)
+        check_between(0, 3, "as a ratio", impact_cov=self.impact_cov)
+
+    def settled(self, included: bool) -> "LoadScatter":
+        if self.impact is not None or not included:
+            return replace(self, impact=USUAL_IMPACT if self.impact is None else self.impact)
+        return replace(self, impact=0.0, analysis_cov=math.hypot(self.analysis_cov, USUAL_IMPACT * self.impact_cov))
+
+
+@dataclass(frozen=True)
+class BendingResistance:
+    """A girder's own lognormal resistance. Its `bias` and its `cov` include the model's error.
+
+    `nominal` is the ultimate moment in N·m without any partial factor, or the concrete girder that gives it.
+    """
+
+    nominal: float | Girder
+    _: KW_ONLY
+    bias: float
+    cov: float
+
+    def __post_init__(self) -> None:
+        check_positive(nominal=None if isinstance(self.nominal, Girder) else self.nominal)
+        check_between(1e-30, 3, "as a factor", bias=self.bias)
+        check_between(0, 1, "as a ratio: 13% is 0.13", cov=self.cov)
+
+    def strength(self, sign: int) -> float:
+        if not isinstance(self.nominal, Girder):
+            return self.nominal
+        return float(Member(self.nominal, {}, "sagging" if sign > 0 else "hogging").ultimate().moment)
+
+    def capacity(self, strength: float) -> "Capacity":
+        mean = self.bias * strength
+        return Capacity(strength, by_moments("lognormal", mean, self.cov * mean), True)
+
+
+@dataclass(frozen=True)
+class ClassMoment:
+    """The static moment of one class: its tail, its distribution today, and the shape that it has in later periods."""
+
+    tail: Tail
+    today: Distribution
+    later_shape: Distribution
+    unit_moment: float | None = None
+    extrapolated: Mapping[float, float] = field(default_factory=dict)
+    """By period, the largest moment that its records lead to, whatever the shape of their tail."""
+
+    def largest(self, years: float) -> float:
+        """A line reads low on a tail that is heavier than a normal one."""
+        return max(float(self.tail.largest(years)), self.extrapolated.get(years, -math.inf))
+
+    def live(self, years: float, lane_moment: float, scatter: LoadScatter) -> Distribution:
+        """Eq. 11 to 13. An extrapolated truck's deviation is the line's, and its CoV holds for the lane load too."""
+        if years:
+            mean, std, shape = self.largest(years), self.tail.line.std, self.later_shape
+        else:
+            mean, std, shape = *self.today.moments(), self.today if self.today.std else Normal(0, 1)
+        static, impact = mean + lane_moment, scatter.impact or 0.0
+        cov = math.hypot(std / mean if mean else 0.0, scatter.analysis_cov, scatter.impact_cov * impact)
+        return Rescaled(shape, (1 + impact) * static, max(cov * static, 1.0))
+
+
+@dataclass(frozen=True)
+class Demand:
+    """The sum of a normal dead moment and an independent live one (Eq. 14)."""
+
+    dead: Normal
+    live: Distribution
+
+    @cached_property
+    def _nodes(self) -> tuple[Floats, Floats]:
+        return quadrature(self.live)
+
+    @cached_property
+    def moments(self) -> tuple[float, float]:
+        mean, std = self.live.moments()
+        return self.dead.mean + mean, math.hypot(self.dead.std, std)
+
+    def beta(self, capacity: Distribution) -> float:
+        """By integration over the live moment and the capacity, held within ±`HIGHEST_BETA`."""
+        live, weights = self._nodes
+        capacities, chances = quadrature(capacity, 241) if capacity.std else (np.array([capacity.mean]), np.ones(1))
+        margin = self.dead.to_normal(capacities[:, None] - live)
+        fails = chances @ special.ndtr(-margin) @ weights
+        beta = -special.ndtri(fails) if fails < 0.5 else special.ndtri(chances @ special.ndtr(margin) @ weights)
+        return float(np.clip(beta, -HIGHEST_BETA, HIGHEST_BETA))
+
+    def sample(self, generator: np.random.Generator, count: int) -> Floats:
+        return self.dead.sample(generator, count) + self.live.sample(generator, count)
+
+
+def dead_moment(stages: Mapping[str, float], scatter: LoadScatter) -> Normal:
+    """The structure, the barriers and the pavement vary independently (Table 3.8)."""
+    pavement, barriers = stages.get("pavement", 0.0), stages.get("barriers", 0.0)
+    means = np.array([sum(stages.values()) - pavement - barriers, barriers, pavement])
+    means *= [scatter.structure_bias, scatter.structure_bias, scatter.pavement_bias]
+    std = np.linalg.norm(means * [scatter.structure_cov, scatter.structure_cov, scatter.pavement_cov])
+    return Normal(float(means.sum()), max(float(std), 1.0))
+
+
+@dataclass(frozen=True)
+class Capacity:
+    """What the moment is held against. An `ultimate` one is a strength, which has a target and may decay."""
+
+    nominal: float
+    distribution: Distribution
+    ultimate: bool
+
+    def after_loss(self, share: float) -> Distribution:
+        mean, std = ((1 - share) * moment for moment in self.distribution.moments())
+        return Rescaled(self.distribution, mean, std) if std else Constant(mean)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One model of one period. `exceedance` is the live moment's chance of passing each code's."""
+
+    demand: Demand
+    beta: dict[str, float]
+    beta_after_loss: dict[str, list[float]]
+    exceedance: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Period:
+    """Today has no `all_classes`, since it is one truck and no span of time. The fits are of the `drawn` model.
+
+    `beta_reversed` is against the girder's own resistance in the other sense of bending, if that was assessed.
+    """
+
+    years: float
+    target: float
+    by_share: Outcome
+    all_classes: Outcome | None
+    drawn: Outcome
+    fits: list[Fit]
+    histogram: tuple[Floats, Floats]
+    beta_reversed: float | None
+
+    @property
+    def governing(self) -> Outcome:
+        return self.all_classes or self.by_share
+
+
+@dataclass(frozen=True)
+class TrafficReliability:
+    """Each of `periods` holds β against each of `capacities`. Moments are sizes in N·m, in the `sense` of the dead one.
+
+    The verdict rests on the `judged` capacities. If the live load `reverses` the moment and no period has a
+    `beta_reversed`, the other sense could not be assessed. `warnings` are those of the bridge and its loads.
+    """
+
+    periods: Sequence[Period]
+    sense: str
+    dead: Mapping[str, float]
+    design_moments: Mapping[CodeName, float]
+    capacities: Mapping[str, Capacity]
+    classes: Sequence[ClassMoment]
+    uncertainty: LoadScatter
+    reverses: bool
+    never_abreast: bool
+    """Whether no trucks stand side by side in the traffic."""
+    several_would_fit: bool
+    """Whether each truck crosses alone on a bridge that is long enough for more."""
+    warnings: tuple[str, ...]
+
+    @property
+    def judged(self) -> list[str]:
+        return (
+            ["resistance"] if "resistance" in self.capacities else [f"{name}_factored" for name in self.design_moments]
+        )
+
+    def lowest_beta(self, period: Period) -> float:
+        reversed_ = math.inf if period.beta_reversed is None else period.beta_reversed
+        return min(reversed_, *(period.governing.beta[key] for key in self.judged))
+
+    @property
+    def deciding(self) -> Period:
+        """The longest period, unless it meets its target where a shorter one does not. Today has no target."""
+
+        def margin(period: Period) -> float:
+            return self.lowest_beta(period) - period.target
+
+        longest = self.periods[-1]
+        worst = min((period for period in self.periods if period.years), key=margin, default=longest)
+        return worst if margin(worst) < 0 <= margin(longest) else longest
+
+    @property
+    def beta(self) -> float:
+        """The lowest of the deciding period, in either sense."""
+        return self.lowest_beta(self.deciding)
+
+
+class GirderUnderTraffic:
+    """The question of `assess_under_traffic`, checked and ready to solve. A hogging moment's `sign` is −1.
+
+    The codes' loads tell whether the moment may reverse; without any the `probe` does, or else the trucks themselves.
+    """
+
+    def __init__(
+        self,
+        trucks: Sequence[WeightClass] | Traffic,
+        dead: float | Mapping[str, float] | None,
+        resistance: BendingResistance | None,
+        codes: Mapping[CodeName, float | LoadModel],
+        bridge: Bridge | None,
+        output: Output | None,
+        distribution: Method,
+        distribution_factor: float,
+        periods: Sequence[float],
+        seed: int,
+        probe: LoadModel | None = None,
+    ) -> None:
+        check_between(0, 10_000, "years", periods=periods)
+        if not len(periods) or list(periods) != sorted(set(periods)):
+            raise InputError(
+                "the periods do not rise", "List each once, from the shortest to the longest", key="periods"
+            )
+        if not codes and not resistance:
+            raise InputError(
+                "there is nothing to compare the load with", "Name a code, or give a `resistance`", key="codes"
+            )
+        self.periods, self.later, self.seed = list(periods), [years for years in periods if years], seed
+        self.resistance, self.share = resistance, distribution_factor
+        self.surface = surface = _surface(bridge, output, distribution, distribution_factor)
+        stages = by_stage(dead, "permanent.moment") if dead is not None else dead_effects(surface) if surface else {}
+        if not stages:
+            remedy = "Give the dead moment, or a beam or girder bridge"
+            raise InputError("this key is missing", remedy, key="permanent.moment")
+        self.sign = -1 if sum(stages.values()) < 0 else 1
+        self.dead = {stage: self.sign * moment for stage, moment in stages.items()}
+        self.warnings = (
+            [*surface.warnings, *surface.bridge.warnings((surface.output,), dynamic=False)] if surface else []
+        )
+        self.warnings += dead_load_warnings(surface) if surface and dead is None else []
+        self.design_moments = {name: self._design_moment(name, load) for name, load in codes.items()}
+        self.trucks, self.site = self._checked(trucks), None
+        if isinstance(trucks, Traffic):
+            surface = self._on_bridge("traffic", "Give `classes` with their moments")
+            self.site = prepare_site(surface.bridge, [surface.output], trucks, distribution=distribution, seed=seed)
+            check_records(self.site.intake, 2, self.later)
+        self.typed = any(each.unit_moment for each in self.trucks)
+        self.probes = [load for load in codes.values() if isinstance(load, LoadModel)]
+        self.probes = self.probes or ([probe] if probe and not self.typed else [])
+        self.given = self._given_classes(self.sign)
+        if len(self.given) < len(self.trucks):
+            raise _nothing_adds()
+        self.capacities = self._capacities()
+
+    @property
+    def sense(self) -> str:
+        return "sagging" if self.sign > 0 else "hogging"
+
+    def solve(
+        self,
+        map: BatchMap,
+        lane_moment: float,
+        uncertainty: LoadScatter,
+        annual_target_beta: float,
+        capacity_losses: Sequence[float],
+        draw: Draw,
+        samples: int,
+        tail: float,
+    ) -> TrafficReliability:
+        check_not_negative(lane_moment=lane_moment)
+        check_between(0, 8, annual_target_beta=annual_target_beta)
+        check_between(0, 1 - 1e-12, "as a ratio: 5% is 0.05", capacity_losses=capacity_losses)
+        check_between(1e-30, 1, "as a ratio: 2% is 0.02", tail=tail)
+        check_choice(get_args(Draw), draw=draw)
+        check_count(1000, samples=samples)
+        site, scatter = self.site, uncertainty.settled(bool(self.site and self.site.traffic.includes_impact))
+        peaks = event_peaks(site, map) if site else None
+        if not (classes := self._classes(self.sign, peaks, tail)):
+            raise _nothing_adds()
+        reverses, reversed_betas = self._reversed(peaks, tail, lane_moment, scatter)
+        dead, periods = dead_moment(self.dead, scatter), []
+        for years in self.periods:
+            live = [each.live(years, lane_moment, scatter) for each in classes]
+            papers = self._outcome(Demand(dead, _by_share(classes, live)), capacity_losses)
+            sounder = self._outcome(Demand(dead, Largest(tuple(live))), capacity_losses) if years else None
+            drawn = sounder if sounder and draw == "all classes" else papers
+            moments = drawn.demand.sample(np.random.default_rng(self.seed), samples)
+            density, edges = np.histogram(moments, 60, tuple(np.quantile(moments, [1e-4, 1 - 1e-4])), density=True)
+            target, fits = beta_over(annual_target_beta, years or 1), rank_fits(moments)
+            periods.append(
+                Period(years, target, papers, sounder, drawn, fits, (edges, density), reversed_betas.get(years))
+            )
+        return TrafficReliability(
+            periods,
+            self.sense,
+            self.dead,
+            self.design_moments,
+            self.capacities,
+            classes,
+            scatter,
+            reverses,
+            never_abreast=bool(site and (len(site.census.lanes) == 1 or site.arrangement == "alone")),
+            several_would_fit=bool(not site and self.surface and self.surface.bridge.length > _LONGEST_FOR_ONE_TRUCK),
+            warnings=tuple(self.warnings),
+        )
+
+    def _checked(self, trucks: Sequence[WeightClass] | Traffic) -> Sequence[WeightClass]:
+        if isinstance(trucks, Traffic):
+            if trucks.impact is not None:
+                raise InputError("the dynamics would count twice", "Use `uncertainty.impact`", key="traffic.impact")
+            return ()
+        if not isinstance(trucks, Sequence) or not trucks or not all(isinstance(each, WeightClass) for each in trucks):
+            raise InputError("there are no trucks", "Give a list of WeightClass, or a Traffic", key="trucks")
+        check_lines([each.tail for each in trucks], self.later)
+        return trucks
+
+    def _on_bridge(self, key: str, instead: str) -> InfluenceSurface:
+        if self.surface is None:
+            problem = "there is no bridge to take this moment from"
+            raise InputError(problem, f"{instead}, or give `bridge` and `output`", key=key)
+        return self.surface
+
+    def _design_moment(self, name: CodeName, load: float | LoadModel) -> float:
+        check_choice(CODES, codes=name)
+        if not isinstance(load, LoadModel):
+            check_positive(codes=load)
+            return load
+        surface = self._on_bridge(f"design_moments.{name}", f"Type it in, or take {name} out of `codes`")
+        with under_key("codes"):
+            effect = design_effect(load, surface)
+        self.warnings += effect.warnings
+        return self.share * (effect.max if self.sign > 0 else -effect.min)
+
+    def _capacities(self) -> dict[str, Capacity]:
+        found = {}
+        if self.resistance:
+            if (strength := self.resistance.strength(self.sign)) <= 0:
+                remedy = "Check its steel and its prestress"
+                raise InputError("the section has no bending resistance", remedy, key="section")
+            found["resistance"] = self.resistance.capacity(strength)
+        for name, live in self.design_moments.items():
+            factored = float(COMBINATIONS[CODES[name].combination].combine(self.dead, live, 0.0)[0])
+            characteristic = sum(self.dead.values()) + live
+            found[f"{name}_factored"] = Capacity(factored, Constant(factored), True)
+            found[name] = Capacity(characteristic, Constant(characteristic), False)
+        return found
+
+    def _outcome(self, demand: Demand, losses: Sequence[float]) -> Outcome:
+        ultimate = {key: each for key, each in self.capacities.items() if each.ultimate}
+        return Outcome(
+            demand,
+            {key: demand.beta(each.distribution) for key, each in self.capacities.items()},
+            {key: [demand.beta(each.after_loss(loss)) for loss in losses] for key, each in ultimate.items()},
+            {name: float(demand.live.sf(live)) for name, live in self.design_moments.items()},
+        )
+
+    def _reversed(
+        self, peaks: tuple[Floats, Floats, Ints] | None, tail: float, lane_moment: float, scatter: LoadScatter
+    ) -> tuple[bool, dict[float, float]]:
+        """Whether the moment may reverse, and β by period if a section and the bridge's moments give it."""
+        sign, surface, last = -self.sign, self.surface, self.periods[-1]
+        if surface is None or (self.typed and not self.probes):
+            return False, {}
+        own = (
+            self.resistance
+            if self.resistance and isinstance(self.resistance.nominal, Girder) and not self.typed
+            else None
+        )
+        effects = [design_effect(load, surface) for load in self.probes]
+        against = [self.share * (effect.max if sign > 0 else -effect.min) for effect in effects] or [
+            (1 + (scatter.impact or 0.0)) * (each.largest(last) if last else float(each.today.from_normal(4.0)))
+            for each in self._classes(sign, peaks, tail)
+        ]
+        if max(against, default=0.0) * (REVERSAL_ROOM if own else 1.0) <= sum(self.dead.values()):
+            return False, {}
+        if own is None or not (classes := self._classes(sign, peaks, tail)):
+            return True, {}
+        # Tendons on the compressed face can leave less than no resistance. What is lacking then acts as a load.
+        strength, betas = own.strength(sign), {}
+        stages = {stage: -moment for stage, moment in self.dead.items()} | {"prestress": max(-strength, 0.0)}
+        for years in self.periods:
+            live = [each.live(years, lane_moment, scatter) for each in classes]
+            demand = Demand(dead_moment(stages, scatter), Largest(tuple(live)) if years else _by_share(classes, live))
+            betas[years] = demand.beta(own.capacity(max(strength, 1.0)).distribution)
+        return True, betas
+
+    def _classes(self, sign: int, peaks: tuple[Floats, Floats, Ints] | None, share: float) -> list[ClassMoment]:
+        """Recorded moments take the best of three shapes today. The extrapolated ones are normal, as their lines are."""
+        if self.site is None or peaks is None:
+            return self.given if sign == self.sign else self._given_classes(sign)
+        highs, lows, categories = peaks
+        if not (moments := self.share * (highs[0] if sign > 0 else -lows[0])).any():
+            return []
+        tails, periods = tails_by_class(moments, categories, self.site.intake, share), self.later
+        largest = extrapolate_records(tails, periods, self.seed).by_class if periods else np.empty((len(tails), 0))
+        classes = []
+        for tail, later in zip(tails, largest.tolist(), strict=True):
+            assert tail.records is not None
+            today: Distribution = Constant(float(tail.records.mean()))
+            if tail.records.std() > 1e-6 * today.mean:
+                today = rank_fits(tail.records, ("normal", "lognormal", "gumbel"), "moments")[0].distribution
+            classes.append(ClassMoment(tail, today, Normal(0, 1), extrapolated=dict(zip(periods, later, strict=True))))
+        return classes
+
+    def _given_classes(self, sign: int) -> list[ClassMoment]:
+        """Those that cause a moment of this sign."""
+        classes = []
+        for index, each in enumerate(self.trucks):
+            if not (unit := each.unit_moment or self._unit_moment(index, each, sign)):
+                continue
+            weight, line = each.weight, TailLine(unit * each.tail.line.mean, unit * each.tail.line.std)
+            today = (
+                Rescaled(weight, unit * weight.mean, unit * weight.std) if weight.std else Constant(unit * weight.mean)
+            )
+            classes.append(
+                ClassMoment(replace(each.tail, line=line), today, weight if weight.std else Normal(0, 1), unit)
+            )
+        return classes
+
+    def _unit_moment(self, index: int, truck: WeightClass, sign: int) -> float:
+        """The truck goes where it is worst, along and across the roadway and in either heading."""
+        surface = self._on_bridge("unit_moments", "Type them in")
+        if truck.loads is None:
+            raise InputError("this key is missing", "Give the axles, or `unit_moments`", key=f"classes[{index}].loads")
+        curbs, inset = surface.bridge.curbs or surface.bridge.edges, TRACK / 2 + CURB_CLEARANCE
+        centers = [0.0]
+        if surface.bridge.edges and curbs:
+            reach = max((curbs[1] - curbs[0]) / 2 - inset, 0.0)
+            centers = (sum(curbs) / 2 + np.linspace(-reach, reach, _POSITIONS)).tolist()
+        loads, offsets = np.array(truck.loads) / sum(truck.loads), np.cumsum([0.0, *truck.spacings])
+        lines = [surface.axle_line(y, TRACK) * float(sign) for y in centers]
+        moment = max(train_peaks(line, loads, offsets, backward).max for line in lines for backward in (False, True))
+        return self.share * moment if moment >= 1e-9 else 0.0
+
+
+def _surface(
+    bridge: Bridge | None, output: Output | None, distribution: Method, share: float
+) -> InfluenceSurface | None:
+    check_between(1e-30, 10, distribution_factor=share)
+    if share != 1 and bridge is None:
+        raise InputError("typed moments are already the girder's own", "Remove it", key="distribution_factor")
+    if bridge is None and output is None:
+        return None
+    if bridge is None or output is None:
+        raise InputError(
+            "this key is missing", "Give `bridge` and `output` together", key="output" if bridge else "bridge"
+        )
+    if output.effect != "moment":
+        raise InputError("this study assesses bending", 'Set it to "moment"', key="output.effect")
+    with under_key("output"):
+        bridge.check_output(output)
+    if bridge.edges and share != 1:
+        raise InputError("a deck shares the load among its girders itself", "Remove it", key="distribution_factor")
+    return influence_surface(bridge, output, distribution)
+
+
+def _nothing_adds() -> InputError:
+    remedy = "Check the place and the sign of the permanent moment"
+    return InputError("no truck adds to the dead moment here", remedy, key="output")
+
+
+def _by_share(classes: Sequence[ClassMoment], live: Sequence[Distribution]) -> Distribution:
+    total = sum(each.tail.per_year for each in classes)
+    return Mixture(tuple(live), tuple(each.tail.per_year / total for each in classes))
+
+
+def assess_under_traffic(
+    trucks: Sequence[WeightClass] | Traffic,
+    *,
+    bridge: Bridge | None = None,
+    output: Output | None = None,
+    permanent: float | Mapping[str, float] | None = None,
+    resistance: BendingResistance | None = None,
+    codes: Mapping[CodeName, float | LoadModel] | None = None,
+    periods: Sequence[float] = (0, 15, 50, 75),
+    distribution: Method = "deck",
+    distribution_factor: float = 1.0,
+    lane_moment: float = 0.0,
+    uncertainty: LoadScatter | None = None,
+    annual_target_beta: float = 4.7,
+    capacity_losses: Sequence[float] = (0.025, 0.05, 0.075),
+    draw: Draw = "all classes",
+    samples: int = 100_000,
+    tail: float = 0.02,
+    seed: int = 0,
+    map: BatchMap = in_turn,
+) -> TrafficReliability:
+    """β of a girder in bending over each of `periods`, in years, where zero stands for one truck of today.
+
+    The moment is held against the girder's own `resistance`, and against `codes`: for "nbr", "aashto" or "eurocode",
+    its load model, or the size of its live moment with the dynamic allowance. `permanent` is the dead moment, as a total
+    or by stage, and `lane_moment` that of the traffic around each truck. Moments are in N·m. Those that are not given
+    come from the `output` of the `bridge`, and on a beam the girder takes the `distribution_factor` of each live one.
+    `tail` is the share of a traffic's moments that are extrapolated. `draw` and `samples` shape only the histograms.
+    """
+    girder = GirderUnderTraffic(
+        trucks, permanent, resistance, codes or {}, bridge, output, distribution, distribution_factor, periods, seed
+    )
+    return girder.solve(
+        map, lane_moment, uncertainty or LoadScatter(), annual_target_beta, capacity_losses, draw, samples, tail
+    )

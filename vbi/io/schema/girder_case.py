@@ -1,0 +1,140 @@
+"""The keys that the girder studies share: a section under effects that are typed in, or computed on a bridge."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from pydantic import Field
+
+from vbi.analysis.concrete_girders import Member
+from vbi.analysis.girder_loads import GirderTraffic, check_outputs, live_moment
+from vbi.analysis.girder_scatter import Factor, Scatter, quantities
+from vbi.errors import InputError, under_key
+from vbi.io.schema.base import Moment, StudyCase
+from vbi.io.schema.bridge import BridgeTable, build_bridge
+from vbi.io.schema.concrete import ConcreteSection, Extremes, PermanentEffects, ScatterTable
+from vbi.io.schema.loads import DesignLoad, DistributionKey
+from vbi.io.schema.outputs import OutputList, build_outputs
+from vbi.io.schema.tails import TailShare
+from vbi.io.schema.target import MomentTarget
+from vbi.io.schema.traffic import TrafficTable
+from vbi.io.schema.variables import Method
+from vbi.structure.beam import Beam
+from vbi.structure.bridge import Bridge
+from vbi.traffic.dead_load import dead_stages
+from vbi.traffic.design_effects import DesignEffect, design_effect
+from vbi.traffic.load_models import LoadModel
+from vbi.traffic.surfaces import InfluenceSurface, influence_surface
+
+
+@dataclass(frozen=True)
+class Situation:
+    """The girder, on its bridge if the case has one. `surfaces` are by effect, and `design` is a design moment."""
+
+    member: Member
+    bridge: Bridge | None
+    surfaces: Mapping[str, InfluenceSurface]
+    traffic: GirderTraffic | None
+    design: tuple[float, float] | None = None
+    design_load: tuple[LoadModel, DesignEffect] | None = None
+
+
+class GirderCase(StudyCase):
+    section: ConcreteSection = Field(description="The girder and its steel.")
+    permanent: PermanentEffects = Field(
+        default_factory=PermanentEffects,
+        description="Permanent effects. Those that are left out come from the bridge's weight.",
+    )
+    bending: Literal["sagging", "hogging"] | None = Field(
+        None, description="Which way the section is assessed. By default, that of the permanent moment."
+    )
+    bridge: BridgeTable | None = Field(None, description="The bridge, for the effects that are not typed in.")
+    outputs: OutputList = Field([], description="Where the section lies on the bridge: one output for each effect.")
+    distribution: DistributionKey = "deck"
+    traffic: TrafficTable | None = Field(None, description="Recorded or generated traffic over the bridge.")
+    variables: dict[str, ScatterTable] = Field({}, description="Changes to the study's random variables, by name.")
+
+    def exactly_one(self, *names: str) -> None:
+        self.at_most_one(*names)
+        if all(getattr(self, name) is None for name in names):
+            raise InputError("the live load is missing", f"Give {' or '.join(names)}", key=names[0])
+
+    def situate(self, effects: Sequence[str]) -> Situation:
+        """Build the bridge and the traffic, for outputs of these effects."""
+        for key in ("outputs", "traffic"):
+            if self.bridge is None and getattr(self, key):
+                raise _no_bridge(key)
+        bridge, surfaces, traffic = self.bridge and build_bridge(self.bridge), {}, None
+        if bridge is None or bridge.edges is None:
+            self.set_aside("distribution", because="there is no deck to share the load")
+        if bridge:
+            outputs = build_outputs(bridge, self.outputs)
+            check_outputs(outputs, effects)
+            surfaces = {output.effect: influence_surface(bridge, output, self.distribution) for output in outputs}
+        if bridge and self.traffic:
+            if self.traffic.dynamic:
+                remedy = 'Give `traffic.impact`, for which the study "traffic" can measure a factor'
+                raise InputError("this study does not send sprung vehicles across", remedy, key="traffic.dynamic")
+            with under_key("traffic"):
+                trucks = self.traffic.build()
+            traffic = GirderTraffic(trucks, bridge, outputs, distribution=self.distribution, seed=self.seed)
+        weight = {effect: dead for effect, surface in surfaces.items() if (dead := _weight(surface))}
+        member = Member(self.section.build(), {**weight, **self.permanent.build()}, self.bending)
+        return Situation(member, bridge, surfaces, traffic)
+
+    def scatter(self) -> dict[str, Scatter]:
+        return {name: Scatter(**table.model_dump()) for name, table in self.variables.items()}
+
+    def set_aside_variables(self, member: Member, factors: Mapping[str, Factor]) -> None:
+        for name, table in self.variables.items():
+            if not quantities(member, [name]):
+                table.set_aside(*ScatterTable.model_fields, because="this girder and its loads have no such quantity")
+            elif not factors.get(name, Factor()).cov:
+                table.set_aside("distribution", because="a variable without scatter has no distribution")
+
+
+class MomentCase(GirderCase):
+    """For the studies that rest on the largest moment alone."""
+
+    design_moment: Extremes[Moment] | None = Field(
+        None, description="The design load's moment with its impact, unfactored; or its least and its greatest."
+    )
+    design_load: DesignLoad | None = Field(None, description="A load model on the bridge, in place of `design_moment`.")
+    traffic_moment: Extremes[Moment] | None = Field(
+        None, description="In place of `traffic`: the mean of its largest moment in the period; or of both extremes."
+    )
+    target: MomentTarget = Field(default_factory=MomentTarget, description="The period, and a β to judge by, if any.")
+    tail: TailShare = 0.02
+    method: Method = Field(default_factory=Method, description="How FORM is checked by sampling.")
+
+    def situate_in_bending(self) -> Situation:
+        situation = self.situate(["moment"])
+        member, design, design_load = situation.member, self.design_moment, None
+        member.require("moment")
+        self.permanent.set_aside("shear", "torsion", because="this study assesses bending alone")
+        self.section.set_aside_in_bending()
+        if self.design_load:
+            if situation.bridge is None:
+                raise _no_bridge("design_load")
+            with under_key("design_load"):
+                load = self.design_load.build(situation.bridge)
+                effect = design_effect(load, situation.surfaces["moment"])
+            design, design_load = (effect.min, effect.max), (load, effect)
+        design_key = "design_load" if design_load else "design_moment"
+        for key, moment in (("traffic_moment", self.traffic_moment), (design_key, design)):
+            if moment:
+                live_moment(member, moment, key)
+        traffic = situation.traffic and replace(situation.traffic, tail=self.tail)
+        if self.traffic and traffic:
+            self.traffic.set_aside_idle(traffic.site)
+        return replace(situation, traffic=traffic, design=design, design_load=design_load)
+
+
+def _no_bridge(key: str) -> InputError:
+    return InputError("this needs a bridge", "Give `bridge` and `outputs`, or type the effects in", key=key)
+
+
+def _weight(surface: InfluenceSurface) -> dict[str, float]:
+    """The dead load by stage. A beam whose mass is not split has only a total."""
+    stages = dead_stages(surface)
+    return {"total": sum(stages.values())} if isinstance(surface.bridge, Beam) and not stages["slab"] else stages
