@@ -226,7 +226,7 @@ def test_damage_that_the_hypercube_misses_under_a_cutoff_still_gives_its_index()
 
 def test_beta_against_time_is_that_of_a_run_over_that_time():
     (case,) = prepare_case(PRESTRESSED)
-    fatigue = case.plan.girder.solve(in_turn, "equilibrium", "moments", 0)
+    fatigue = case.plan.girder.solve(in_turn, "equilibrium", "moments", case.plan.case.seed)
     shorter = vbi.run(PRESTRESSED | {"target": {"life": 10}})["tendons"]["beta"]
     assert fatigue.beta_after([10, 50], "tendons") == pytest.approx([shorter, fatigue.steels["tendons"].beta], abs=0.08)
 

@@ -10,9 +10,9 @@ import numpy as np
 from vbi.analysis.concrete_girders import EFFECTS, Member, Overstress, curves
 from vbi.analysis.girder_loads import GirderTraffic, Passage, Spectra, check_outputs, yearly_spectra
 from vbi.analysis.girder_scatter import Factor, Scatter, choose_factors, joint
-from vbi.arrays import Floats
+from vbi.arrays import DEFAULT_SEED, Floats
 from vbi.batches import BatchMap, in_turn
-from vbi.checks import check_between, check_choice, check_count
+from vbi.checks import check_between, check_choice, check_count, check_kind, check_list
 from vbi.codes.nbr_6118 import concrete as nbr
 from vbi.codes.sn_curves import MINER_LIMITS
 from vbi.concrete.girder import SIZES, Girder
@@ -218,7 +218,7 @@ class FittedDamage:
 class SteelFatigue:
     """The tendons, the bars or the stirrups.
 
-    `by_method` holds the paper's index, first by the stresses that were chosen. `direct` is the index with no fit, whose
+    `by_method` holds the paper's index, first by the chosen stresses. `direct` is the index with no fit, whose
     stresses are always by equilibrium. The `largest_range` in Pa, the first year's damage and the `life` in years are
     the nominal girder's, on the characteristic curve. The life is None if it has no end.
     """
@@ -305,6 +305,7 @@ class GirderInFatigue:
         variables: Mapping[str, Scatter],
         samples: int,
     ) -> None:
+        check_kind(Member, member=member)
         check_between(1e-30, 1000, "years", life=life)
         check_between(0, 10, target_beta=target_beta)
         check_count(20, samples=samples)
@@ -359,8 +360,7 @@ def live_effects(load: Sequence[Passage] | GirderTraffic) -> list[str]:
     if isinstance(load, GirderTraffic):
         check_outputs(load.outputs, EFFECTS)
         return [output.effect for output in load.outputs]
-    if not isinstance(load, Sequence) or not all(isinstance(each, Passage) for each in load):
-        raise InputError("this is no live load", "Give a list of Passage, or a GirderTraffic", key="load")
+    check_list(Passage, load=load)
     _check_size(len(load), MAX_PASSAGES, "passages")
     return [effect for effect in EFFECTS if any(getattr(passage, effect) for passage in load)]
 
@@ -415,7 +415,7 @@ def assess_concrete_fatigue(
     stresses: StressMethod = "equilibrium",
     samples: int = 500,
     fit: Fitting = "moments",
-    seed: int = 0,
+    seed: int = DEFAULT_SEED,
     map: BatchMap = in_turn,
 ) -> ConcreteFatigue:
     """β over `life` years, and the nominal life, of each steel that this load wears. The default target is fib's.

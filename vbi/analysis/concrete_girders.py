@@ -52,7 +52,7 @@ def by_stage(effect: float | Mapping[str, float], key: str) -> dict[str, float]:
         )
     for stage, value in stages.items():
         check_choice(WEIGHTS, **{key: stage})
-        limits.EFFECT.check(**{key: value})
+        limits.EFFECT.check(or_zero=False, **{key: value})
     return stages
 
 
@@ -116,7 +116,7 @@ class Member:
         """The section as it stands, with the factors on its quantities."""
         factors, tendons = self.factors, self.section.tendons
         if tendons:
-            forces = [layer.area * layer.prestress / (1 - layer.losses) for layer in tendons]
+            forces = [float(layer.area * layer.prestress) / (1 - layer.losses) for layer in tendons]
             lost = np.average([layer.losses for layer in tendons], weights=forces if any(forces) else None)
             left = self.factor("initial_stress") - lost * self.factor("losses")
             factors = {**factors, "prestress": left / (1 - lost)}

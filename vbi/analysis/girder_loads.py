@@ -8,9 +8,9 @@ import numpy as np
 
 from vbi.analysis.concrete_girders import Member
 from vbi.analysis.sites import Site, event_peaks, load_effects, prepare_site
-from vbi.arrays import Floats
+from vbi.arrays import DEFAULT_SEED, Floats
 from vbi.batches import BatchMap
-from vbi.checks import check_between
+from vbi.checks import check_between, check_kind, check_list
 from vbi.codes.nbr_7188 import vertical_impact_coefficient
 from vbi.concrete import limits
 from vbi.errors import InputError
@@ -21,7 +21,7 @@ from vbi.traffic.records import DAYS_A_YEAR
 from vbi.traffic.surfaces import Method
 from vbi.traffic.tails import check_records, extrapolate_records, largest_together, tails_by_class
 
-Extremes = float | tuple[float, float]
+Ends = float | tuple[float, float]
 """The two ends of a live effect. A single value has zero as its other end."""
 
 _LONGEST_SPAN = 200.0  # that NBR 7188's dynamic factor covers
@@ -44,9 +44,12 @@ class GirderTraffic:
     _: KW_ONLY
     distribution: Method = "deck"
     tail: float = 0.02
-    seed: int = 0
+    seed: int = DEFAULT_SEED
 
     def __post_init__(self) -> None:
+        check_kind(Traffic, traffic=self.traffic)
+        check_kind(Bridge, bridge=self.bridge)
+        check_list(Output, outputs=self.outputs)
         check_between(1e-30, 1, "as a ratio: 2% is 0.02", tail=self.tail)
 
     @property
@@ -73,12 +76,12 @@ def check_outputs(outputs: Sequence[Output], effects: Sequence[str]) -> None:
             raise InputError(problem, "Use scenarios for several sections", key=f"outputs[{index}].effect")
 
 
-def _ends(effect: Extremes, key: str) -> tuple[float, float]:
+def _ends(effect: Ends, key: str) -> tuple[float, float]:
     ends = tuple(effect) if isinstance(effect, tuple | list | np.ndarray) else (effect, 0.0)
     if len(ends) != 2 or None in ends:
         raise InputError("this is no range", "Give one value, or the least and the greatest", key=key)
     for end in ends:
-        limits.EFFECT.check(**{key: end})
+        limits.EFFECT.check(or_zero=False, **{key: end})
     return float(min(ends)), float(max(ends))
 
 
@@ -86,7 +89,7 @@ def _ends(effect: Extremes, key: str) -> tuple[float, float]:
 class LiveMoment:
     """The least and the greatest live moment, in N·m.
 
-    If it comes from `traffic`, the period has so many `crossings`, and `recorded` is the largest moment among the records.
+    If it comes from `traffic`, the period has so many `crossings`, and its records reach `recorded`.
     """
 
     low: float
@@ -105,7 +108,7 @@ class LiveMoment:
         return bool(member.sign * (member.dead("moment") + against) < 0)
 
 
-def live_moment(member: Member, moment: Extremes, key: str) -> LiveMoment:
+def live_moment(member: Member, moment: Ends, key: str) -> LiveMoment:
     """Refuses a moment that never bends the section the way that is assessed."""
     live = LiveMoment(*_ends(moment, key))
     if max(member.sign * live.low, member.sign * live.high) <= 0:
@@ -114,8 +117,9 @@ def live_moment(member: Member, moment: Extremes, key: str) -> LiveMoment:
     return live
 
 
-def check_lifetime(member: Member, load: Extremes | GirderTraffic, life: float, key: str) -> None:
+def check_lifetime(member: Member, load: Ends | GirderTraffic, life: float, key: str) -> None:
     """What `lifetime_moment` would refuse, without its long work."""
+    check_kind(Member, member=member)
     check_between(1, 1000, "years", life=life)
     member.require("moment")
     if not isinstance(load, GirderTraffic):
@@ -128,7 +132,7 @@ def check_lifetime(member: Member, load: Extremes | GirderTraffic, life: float, 
     check_records(load.site.intake, 2, [life])
 
 
-def lifetime_moment(member: Member, load: Extremes | GirderTraffic, life: float, map: BatchMap) -> LiveMoment:
+def lifetime_moment(member: Member, load: Ends | GirderTraffic, life: float, map: BatchMap) -> LiveMoment:
     """The traffic's extremes over the period, as in `extreme-traffic`: never below Nowak's lines or the records."""
     if not isinstance(load, GirderTraffic):
         return live_moment(member, load, "traffic_moment")
@@ -157,9 +161,9 @@ class Passage:
 
     per_day: float
     _: KW_ONLY
-    moment: Extremes | None = None
-    shear: Extremes | None = None
-    torsion: Extremes | None = None
+    moment: Ends | None = None
+    shear: Ends | None = None
+    torsion: Ends | None = None
 
     def __post_init__(self) -> None:
         check_between(1e-30, 1e7, "a day", per_day=self.per_day)

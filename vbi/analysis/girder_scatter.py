@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from vbi.analysis.concrete_girders import WEIGHTS, Member
-from vbi.checks import check_between, suggestion
+from vbi.checks import check_between, check_kind, suggestion
 from vbi.concrete.girder import SIZES
 from vbi.errors import InputError, under_key
 from vbi.reliability.families import by_moments
@@ -49,8 +49,7 @@ def choose_factors(member: Member, defaults: Mapping[str, Factor], given: Mappin
     for name, scatter in given.items():
         if name not in defaults:
             raise InputError("this study has no such variable", suggestion(name, names), key=f"variables.{name}")
-        if not isinstance(scatter, Scatter):
-            raise InputError("this is no Scatter", "Give one such as Scatter(cov=0.1)", key=f"variables.{name}")
+        check_kind(Scatter, **{f"variables.{name}": scatter})
         if scatter.std is not None and name not in SIZES and not name.endswith("_depth"):
             raise InputError("only a size or a depth takes std", "Give its cov", key=f"variables.{name}.std")
     chosen = {name: _changed(defaults[name], given.get(name)) for name in names}

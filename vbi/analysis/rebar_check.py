@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from vbi.analysis.concrete_girders import Member
-from vbi.analysis.girder_loads import Extremes, GirderTraffic, LiveMoment, check_lifetime, lifetime_moment, live_moment
+from vbi.analysis.girder_loads import Ends, GirderTraffic, LiveMoment, check_lifetime, lifetime_moment, live_moment
 from vbi.analysis.girder_scatter import Factor, Scatter, choose_factors, joint
-from vbi.arrays import Floats
+from vbi.arrays import DEFAULT_SEED, Floats
 from vbi.batches import BatchMap, in_turn
 from vbi.checks import check_between, check_count
 from vbi.codes.nbr_6118 import concrete as nbr
@@ -133,21 +133,21 @@ class BarsInFatigue:
     def __init__(
         self,
         member: Member,
-        design_moment: Extremes,
-        traffic: Extremes | GirderTraffic,
+        design_moment: Ends,
+        traffic: Ends | GirderTraffic,
         life: float,
         curves: Sequence[SNCurve] | None,
         frequent_factor: float,
         variables: Mapping[str, Scatter],
         samples: int,
     ) -> None:
+        check_lifetime(member, traffic, life, "traffic")
         usual = code_curves(member.section)
         if curves is not None and (isinstance(curves, SNCurve) or len(curves) != len(usual)):
             raise InputError(f"there are {len(usual)} layers of bars", "List one curve for each", key="curves")
         check_between(1e-30, 1, "as a ratio", frequent_factor=frequent_factor)
         check_count(1000, samples=samples)
         check_effort(None, samples, "samples")
-        check_lifetime(member, traffic, life, "traffic")
         self.member, self.traffic, self.life, self.samples = member, traffic, life, samples
         self.curves, self.frequent_factor = curves or usual, frequent_factor
         self.design = live_moment(member, design_moment, "design_moment")
@@ -179,8 +179,8 @@ class BarsInFatigue:
 
 def check_rebar_fatigue(
     member: Member,
-    design_moment: Extremes,
-    traffic: Extremes | GirderTraffic,
+    design_moment: Ends,
+    traffic: Ends | GirderTraffic,
     *,
     life: float = 50.0,
     curves: Sequence[SNCurve] | None = None,
@@ -190,7 +190,7 @@ def check_rebar_fatigue(
     sampling: Sampling = "auto",
     precision: float | None = PRECISION,
     max_samples: int = MAX_SAMPLES,
-    seed: int = 0,
+    seed: int = DEFAULT_SEED,
     map: BatchMap = in_turn,
 ) -> RebarCheck:
     """NBR 6118's check under the `design_moment`, and how often the same check fails under the `traffic`.

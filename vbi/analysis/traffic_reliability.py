@@ -15,9 +15,17 @@ from scipy import special
 
 from vbi.analysis.concrete_girders import REVERSAL_ROOM, Member, by_stage
 from vbi.analysis.sites import event_peaks, prepare_site
-from vbi.arrays import Floats, Ints
+from vbi.arrays import DEFAULT_SEED, Floats, Ints
 from vbi.batches import BatchMap, in_turn
-from vbi.checks import check_between, check_choice, check_count, check_kind, check_not_negative, check_positive
+from vbi.checks import (
+    check_between,
+    check_choice,
+    check_count,
+    check_kind,
+    check_list,
+    check_not_negative,
+    check_positive,
+)
 from vbi.codes.combinations import COMBINATIONS, CombinationName
 from vbi.concrete.girder import Girder
 from vbi.errors import InputError, under_key
@@ -329,6 +337,8 @@ class GirderUnderTraffic:
             raise InputError(
                 "there is nothing to compare the load with", "Name a code, or give a `resistance`", key="codes"
             )
+        if resistance:
+            check_kind(BendingResistance, resistance=resistance)
         self.periods, self.later, self.seed = list(periods), [years for years in periods if years], seed
         self.resistance, self.share = resistance, distribution_factor
         self.surface = surface = _surface(bridge, output, distribution, distribution_factor)
@@ -413,8 +423,7 @@ class GirderUnderTraffic:
             if trucks.impact is not None:
                 raise InputError("the dynamics would count twice", "Use `uncertainty.impact`", key="traffic.impact")
             return ()
-        if not isinstance(trucks, Sequence) or not trucks or not all(isinstance(each, WeightClass) for each in trucks):
-            raise InputError("there are no trucks", "Give a list of WeightClass, or a Traffic", key="trucks")
+        check_list(WeightClass, trucks=trucks)
         check_lines([each.tail for each in trucks], self.later)
         return trucks
 
@@ -489,7 +498,7 @@ class GirderUnderTraffic:
         return True, betas
 
     def _classes(self, sign: int, peaks: tuple[Floats, Floats, Ints] | None, share: float) -> list[ClassMoment]:
-        """Recorded moments take the best of three shapes today. The extrapolated ones are normal, as their lines are."""
+        """Recorded moments take the best of three shapes today. Later ones are normal, as their lines are."""
         if self.site is None or peaks is None:
             return self.given if sign == self.sign else self._given_classes(sign)
         highs, lows, categories = peaks
@@ -586,14 +595,14 @@ def assess_under_traffic(
     draw: Draw = "all classes",
     samples: int = 100_000,
     tail: float = 0.02,
-    seed: int = 0,
+    seed: int = DEFAULT_SEED,
     map: BatchMap = in_turn,
 ) -> TrafficReliability:
     """β of a girder in bending over each of `periods`, in years, where zero stands for one truck of today.
 
     The moment is held against the girder's own `resistance`, and against `codes`: for "nbr", "aashto" or "eurocode",
-    its load model, or the size of its live moment with the dynamic allowance. `permanent` is the dead moment, as a total
-    or by stage, and `lane_moment` that of the traffic around each truck. Moments are in N·m. Those that are not given
+    its load model, or the size of its live moment with the dynamic allowance. `permanent` is the dead moment, whole or
+    by stage, and `lane_moment` that of the traffic around each truck. Moments are in N·m. Those that are not given
     come from the `output` of the `bridge`, and on a beam the girder takes the `distribution_factor` of each live one.
     `tail` is the share of a traffic's moments that are extrapolated. `draw` and `samples` shape only the histograms.
     """

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from vbi.analysis.concrete_girders import REVERSAL_ROOM, Member
-from vbi.analysis.girder_loads import Extremes, GirderTraffic, LiveMoment, check_lifetime, lifetime_moment
+from vbi.analysis.girder_loads import Ends, GirderTraffic, LiveMoment, check_lifetime, lifetime_moment
 from vbi.analysis.girder_scatter import Factor, Scatter, choose_factors, joint
-from vbi.arrays import Floats
+from vbi.arrays import DEFAULT_SEED, Floats
 from vbi.batches import BatchMap, in_turn
 from vbi.checks import check_between
 from vbi.errors import InputError
@@ -97,7 +97,7 @@ class GirderInBending:
     def __init__(
         self,
         member: Member,
-        live: Extremes | GirderTraffic,
+        live: Ends | GirderTraffic,
         life: float,
         target_beta: float | None,
         variables: Mapping[str, Scatter],
@@ -130,7 +130,7 @@ class GirderInBending:
 
 def assess_bending(
     member: Member,
-    live: Extremes | GirderTraffic,
+    live: Ends | GirderTraffic,
     *,
     life: float = 50.0,
     target_beta: float | None = None,
@@ -138,7 +138,7 @@ def assess_bending(
     sampling: Sampling = "auto",
     precision: float | None = PRECISION,
     max_samples: int = MAX_SAMPLES,
-    seed: int = 0,
+    seed: int = DEFAULT_SEED,
     map: BatchMap = in_turn,
 ) -> BendingReliability:
     """β of a girder's ultimate moment against its permanent moment and the largest live one of `life` years.

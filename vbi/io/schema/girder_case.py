@@ -64,7 +64,8 @@ class GirderCase(StudyCase):
         for key in ("outputs", "traffic"):
             if self.bridge is None and getattr(self, key):
                 raise _no_bridge(key)
-        bridge, surfaces, traffic = self.bridge and build_bridge(self.bridge), {}, None
+        bridge, traffic = build_bridge(self.bridge) if self.bridge else None, None
+        surfaces: dict[str, InfluenceSurface] = {}
         if bridge is None or bridge.edges is None:
             self.set_aside("distribution", because="there is no deck to share the load")
         if bridge:

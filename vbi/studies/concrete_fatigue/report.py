@@ -175,8 +175,8 @@ def _doubts(case: Case, fatigue: ConcreteFatigue, steel: SteelFatigue) -> list[s
     doubts = [f"{name.capitalize()}: {warning}" for warning in sound.found.warnings] if sound.found else []
     if steel.life and name in fatigue.short_lived:
         doubts.append(
-            f"The {name} meet the target, yet last only {q(steel.life, 'years', 2)} on the characteristic curve, and so "
-            "fail a code's check. Their β rests on the median curve: see whether it suits this steel."
+            f"The {name} meet the target, yet last only {q(steel.life, 'years', 2)} on the characteristic curve, and "
+            "so fail a code's check. Their β rests on the median curve: see whether it suits this steel."
         )
     if direct and not direct.is_precise:
         doubts.append(f"The {name}' β with no fit is uncertain by {direct.error:.2f}. Raise `samples`.")
