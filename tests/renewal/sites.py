@@ -7,7 +7,7 @@ import numpy as np
 from vbi.fatigue.curves import power_law
 from vbi.fatigue.detail import Detail
 from vbi.reliability.distributions import Lognormal
-from vbi.renewal.accrual import PassageDamage
+from vbi.renewal.accrual import ClassDamage
 from vbi.renewal.girders import Girders, HotSpot
 from vbi.renewal.service import Service
 from vbi.road.deterioration import Pavement
@@ -20,4 +20,4 @@ DETAIL = Detail(3, 3.45e6, power_law(3, 2.57e13), Lognormal.from_moments(2.57e13
 
 def bridge_1(growth=0.0, age=0.0, renewals=(), scale=1.0, **options):
     service = Service(replace(PAVEMENT, growth=growth), 2000 * 0.85 * 365, 75.0, age, renewals)
-    return Girders(service, (HotSpot("girder", DETAIL, PassageDamage(scale * MEAN, COV, COV, 3.0)),), **options)
+    return Girders(service, (HotSpot("girder", DETAIL, ClassDamage(scale * MEAN, COV, COV, 3.0)),), **options)

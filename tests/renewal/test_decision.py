@@ -31,7 +31,7 @@ def test_fatigue_that_never_governs_and_fatigue_that_always_does():
     light, heavy = (IntervalScan(bridge_1(scale=scale)).longest_safe(3.5) for scale in (0.01, 100))
     assert (light.limit, light.years) == ("pavement", pytest.approx(12.596, abs=1e-3))
     assert not heavy.safe
-    assert heavy.years == pytest.approx(6.63, abs=0.15)  # the end of the very good class
+    assert heavy.best_years == pytest.approx(6.63, abs=0.15)  # the end of the very good class
 
 
 def test_present_values_by_hand():

@@ -10,7 +10,7 @@ from vbi.reliability.composite import Mixture, Truncated
 from vbi.reliability.distributions import Constant, Gamma, Lognormal, Normal, Uniform
 from vbi.reliability.extremes import Weibull
 from vbi.reliability.first_order import form
-from vbi.renewal.accrual import Accrued, PassageDamage
+from vbi.renewal.accrual import Accrued, ClassDamage
 from vbi.renewal.first_order import form_indices, problem_by_class
 from vbi.renewal.girders import Girders, HotSpot
 from vbi.renewal.limit_state import FatigueLimit
@@ -133,5 +133,5 @@ def test_beta_agrees_with_a_monte_carlo_that_shares_no_code(seed):
 
     detail = replace(DETAIL, constant=None, life_factor=life, miner_sum=miner)
     service = Service(Pavement(0.9, 0.1, 6.19, 12.42e6, growth), trucks, 75.0)
-    girders = Girders(service, (HotSpot("it", detail, PassageDamage(mean, cov, cov, 3.0)),), scatter, 0.1, continuous)
+    girders = Girders(service, (HotSpot("it", detail, ClassDamage(mean, cov, cov, 3.0)),), scatter, 0.1, continuous)
     assert girders.beta([service.every(interval)])[0] == pytest.approx(2.2, abs=0.02)

@@ -2,10 +2,12 @@
 
 from vbi.fatigue.curves import SNCurve, joined_branches, power_law
 from vbi.fatigue.damage import damage_measure, equivalent_cycles, equivalent_range, miner_damage
+from vbi.fatigue.detail import Detail
 from vbi.fatigue.rainflow import Cycles, RainflowCounter, count_cycles
 
 __all__ = [
     "Cycles",
+    "Detail",
     "RainflowCounter",
     "SNCurve",
     "count_cycles",

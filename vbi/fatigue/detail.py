@@ -24,6 +24,13 @@ class Detail:
     life_factor: Distribution | None = None
     miner_sum: Distribution = JCSS_MINER_SUM
 
+    @classmethod
+    def of(
+        cls, curve: SNCurve, *, life_factor: Distribution | None = None, miner_sum: Distribution = JCSS_MINER_SUM
+    ) -> "Detail":
+        """The detail on an S-N curve. What is left out takes the usual scatter: the curve's own, and JCSS's sum."""
+        return cls(curve.slope, curve.cutoff, curve, None, life_factor or usual_life_factor(curve), miner_sum)
+
     @property
     def one_slope(self) -> bool:
         return self.curve is None or self.curve.constant is not None

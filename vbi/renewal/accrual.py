@@ -1,9 +1,10 @@
 """The fatigue damage that gathers under a schedule, class by class (Deng, Wang and Cai 2017, Eq. 15 and 16)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+from scipy.special import stdtrit
 
 from vbi.arrays import Floats, Ints
 from vbi.renewal.service import CLASSES, Service
@@ -13,18 +14,56 @@ _AMPLITUDES = np.sqrt([CLASS_LEVELS[name] for name in DENG_CLASSES])
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 
 
+def student(groups: int) -> float:
+    """Standard errors to each side of a 95% confidence interval."""
+    return float(stdtrit(groups - 1, 0.975))
+
+
+def ratio(top: Floats, bottom: Floats) -> Floats:
+    """Zero where there is nothing to divide by."""
+    return np.divide(top, bottom, out=np.zeros(np.broadcast(top, bottom).shape), where=np.asarray(bottom) > 0)
+
+
 @dataclass(frozen=True)
-class PassageDamage:
+class ClassDamage:
     """The damage of one passage on each of the five classes, very good first.
 
-    `cov` is the scatter from passage to passage. `profile_cov` is the part that one profile gives to all its passages.
-    The damage grows as the stress to the power `exponent`.
+    `mean` is Σ n·Δσ^m in MPa^m, or the Miner damage where the S-N curve has several slopes. `cov` is the scatter from
+    passage to passage. `profile_cov` is the part that one profile gives to all its passages; with `profile_unknown`,
+    it is taken as all of `cov`. The damage grows as the stress to the power `exponent`.
+
+    Each of the `replicates` leaves out one group of profiles. There are none where the sampling error is unknown.
     """
 
     mean: Floats
     cov: Floats
     profile_cov: Floats
     exponent: float
+    replicates: tuple["ClassDamage", ...] = field(default=(), repr=False)
+    profile_unknown: bool = False
+
+    @property
+    def precision(self) -> Floats | None:
+        """Half the 95% confidence interval of each class's mean, over that mean."""
+        if not self.replicates:
+            return None
+        means = np.array([replicate.mean for replicate in self.replicates])
+        return student(len(means)) * ratio(np.sqrt((len(means) - 1) * means.var(axis=0)), self.mean)
+
+    @property
+    def falls(self) -> bool:
+        """Whether a rougher class does less damage, as in a table that runs the wrong way."""
+        return bool(np.any(np.diff(self.mean) < 0))
+
+    def uncertain_in(self, rank: int) -> "ClassDamage":
+        """The same damage, as if every class but this one were known exactly."""
+        chosen, keys = np.arange(CLASSES) == rank, ("mean", "cov", "profile_cov")
+
+        def mixed(each: ClassDamage) -> ClassDamage:
+            mean, cov, profile_cov = (np.where(chosen, getattr(each, key), getattr(self, key)) for key in keys)
+            return ClassDamage(mean, cov, profile_cov, each.exponent)
+
+        return replace(self, replicates=tuple(map(mixed, self.replicates)))
 
     def at_level(self, level: Floats) -> Floats:
         """The mean at any roughness, through each class's value at that class's middle.
@@ -93,7 +132,7 @@ class Exposure:
         self._present = laid == service.last_laid
         self._roughness = _roughness_met(service, laid, edges) if continuous else None
 
-    def by_class(self, damages: Sequence[PassageDamage]) -> Accrued:
+    def by_class(self, damages: Sequence[ClassDamage]) -> Accrued:
         """A term for each class, whose one draw holds for every pavement (Eq. 17).
 
         A second damage is that on the pavement now in use, if it has bumps that its renewal will remove.
@@ -107,7 +146,7 @@ class Exposure:
         members = np.arange(len(mean)).reshape(-1, CLASSES)
         return Accrued(mean, np.concatenate([damage.cov for damage in damages]), members)
 
-    def by_pavement(self, damages: Sequence[PassageDamage]) -> Accrued:
+    def by_pavement(self, damages: Sequence[ClassDamage]) -> Accrued:
         """A term for each pavement. It keeps its profile as it roughens, so its classes scatter together."""
         whole = self._current - self._first
         place = np.arange(whole.max() + 1)
@@ -115,13 +154,13 @@ class Exposure:
         members[np.arange(len(whole)), whole] = self._whole + np.arange(len(whole))
         return Accrued(self._parts(damages), np.concatenate([damage.profile_cov for damage in damages]), members)
 
-    def _parts(self, damages: Sequence[PassageDamage]) -> Floats:
+    def _parts(self, damages: Sequence[ClassDamage]) -> Floats:
         """Each pavement's mean damage, in five columns for each of `damages`."""
         parts = [self._trucks * self._per_truck(damage) for damage in damages]
         present = self._present[:, None]
         return np.hstack([parts[0] * ~present, parts[1] * present]) if len(parts) > 1 else parts[0]
 
-    def _per_truck(self, damage: PassageDamage) -> Floats:
+    def _per_truck(self, damage: ClassDamage) -> Floats:
         if not self._roughness:
             return damage.mean
         levels, shares = self._roughness

@@ -7,13 +7,15 @@ Each is discounted to today, and counted from today to the end of the life.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 from scipy.special import ndtr
 
 from vbi.arrays import Bools, Floats, Ints
+from vbi.checks import check_between, check_not_negative, check_positive
 from vbi.renewal.decision import IntervalScan, last_true
 from vbi.renewal.girders import Girders
 from vbi.renewal.service import Service
@@ -21,6 +23,8 @@ from vbi.road.iri import iri_of_level, level_for_iri
 from vbi.road.spectrum import DENG_CLASS_ENDS
 
 PARTS = ("renewals", "closures", "road_users", "failure", "residual_value")
+SWING = 0.25  # of each input, for its sensitivity
+_WORTH_A_TRIGGER = 1e-3  # the saving over a fixed interval, which is simpler to plan
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 _TRIGGERS, _ZOOMS = 48, 3
 _IN_THE_RUNNING = 0.05  # a schedule this much dearer than another may still lie beside the cheapest
@@ -28,8 +32,11 @@ _IN_THE_RUNNING = 0.05  # a schedule this much dearer than another may still lie
 
 @dataclass(frozen=True)
 class Costs:
-    """In today's money. `closure` is for each renewal, and `road_users` for a year at each m/km of IRI above a new
-    pavement's; both are at today's traffic, and grow with it."""
+    """In today's money, in any one currency. `discount_rate` is the real yearly rate, as a ratio.
+
+    `renewal` and `closure` are for each renewal, and `road_users` for a year at each m/km of IRI above a new
+    pavement's; the last two are at today's traffic, and grow with it. `failure` is the cost of a fatigue failure.
+    """
 
     discount_rate: float
     renewal: float
@@ -37,18 +44,100 @@ class Costs:
     road_users: float = 0.0
     failure: float = 0.0
 
+    def __post_init__(self) -> None:
+        check_between(0, 0.5, "as a ratio: 3% is 0.03", discount_rate=self.discount_rate)
+        check_positive(renewal=self.renewal)
+        check_not_negative(closure=self.closure, road_users=self.road_users, failure=self.failure)
+
     def discount(self, service: Service, year: Floats | float) -> Floats:
         return np.power(1 + self.discount_rate, service.age - np.asarray(year, dtype=float))
 
 
 @dataclass(frozen=True)
 class Choice:
-    """A fixed interval, whose `setting` is in years, or a trigger, whose `setting` is the golden car's IRI."""
+    """A fixed interval, whose `setting` is in years, or a trigger, whose `setting` is the golden car's IRI in m/km.
+
+    `years` is the mean time between renewals, and `cost` the present value.
+    """
 
     kind: Literal["interval", "trigger"]
     setting: float
-    schedule: Floats
+    years: float
     cost: float
+    schedule: Floats = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """The cheapest fixed interval with one input lowered by `SWING`, and raised. None where none is then safe."""
+
+    input: str
+    lowered: Choice | None
+    raised: Choice | None
+
+    @property
+    def swing(self) -> tuple[float, float]:
+        if not (self.lowered and self.raised):
+            return math.inf, math.inf
+        return round(abs(self.raised.setting - self.lowered.setting), 2), abs(self.raised.cost - self.lowered.cost)
+
+
+@dataclass(frozen=True, eq=False)
+class LifeCycleCost:
+    """The cheapest safe schedule of each kind, and what moves it. Each is None where none of its kind is safe."""
+
+    girders: Girders = field(repr=False)
+    costs: Costs
+    target: float
+    iri_limit: float
+
+    @cached_property
+    def interval(self) -> Choice | None:
+        return cheapest_interval(self.girders, self.costs, self._safe)
+
+    @cached_property
+    def trigger(self) -> Choice | None:
+        return cheapest_trigger(self.girders, self.costs, self.target, self.iri_limit)
+
+    @property
+    def cheapest(self) -> Choice | None:
+        if self.interval and self.trigger:
+            cheaper = self.interval.cost - self.trigger.cost > _WORTH_A_TRIGGER * abs(self.interval.cost)
+            return self.trigger if cheaper else self.interval
+        return self.interval or self.trigger
+
+    def parts(self, schedule: Floats) -> Floats:
+        """The present value of each of `PARTS`."""
+        return present_values(self.girders, self.costs, [schedule])[0]
+
+    def curve(self, intervals: Floats) -> Floats:
+        """A row of those parts for each fixed interval."""
+        return present_values(self.girders, self.costs, list(map(self.girders.service.every, intervals)))
+
+    @cached_property
+    def sensitivities(self) -> list[Sensitivity]:
+        """To each cost, the damage and the pace of wear. The most telling first: by the interval, and then the cost."""
+        if not self.interval:
+            return []
+        prices = ("renewal", "closure", "road_users", "failure", "discount_rate")
+        inputs = [*(name for name in prices if getattr(self.costs, name)), "damage", "wear"]
+        found = [Sensitivity(name, self._changed(name, 1 - SWING), self._changed(name, 1 + SWING)) for name in inputs]
+        return sorted(found, key=lambda each: each.swing, reverse=True)
+
+    @cached_property
+    def _safe(self) -> Floats:
+        return safe_intervals(self.girders, self.target, self.iri_limit)
+
+    def _changed(self, name: str, factor: float) -> Choice | None:
+        service = self.girders.service
+        if name == "damage":  # more trucks on the same pavement do just that
+            service = replace(service, trucks_per_year=factor * service.trucks_per_year)
+        elif name == "wear":
+            service = replace(service, pavement=replace(service.pavement, pace=factor * service.pavement.pace))
+        else:
+            costs = replace(self.costs, **{name: factor * getattr(self.costs, name)})
+            return cheapest_interval(self.girders, costs, self._safe)
+        return replace(self, girders=replace(self.girders, service=service)).interval
 
 
 def present_values(girders: Girders, costs: Costs, schedules: list[Floats]) -> Floats:
@@ -91,7 +180,7 @@ def safe_intervals(girders: Girders, target: float, iri_limit: float = math.inf)
     longest = scan.longest_safe(target)
     if not longest.safe or service.roughest([service.every(scan.shortest)])[0] > level:
         return np.zeros(0)
-    return np.append(scan.intervals[scan.intervals < longest.years], longest.years)
+    return np.append(scan.intervals[scan.intervals < longest.best_years], longest.best_years)
 
 
 def cheapest_interval(girders: Girders, costs: Costs, intervals: Floats) -> Choice | None:
@@ -144,12 +233,13 @@ def _cheapest(
         if costs.failure:
             totals = _with_failure(girders, costs, trials, totals)
         best = int(np.argmin(totals))
-        choice = Choice(kind, float(settings[best]), trials[best], float(totals[best]))
+        setting, cost, schedule = float(settings[best]), float(totals[best]), trials[best]
         padded, beside = np.pad(totals, 1, constant_values=np.inf), np.pad(settings, 1, mode="edge")
         dips = np.flatnonzero(np.isfinite(totals) & (totals <= padded[:-2]) & (totals <= padded[2:]))
         dips = dips[np.argsort(totals[dips], kind="stable")[:3]]
-        settings = np.unique([choice.setting, *np.linspace(beside[dips], beside[dips + 2], 13).ravel()])
-    return choice
+        settings = np.unique([setting, *np.linspace(beside[dips], beside[dips + 2], 13).ravel()])
+    years = setting if kind == "interval" else float(np.diff(schedule[len(girders.service.renewals) :]).mean())
+    return Choice(kind, setting, years, cost, schedule)
 
 
 def _with_failure(girders: Girders, costs: Costs, schedules: list[Floats], others: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """How long a pavement may be left, and how long the girders last."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -22,10 +22,19 @@ Limit = Literal["fatigue", "ride", "pavement", "life", "none safe"]
 
 @dataclass(frozen=True)
 class Interval:
-    """The longest safe fixed interval, and what stops it there. If none is safe, `years` is the best within reach."""
+    """The longest safe fixed interval, and what stops it there.
 
-    years: float
+    That is `fatigue`, `ride` (the owner's limit on the IRI), `pavement` (the very poor class ends first) or `life` (no
+    renewal is needed). With `none safe`, `best_years` is only the best within reach.
+    """
+
+    best_years: float
     limit: Limit
+
+    @property
+    def years(self) -> float | None:
+        """None if no interval is safe."""
+        return self.best_years if self.safe else None
 
     @property
     def safe(self) -> bool:
@@ -68,7 +77,7 @@ class IntervalScan:
 
 def within_ride(interval: Interval, service: Service, iri_limit: float) -> Interval:
     """The same interval, or a shorter one if a pavement would pass this IRI of the golden car."""
-    if math.isinf(iri_limit) or rides_well(service, service.every(interval.years), iri_limit):
+    if math.isinf(iri_limit) or rides_well(service, service.every(interval.best_years), iri_limit):
         return interval
     years = longest_interval(service, level_for_iri(iri_limit))
     return Interval(
@@ -112,9 +121,3 @@ def years_to_target(girders: Girders, schedule: Floats, target: float, until: fl
         return girders.beta([schedule], [years]) >= target
 
     return None if safe(np.array([until]))[0] else last_true(safe, 0.0, until, _REFINEMENTS + 2)
-
-
-def sampling_error(replicates: Sequence[Girders], schedule: Floats) -> float:
-    """The standard error of β at the end of the life, by the jackknife: each replicate lacks one group of crossings."""
-    beta = np.array([girders.beta([schedule])[0] for girders in replicates])
-    return float(np.sqrt((len(beta) - 1) * beta.var())) if np.isfinite(beta).all() else 0.0

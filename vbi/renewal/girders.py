@@ -10,7 +10,7 @@ import numpy as np
 from vbi.arrays import Floats
 from vbi.fatigue.detail import Detail
 from vbi.reliability.distributions import Distribution, Lognormal
-from vbi.renewal.accrual import Exposure, PassageDamage
+from vbi.renewal.accrual import ClassDamage, Exposure, student
 from vbi.renewal.first_order import form_indices
 from vbi.renewal.limit_state import FatigueLimit
 from vbi.renewal.service import Service
@@ -22,12 +22,15 @@ _STEPS = 12
 
 @dataclass(frozen=True)
 class HotSpot:
-    """A place that may crack. Its detail has a curve, and its damage is a sum on the detail's `counting_curve`."""
+    """A place that may crack. Its detail has a curve, and its damage is a sum on the detail's `counting_curve`.
+
+    `damage_today` is that on the pavement now in use, if it has bumps that its renewal will remove.
+    """
 
     name: str
     detail: Detail
-    damage: PassageDamage
-    damage_today: PassageDamage | None = None
+    damage: ClassDamage
+    damage_today: ClassDamage | None = None
 
     @property
     def resistances(self) -> dict[str, Distribution]:
@@ -80,6 +83,20 @@ class Girders:
             rows = self.beta(new, [years] * len(new)).reshape(len(new), -1)
             self._known.update(zip((schedule.tobytes() for schedule in new), rows, strict=True))
         return years, np.array([self._known[schedule.tobytes()] for schedule in schedules])
+
+    def beta_margin(self, schedule: Floats, rank: int | None = None) -> float | None:
+        """Half the 95% confidence interval that the finite ensemble, or one class of it, leaves in β at the end.
+
+        It is the jackknife's: each replicate lacks one group of crossings.
+        """
+        damages = [spot.damage if rank is None else spot.damage.uncertain_in(rank) for spot in self.spots]
+        beta = []
+        for replicate in zip(*(damage.replicates for damage in damages), strict=False):
+            spots = tuple(replace(spot, damage=each) for spot, each in zip(self.spots, replicate, strict=True))
+            beta.append(replace(self, spots=spots).beta([schedule])[0])
+        if not beta:
+            return None
+        return student(len(beta)) * float(np.sqrt((len(beta) - 1) * np.var(beta))) if np.isfinite(beta).all() else 0.0
 
     @cached_property
     def _known(self) -> dict[bytes, Floats]:

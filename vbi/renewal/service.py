@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike
 
 from vbi.arrays import Floats, Ints
 from vbi.growth import flow, years_of_traffic
-from vbi.road.deterioration import Pavement
+from vbi.road.deterioration import Pavement, WearCurve
+from vbi.road.iri import iri_of_level
 from vbi.road.spectrum import DENG_CLASS_ENDS, DENG_CLASSES
 
 DAYS_PER_YEAR = 365
@@ -27,7 +28,7 @@ ROUNDING = 1e-9  # years
 class Service:
     """`trucks_per_year` is the coming year's count. It grows as the pavement's traffic does, and always has."""
 
-    pavement: Pavement
+    pavement: Pavement | WearCurve
     trucks_per_year: float
     life: float
     age: float = 0.0
@@ -50,22 +51,43 @@ class Service:
         laid = np.asarray(laid)
         return np.minimum(self.pavement.level(np.asarray(year) - laid, laid - self.age), DENG_CLASS_ENDS[-1])
 
+    def iri(self, laid: float, year: float) -> float:
+        """The golden car's IRI in a year, of the pavement laid in another. It is not held at the last class."""
+        return float(iri_of_level(self.pavement.level(year - laid, laid - self.age)))
+
     def class_ends(self, laid: ArrayLike) -> Floats:
         """The ages at which the five classes end, along a new last axis."""
         laid = np.asarray(laid)
         if self.pavement.growth:
             years, places = np.unique(laid, return_inverse=True)
-            return self.pavement.class_end_years(years - self.age)[places.reshape(laid.shape)]
+            return self.pavement.age_at_level(DENG_CLASS_ENDS, years[:, None] - self.age)[places.reshape(laid.shape)]
         return np.broadcast_to(self._steady_class_ends, (*laid.shape, CLASSES))
 
     @cached_property
     def _steady_class_ends(self) -> Floats:
-        return self.pavement.class_end_years()
+        return self.pavement.age_at_level(DENG_CLASS_ENDS)
 
     def class_years(self, laid: Floats, until: Floats) -> Floats:
         """The six years that bound the five classes of each pavement. The last class runs on to `until`."""
         ends = np.minimum(laid[:, None] + self.class_ends(laid)[:, :-1], until[:, None])
         return np.column_stack([laid, ends, until])
+
+    @property
+    def trucks_in_life(self) -> float:
+        return float(self.trucks_between(np.array(0.0), np.array(self.life)))
+
+    @property
+    def class_trucks(self) -> Floats:
+        """The trucks that a pavement laid today carries in each class. Not finite for a class that never ends."""
+        edges = self.age + np.append(0.0, self.class_ends(self.age))
+        with np.errstate(invalid="ignore", over="ignore"):
+            return self.trucks_between(edges[:-1], edges[1:])
+
+    @property
+    def years_past_the_classes(self) -> Floats:
+        """How long each pavement so far was left past the end of the very poor class."""
+        laid = np.array([0.0, *self.renewals])
+        return np.maximum(np.append(laid[1:], self.age) - laid - self.class_ends(laid)[:, -1], 0.0)
 
     def every(self, interval: float, until: float | None = None) -> Floats:
         """Renew each pavement at this age. One that is already older is renewed today."""

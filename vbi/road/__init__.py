@@ -1,7 +1,7 @@
 """Roads: spectra, random and measured profiles, bumps, the IRI, and the wear of a pavement."""
 
 from vbi.road.bumps import Bump
-from vbi.road.deterioration import Pavement
+from vbi.road.deterioration import Pavement, WearLaw
 from vbi.road.iri import expected_iri, level_for_iri, profile_iri
 from vbi.road.profile import Profile
 from vbi.road.spectrum import CLASS_LEVELS, Spectrum
@@ -15,6 +15,7 @@ __all__ = [
     "Profile",
     "Road",
     "Spectrum",
+    "WearLaw",
     "expected_iri",
     "level_for_iri",
     "profile_iri",

@@ -1,4 +1,4 @@
-"""How a pavement wears: Eq. 8 of Deng, Wang and Cai (2017), kept as the two laws that it is.
+"""How a pavement wears: by any `WearLaw`, or by `Pavement`, Eq. 8 of Deng, Wang and Cai (2017), which is two laws.
 
     IRI(t) = 1.04·exp(η·t)·IRI0 + 263·(1 + SNC)^−5·CESAL(t)        t in years, CESAL in millions
 
@@ -7,8 +7,8 @@ widely, and neither says anything past the end of the very poor class.
 """
 
 import math
-from dataclasses import dataclass, replace
-from typing import Literal, get_args
+from dataclasses import dataclass, field, replace
+from typing import Literal, Protocol, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,6 +29,14 @@ _OPENING_FACTOR = 1.04
 _PAPER_FACTOR, _PAPER_SCALE, _PAPER_FLOOR = 6.1972e-9, 0.42808, 2e-6
 _OLDEST = 1000.0
 _PACE_RANGE = (0.01, 100.0)
+_DAILY, _WEEKLY = np.arange(50 * 365) / 365, np.arange(50 * 52, _OLDEST * 52 + 1) / 52
+
+
+class WearLaw(Protocol):
+    """Roughness against time. Any function or callable object will do, such as `lambda age: 1.0 + 0.3 * age`."""
+
+    def __call__(self, age: float, /) -> float:
+        """The golden car's IRI in m/km, `age` years after the pavement was laid, under today's traffic."""
 
 
 @dataclass(frozen=True)
@@ -82,6 +90,10 @@ class Pavement:
         """What a survey would read on a road with the spectrum of that age."""
         return iri_of_level(self.level(age, laid))
 
+    def __call__(self, age: float, /) -> float:
+        """As a `WearLaw`: the golden car's IRI of a pavement laid today."""
+        return float(self.golden_car_iri(age))
+
     def age_at_iri(self, iri: ArrayLike, laid: ArrayLike = 0.0) -> Floats:
         """The age at which the first law reaches an IRI: zero if it starts there, infinite past a thousand years."""
         check_not_negative(iri=iri)
@@ -110,6 +122,65 @@ class Pavement:
     def class_end_years(self, laid: ArrayLike = 0.0) -> Floats:
         """The ages at which Deng's five classes end, along the last axis."""
         return self.age_at_level(DENG_CLASS_ENDS, np.asarray(laid)[..., None])
+
+
+@dataclass(frozen=True, eq=False)
+class WearCurve:
+    """Any wear law as a table of IRI against age, with the `growth`, `pace`, `age` and `laid` of a `Pavement`.
+
+    A law does not tell how much of its wear is the traffic's, so the safe side is taken. Under more traffic than
+    today's, the wear keeps step with the trucks that have passed. Under less, it keeps step with the years.
+    """
+
+    ages: Floats = field(repr=False)
+    iris: Floats = field(repr=False)
+    growth: float = 0.0
+    pace: float = 1.0
+
+    @classmethod
+    def of(cls, law: WearLaw, growth: float = 0.0) -> "WearCurve":
+        """The law is read day by day, and only until the road has left the very poor class. Then it runs straight."""
+        if not callable(law):
+            raise InputError("this is no wear law", "Give a Pavement, or a function from an age in years to an IRI")
+        ages, iris, last = np.append(_DAILY, _WEEKLY), list[float](), 1.01 * iri_of_level(DENG_CLASS_ENDS[-1])
+        for age in ages.tolist():
+            iris.append(_read(law, age, iris[-1] if iris else _SMOOTHEST))
+            if age and iris[-1] > last:
+                break
+        ages = ages[: len(iris)]
+        beyond = iris[-1] + _OLDEST * (iris[-1] - iris[-2]) / (ages[-1] - ages[-2])
+        return cls(np.append(ages, ages[-1] + _OLDEST), np.append(iris, beyond), growth)
+
+    def level(self, age: ArrayLike, laid: ArrayLike = 0.0) -> Floats:
+        """Gd(0.1) in m³."""
+        age = np.asarray(age, dtype=float)
+        by_traffic = (1.0 + self.growth) ** np.asarray(laid) * years_of_traffic(age, self.growth)
+        return level_for_iri(1.0) * np.interp(self.pace * np.maximum(age, by_traffic), self.ages, self.iris) ** 2
+
+    def age_at_level(self, level: ArrayLike, laid: ArrayLike = 0.0) -> Floats:
+        """The age at which the spectrum reaches a level Gd(0.1): zero if it starts there, infinite if it never does."""
+        iri = iri_of_level(level)
+        after = np.clip(np.searchsorted(self.iris, iri), 1, len(self.iris) - 1)
+        with np.errstate(all="ignore"):
+            share = (iri - self.iris[after - 1]) / (self.iris[after] - self.iris[after - 1])
+            age = self.ages[after - 1] + share * (self.ages[after] - self.ages[after - 1])
+            age = np.where(iri > self.iris[-1], np.inf, np.where(iri > self.iris[0], age, 0.0)) / self.pace
+            traffic = age / (1.0 + self.growth) ** np.asarray(laid)
+            by_traffic = np.log1p(self.growth * traffic) / math.log1p(self.growth) if self.growth else traffic
+        return np.fmin(age, by_traffic)  # shrinking traffic may never add up to that
+
+
+def _read(law: WearLaw, age: float, before: float) -> float:
+    iri = law(age)
+    if iri is None or not math.isfinite(iri):
+        remedy = "Return an IRI in m/km at every age, until the road has left the very poor class"
+        raise InputError(f"the wear law gives {iri} at an age of {age:.4g} years", remedy)
+    if not age and not _SMOOTHEST <= iri <= _ROUGHEST:
+        raise InputError(f"the wear law starts at an IRI of {iri:.4g}", "Give it in m/km: 63 in/mi are 1 m/km")
+    if iri < before * (1 - 1e-9):
+        remedy = "Only a renewal makes a road smoother. Hold the law at its highest value so far"
+        raise InputError(f"the wear law falls at an age of {age:.4g} years, from an IRI of {before:.4g}", remedy)
+    return max(float(iri), before)
 
 
 @dataclass(frozen=True)

@@ -1,154 +1,165 @@
-"""The decision's part of `summary.json`. Years count from the opening.
+"""The study's `summary.json` and arrays. Years count from the opening.
 
 `interval.years` and `policies` repeat the paper's method. All else follows the answer.
 """
 
+from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
+from vbi.analysis.passage_damage import OneTruck, PassageDamage, SiteTrucks
+from vbi.analysis.renewals import Outcome, Renewals
+from vbi.arrays import Floats
+from vbi.codes.aashto_lrfd.fatigue import AashtoChecks
+from vbi.descriptions.bridge import bridge_summary
+from vbi.descriptions.fatigue import aashto_summary
 from vbi.descriptions.reliability import assessment_summary, finite
-from vbi.renewal.costs import PARTS, Choice
-from vbi.renewal.decision import Interval, rides_well
+from vbi.descriptions.solver import solver_summary
+from vbi.descriptions.traffic import traffic_summary
+from vbi.descriptions.vehicle import vehicle_summary
+from vbi.renewal.costs import PARTS, Choice, LifeCycleCost
+from vbi.renewal.girders import HotSpot
+from vbi.results.result import Array
 from vbi.road.iri import iri_of_level
 from vbi.road.spectrum import DENG_CLASS_ENDS, DENG_CLASSES
-from vbi.studies.maintenance.economy import Economy
-from vbi.studies.maintenance.findings import Findings, Outcome
+from vbi.studies.maintenance.case import Case
+from vbi.studies.maintenance.damage_report import damage_unit
+
+_CYCLES = "mean_range", "largest_range", "equivalent_cycles", "share_above_threshold", "static_damage", "static_range"
 
 
-def decision_summary(findings: Findings, economy: Economy | None) -> dict[str, Any]:
-    summary = {
-        "governing": findings.governing_name,
-        "target": {"beta": findings.target, "life": findings.service.life},
-        "interval": _interval(findings),
-        "reliability": findings.assessment and assessment_summary(findings.assessment),
+def summary(case: Case, damage: PassageDamage, plan: Renewals, checks: Mapping[str, AashtoChecks]) -> dict[str, Any]:
+    damages = {spot.name: _damage(damage, spot) for spot in damage.hot_spots}
+    found = {
+        "governing": plan.governing,
+        "target": {"beta": plan.target, "life": plan.service.life},
+        "interval": _interval(plan),
+        "reliability": plan.assessment and assessment_summary(plan.assessment),
         "policies": {
-            name.replace(" ", "_"): outcome and _outcome(findings, outcome)
-            for name, outcome in findings.as_in_paper.policies.items()
+            name.replace(" ", "_"): outcome and _outcome(outcome)
+            for name, outcome in (plan.by_form or plan).policies.items()
         },
-        "pavement": _pavement(findings),
+        "pavement": _pavement(plan),
         "variants": {
             key: {
-                name: {"years": safe_years(each.interval), "beta_at_life": each.beta and finite(each.beta)}
+                name: {"years": each.interval.years, "beta_at_life": each.beta and finite(each.beta)}
                 for name, each in options.items()
             }
-            for key, options in findings.variants.items()
+            for key, options in plan.variants.items()
         },
     }
-    if findings.question.case.existing:
-        summary["existing"] = _existing(findings)
-    if findings.owners:
-        summary["owner"] = {key: _owner(findings, economy, outcome) for key, outcome in findings.owners.items()}
-    if economy:
-        summary["optimum"] = _optimum(economy)
-    return summary
+    if case.existing:
+        found["existing"] = _existing(case, plan)
+    if plan.owners:
+        found["owner"] = {key: _owner(plan, outcome) for key, outcome in plan.owners.items()}
+    if plan.life_cycle:
+        found["optimum"] = _optimum(plan, plan.life_cycle)
+    outputs = {
+        name: {
+            "beta_at_life": finite(beta),
+            "damage": damages[name],
+            "aashto": aashto_summary(checks[name]) if name in checks else None,
+        }
+        for name, beta in plan.beta_by_detail.items()
+    }
+    return {**found, "damage": damages[plan.governing], "outputs": outputs, "crossings": damage.crossings}
 
 
-def safe_years(interval: Interval) -> float | None:
-    return interval.years if interval.safe else None
+def _damage(damage: PassageDamage, spot: HotSpot) -> dict[str, Any]:
+    found = {key: getattr(spot.damage, key) for key in ("mean", "cov", "profile_cov", "exponent", "precision")}
+    if cycles := damage.cycles.get(spot.name):
+        found |= {key: getattr(cycles, key) for key in _CYCLES}
+    if cycles and not damage.fleet:
+        fits, families = cycles.fits, ("lognormal", "normal")
+        found["mean_by_speed"] = cycles.mean_by_speed
+        found["chi_square"] = {name: [each[name].statistic if each else None for each in fits] for name in families}
+    return {"unit": damage_unit(spot.detail) or "Miner", **found}
 
 
-def worst_class(findings: Findings) -> tuple[str, float]:
-    """The roughest class that the recommended schedule reaches, and the years in it from today on."""
-    years = findings.service.years_by_class(findings.schedule)
-    rank = int(np.flatnonzero(years > 1e-6)[-1])
-    return DENG_CLASSES[rank], float(years[rank])
-
-
-def highest_iri(findings: Findings) -> float:
-    """The golden car's, from today on, under the recommended schedule."""
-    return float(iri_of_level(findings.service.roughest([findings.schedule])[0]))
-
-
-def remaining_life(findings: Findings, outcome: Outcome) -> float | None:
-    return None if outcome.year_of_target is None else max(outcome.year_of_target - findings.service.age, 0.0)
-
-
-def next_renewal(findings: Findings) -> float | None:
-    """None if no renewal is needed, or none would do."""
-    years = findings.service.to_come(findings.schedule)
-    return float(years[0]) if len(years) and findings.interval.safe else None
-
-
-def beta_today(findings: Findings) -> float:
-    return float(findings.girders.beta([findings.schedule], [np.array([findings.service.age])])[0])
-
-
-def _interval(findings: Findings) -> dict[str, Any]:
-    interval, service, (worst, years) = findings.interval, findings.service, worst_class(findings)
-    low, high = map(safe_years, findings.bounds) if findings.bounds else (None, None)
-    return {
-        "years": safe_years(findings.as_in_paper.interval),
-        "limited_by": interval.limit,
-        "best_years": None if interval.safe else interval.years,
-        "years_by_sampling": safe_years(interval),
-        "low": low,
-        "high": high,
-        "beta_at_life": finite(findings.beta),
-        "beta_margin": findings.beta_margin,
-        "years_to_target": findings.recommended.year_of_target,
-        "renewals": len(service.to_come(findings.schedule)),
-        "renewal_years": service.to_come(findings.schedule),
-        "worst_class": worst,
-        "years_in_worst_class": years,
-        "highest_iri": highest_iri(findings),
-        "years_by_class": service.years_by_class(findings.schedule),
+def simulation_summary(
+    case: Case, trucks: OneTruck | SiteTrucks, damage: PassageDamage, written: dict[str, Any]
+) -> dict[str, Any]:
+    """`written` names the files of a site's vehicles."""
+    if isinstance(trucks, SiteTrucks):
+        fleet = {"events": len(trucks.fleet.events), "unsolved": len(trucks.fleet.unsolved), "written": written}
+        found = {"traffic": traffic_summary(trucks.site), "fleet": fleet}
+    else:
+        ensemble = {"speeds": trucks.ensemble.speeds, "profiles": next(iter(damage.cycles.values())).profiles}
+        found = {"ensemble": ensemble, "vehicle": vehicle_summary(trucks.vehicle)}
+        if case.ensemble and (asked := case.ensemble.precision):
+            found["precision"] = {"of": case.ensemble.precision_of, "asked": asked, "reached": damage.precision}
+    return found | {
+        "bridge": bridge_summary(trucks.bridge, trucks.plans[0].modes),
+        "solver": {**solver_summary(trucks.plans[0].chosen), "lift_off_share": damage.lift_off_share},
     }
 
 
-def _outcome(findings: Findings, outcome: Outcome) -> dict[str, Any]:
+def _interval(plan: Renewals) -> dict[str, Any]:
+    interval, (worst, years) = plan.interval, plan.worst_class
+    low, high = (bound.years for bound in plan.bounds) if plan.bounds else (None, None)
+    return {
+        "years": (plan.by_form or plan).interval.years,
+        "limited_by": interval.limit,
+        "best_years": None if interval.safe else interval.best_years,
+        "years_by_sampling": interval.years,
+        "low": low,
+        "high": high,
+        "beta_at_life": finite(plan.beta),
+        "beta_margin": plan.beta_margin,
+        "years_to_target": plan.recommended.year_of_target,
+        "renewals": len(plan.recommended.renewal_years),
+        "renewal_years": plan.recommended.renewal_years,
+        "worst_class": worst,
+        "years_in_worst_class": years,
+        "highest_iri": plan.recommended.highest_iri,
+        "years_by_class": plan.years_by_class,
+    }
+
+
+def _outcome(outcome: Outcome) -> dict[str, Any]:
     return {
         "beta_at_life": finite(outcome.beta_at_life),
-        "renewals": len(findings.service.to_come(outcome.schedule)),
+        "renewals": len(outcome.renewal_years),
         "years_to_target": outcome.year_of_target,
         "renewals_to_target": outcome.renewals_to_target,
     }
 
 
-def class_trucks(findings: Findings) -> list[float | None]:
-    """The trucks that a pavement laid today carries in each class."""
-    service = findings.service
-    edges = service.age + np.append(0.0, service.class_ends(service.age))
-    with np.errstate(invalid="ignore", over="ignore"):
-        return [finite(trucks) for trucks in service.trucks_between(edges[:-1], edges[1:])]
-
-
-def _pavement(findings: Findings) -> dict[str, Any]:
-    service, pavement = findings.service, findings.service.pavement
+def _pavement(plan: Renewals) -> dict[str, Any]:
+    service, pavement = plan.service, plan.service.pavement
     return {
         "class_end_years": [finite(years) for years in service.class_ends(service.age)],
         "class_end_iri": iri_of_level(DENG_CLASS_ENDS),
-        "class_trucks": class_trucks(findings),
+        "class_trucks": [finite(trucks) for trucks in service.class_trucks],
         "trucks_per_year": service.trucks_per_year,
         **{key: getattr(pavement, key) for key in ("conversion", "esals_per_year", "initial_iri", "pace")},
     }
 
 
-def _existing(findings: Findings) -> dict[str, Any]:
-    service, year, opened = findings.service, next_renewal(findings), findings.question.opened
+def _existing(case: Case, plan: Renewals) -> dict[str, Any]:
+    service, year, opened = plan.service, plan.next_renewal, case.opened
     return {
         "age": service.age,
-        "iri": float(service.pavement.golden_car_iri(service.age - service.last_laid, service.last_laid - service.age)),
-        "beta": finite(beta_today(findings)),
-        "remaining_life": remaining_life(findings, findings.recommended),
+        "iri": service.iri(service.last_laid, service.age),
+        "beta": finite(plan.beta_today),
+        "remaining_life": plan.remaining_life,
         "next_renewal": year,
         "years_to_next_renewal": None if year is None else year - service.age,
         "next_renewal_calendar_year": opened + year if opened and year is not None else None,
     }
 
 
-def _owner(findings: Findings, economy: Economy | None, outcome: Outcome) -> dict[str, Any]:
+def _owner(plan: Renewals, outcome: Outcome) -> dict[str, Any]:
     return {
-        **_outcome(findings, outcome),
+        **_outcome(outcome),
         "within_classes": outcome.within_classes,
-        "safe": findings.is_safe(outcome),
-        "within_iri_limit": rides_well(findings.service, outcome.schedule, findings.question.iri_limit),
-        "cost": economy and float(economy.parts(outcome.schedule).sum()),
+        "safe": outcome.safe,
+        "within_iri_limit": outcome.within_iri_limit,
+        "cost": plan.life_cycle and float(plan.life_cycle.parts(outcome.schedule).sum()),
     }
 
 
-def _optimum(economy: Economy) -> dict[str, Any]:
-    best, service = economy.best, economy.girders.service
+def _optimum(plan: Renewals, life_cycle: LifeCycleCost) -> dict[str, Any]:
+    best, service = plan.cheapest, plan.service
     if best is None:
         return dict.fromkeys(("kind", "years", "cost"))
 
@@ -157,17 +168,43 @@ def _optimum(economy: Economy) -> dict[str, Any]:
 
     return {
         "kind": best.kind,
-        "years": economy.mean_interval(best),
+        "years": best.years,
         "cost": best.cost,
-        "parts": dict(zip(PARTS, economy.parts(best.schedule), strict=True)),
-        "beta_at_life": finite(economy.girders.beta([best.schedule])[0]),
+        "parts": dict(zip(PARTS, life_cycle.parts(best.schedule), strict=True)),
+        "beta_at_life": finite(plan.girders.beta([best.schedule])[0]),
         "highest_iri": float(iri_of_level(service.roughest([best.schedule])[0])),
         "renewal_years": service.to_come(best.schedule),
-        "saving": economy.saving,
-        "interval": brief(economy.interval),
-        "trigger": brief(economy.trigger, "iri"),
+        "saving": plan.saving,
+        "interval": brief(life_cycle.interval),
+        "trigger": brief(life_cycle.trigger, "iri"),
         "sensitivity": [
-            {"input": each.key, "lowered": brief(each.lowered), "raised": brief(each.raised)}
-            for each in economy.sensitivities
+            {"input": each.input, "lowered": brief(each.lowered), "raised": brief(each.raised)}
+            for each in life_cycle.sensitivities
         ],
     }
+
+
+def simulation_arrays(trucks: OneTruck | SiteTrucks, damage: PassageDamage) -> dict[str, Array]:
+    if isinstance(trucks, OneTruck):
+        arrays = {"speeds": Array(trucks.ensemble.speeds, "m/s")}
+    else:
+        arrays = {"events/weight": Array(trucks.fleet.sample.weights, "1")}
+    for name, cycles in damage.cycles.items():
+        for road, values, ranges in zip(DENG_CLASSES, cycles.damage, cycles.ranges, strict=True):
+            path = f"outputs/{name}/{road.replace(' ', '_')}"
+            arrays[f"{path}/damage"] = Array(values, damage_unit(cycles.gauge.detail) or "1")
+            if isinstance(trucks, OneTruck):
+                arrays[f"{path}/largest_range"] = Array(ranges, "Pa")
+    return arrays
+
+
+def renewal_arrays(plan: Renewals, time: Floats, histories: dict[str, Floats]) -> dict[str, Array]:
+    arrays = {
+        "time/years": Array(time, "year"),
+        **{f"time/beta/{name.replace(' ', '_')}": Array(beta, "1") for name, beta in histories.items()},
+        "intervals/years": Array(plan.scan.intervals, "year"),
+        "intervals/beta_at_life": Array(plan.scan.beta, "1"),
+    }
+    if plan.life_cycle:
+        arrays["intervals/cost"] = Array(plan.life_cycle.curve(plan.scan.intervals).sum(axis=1), "1")
+    return arrays

@@ -4,55 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import stdtrit
 
 from vbi.arrays import Floats, Ints
-from vbi.renewal.accrual import PassageDamage
+from vbi.renewal.accrual import ClassDamage, ratio
 
 MOST_GROUPS = 40
 
 
-@dataclass(frozen=True)
-class Estimate:
-    """Each replicate leaves out one group of profiles. There are none where the error is unknown.
-
-    With `profile_unknown`, all of the scatter is taken as the profile's.
-    """
-
-    damage: PassageDamage
-    replicates: tuple[PassageDamage, ...] = ()
-    profile_unknown: bool = False
-
-    @property
-    def precision(self) -> Floats | None:
-        """Half the 95% confidence interval of each class's mean, over that mean."""
-        if not self.replicates:
-            return None
-        means = np.array([replicate.mean for replicate in self.replicates])
-        return student(len(means)) * ratio(np.sqrt((len(means) - 1) * means.var(axis=0)), self.damage.mean)
-
-    def of_one_class(self, rank: int) -> "Estimate":
-        """The same estimate, as if every other class were known exactly."""
-
-        def mixed(replicate: PassageDamage) -> PassageDamage:
-            chosen, keys = np.arange(len(replicate.mean)) == rank, ("mean", "cov", "profile_cov")
-            values = {key: np.where(chosen, getattr(replicate, key), getattr(self.damage, key)) for key in keys}
-            return replace(replicate, **values)
-
-        return Estimate(self.damage, tuple(map(mixed, self.replicates)))
-
-
-def student(groups: int) -> float:
-    """Standard errors to each side of a 95% confidence interval."""
-    return float(stdtrit(groups - 1, 0.975))
-
-
-def ratio(top: Floats, bottom: Floats) -> Floats:
-    """Zero where there is nothing to divide by."""
-    return np.divide(top, bottom, out=np.zeros(np.broadcast(top, bottom).shape), where=np.asarray(bottom) > 0)
-
-
-def from_one_truck(by_class: Sequence[Floats], exponent: float) -> Estimate:
+def from_one_truck(by_class: Sequence[Floats], exponent: float) -> ClassDamage:
     """Each class's damage is (profiles, speeds), on independent profiles.
 
     So the profile's own scatter is known at each speed alone. It is taken to act alike at all speeds, an upper bound.
@@ -79,7 +38,7 @@ class Events:
 
 def from_a_fleet(
     by_class: Sequence[Floats], static: Floats, static_mean: float, events: Events, exponent: float
-) -> Estimate:
+) -> ClassDamage:
     """Each event has a damage on each class and a static one. `static_mean` is exact, for one truck of the site.
 
     The mean is that times the sample's ratio of dynamic to static damage, which takes out the trucks' own differences.
@@ -121,7 +80,16 @@ def _deviation(count: Floats, total: Floats, squares: Floats) -> Floats:
     return np.sqrt(np.maximum(ratio(squares - ratio(total**2, count), count - 1), 0.0))
 
 
-def _estimate(table: Floats, exponent: float) -> Estimate:
+def _estimate(table: Floats, exponent: float) -> ClassDamage:
     """`table` is (classes, the three statistics, the whole and its replicates)."""
-    whole, *replicates = (PassageDamage(mean, cov, profile_cov, exponent) for mean, cov, profile_cov in table.T)
-    return Estimate(whole, tuple(replicates))
+    whole, *replicates = (ClassDamage(mean, cov, profile_cov, exponent) for mean, cov, profile_cov in table.T)
+    return replace(whole, replicates=tuple(replicates))
+
+
+def neyman_profiles(profiles: Ints, errors: Floats, shrink: float) -> Floats:
+    """The fewest profiles on each class that multiply the joint error by `shrink`, from each class's present error.
+
+    They go to each class in proportion to the error that one of them leaves (Neyman's allocation).
+    """
+    each = errors * np.sqrt(profiles)
+    return each * each.sum() / ((errors**2).sum() * shrink**2)

@@ -1,0 +1,256 @@
+"""What the report says of the damage of a passage, from a table or a simulation, and of AASHTO's checks."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from vbi.analysis.passage_damage import OneTruck, PassageDamage, SiteTrucks
+from vbi.arrays import Floats
+from vbi.codes.aashto_lrfd.fatigue import AashtoChecks
+from vbi.descriptions.bridge import SHOWN_UNITS, bridge_assumptions, bridge_facts, bridge_method
+from vbi.descriptions.bridge_charts import cross_section_charts, mode_charts
+from vbi.descriptions.concrete import bend_warnings, component_warnings
+from vbi.descriptions.fatigue import aashto_table, measure_unit
+from vbi.descriptions.fleet import fleet_assumptions, fleet_facts, fleet_warnings
+from vbi.descriptions.road import bump_warnings
+from vbi.descriptions.solver import SOLVER_METHOD, lift_off_warnings, solver_facts
+from vbi.descriptions.traffic import traffic_assumptions, traffic_facts, traffic_warnings
+from vbi.descriptions.vehicle import vehicle_assumptions, vehicle_facts
+from vbi.fatigue.detail import Detail
+from vbi.reliability.goodness import Verdict
+from vbi.renewal.accrual import ClassDamage
+from vbi.renewal.decision import Interval
+from vbi.renewal.gauges import MOST_TO_TEST, StressCycles
+from vbi.results.charts import Axis, Chart, Line, Mark, Rule
+from vbi.results.display import q
+from vbi.results.result import Block, Column, Fact, Section, Table
+from vbi.road.spectrum import DENG_CLASSES
+from vbi.studies.maintenance.case import Case
+
+_TITLE = "The damage of a passage"
+_SHOWN_CLASS = DENG_CLASSES.index("average")
+_FALLS = "The damage falls as the road gets worse. The table runs from very good to very poor."
+_SLOPE = (
+    "A table does not tell where its cycles lie on the S-N curve, so its damage is taken to grow as the stress to the "
+    "power {:.3g}, a cautious guess{}. Copy damage.exponent from the simulation's summary."
+)
+_CUTOFF = " that allows for fatigue.cutoff, which takes nothing off the table's damage"
+_COUNTING = (
+    "Each crossing is counted exactly by rainflow, as a closed loop from its highest point. Each class is simulated at "
+    "the geometric middle of its range of spectra."
+)
+_SITE_METHOD = (
+    "The same events cross each class, several of them on each profile. A class's mean is the exact static damage of "
+    "all the traffic for each truck, times the sample's ratio of dynamic to static damage. Vehicles up to 3.5 t add "
+    "their static damage, and count as no passage."
+)
+_INFINITE_LIFE = (
+    "Fatigue I passes, and yet fatigue limits the interval. The code takes a detail whose ranges stay under the "
+    "threshold never to crack. β counts those ranges too, since a few above it, from an overload or a rough road, let "
+    "the small ones do damage. If none can ever pass the threshold, β is on the safe side."
+)
+
+
+def damage_unit(detail: Detail) -> str:
+    return measure_unit(detail.slope) if detail.one_slope else ""
+
+
+def given_fact(case: Case) -> Fact:
+    return Fact("Damage per passage", f"from {_origin(case)}")
+
+
+def _origin(case: Case) -> str:
+    return case.damage.file.name if case.damage and case.damage.file else "the case"
+
+
+def given_section(given: PassageDamage) -> Section:
+    detail, damage = given.hot_spots[0].detail, given.hot_spots[0].damage
+    columns = [Column("Class"), Column("Mean", damage_unit(detail), 3), Column("CoV", digits=3)]
+    table = Table("Damage per passage", columns, list(zip(DENG_CLASSES, damage.mean, damage.cov, strict=True)))
+    return Section(_TITLE, [*_class_chart(detail, damage), table])
+
+
+def given_warnings(case: Case, given: PassageDamage, replaced: Sequence[str]) -> list[str]:
+    detail, damage = given.hot_spots[0].detail, given.hot_spots[0].damage
+    found = [f"The column {key} of {_origin(case)} is not used: damage.{key} replaces it." for key in replaced]
+    found += [_FALLS] * damage.falls
+    if case.guesses_exponent and (detail.cutoff or not detail.one_slope):
+        own_cutoff = bool(case.fatigue and "cutoff" in case.fatigue.model_fields_set)
+        found.append(_SLOPE.format(damage.exponent, _CUTOFF * own_cutoff))
+    return found
+
+
+def facts(trucks: OneTruck | SiteTrucks) -> list[Fact]:
+    """What `vbi check` shows of a simulation."""
+    if isinstance(trucks, SiteTrucks):
+        return [*bridge_facts(trucks.bridge), *traffic_facts(trucks.site), *fleet_facts(trucks.fleet)]
+    label = "Crossings, to begin with" if trucks.ensemble.precision else "Crossings"
+    crossings = Fact(label, sum(plan.crossings for plan in trucks.plans))
+    return [*bridge_facts(trucks.bridge), *vehicle_facts(trucks.vehicle), crossings]
+
+
+def sections(trucks: OneTruck | SiteTrucks, damage: PassageDamage, governing: str) -> list[Section]:
+    bridge, plan, cycles = trucks.bridge, trucks.plans[0], damage.cycles[governing]
+    assert damage.lift_off_share is not None
+    tables = _damage_tables(damage[governing], cycles, damage.lift_off_share)
+    blocks: list[Block]
+    if isinstance(trucks, OneTruck):
+        wheels = [(trucks.ensemble.y + trucks.vehicle.wheel_y).tolist()]
+        blocks = [_history(trucks, cycles), *_speed_chart(trucks, cycles), *tables, *_fit_table(cycles.fits)]
+    else:
+        half = trucks.site.track / 2
+        wheels = [[y - half, y + half] for y in sorted(set(trucks.site.lane_y.values()))]
+        blocks = [*_class_chart(cycles.gauge.detail, damage[governing], cycles.static_damage), *tables]
+        if trucks.fleet.unsolved:
+            columns = [Column("Record"), Column("Origin"), Column("Reason")]
+            blocks.append(Table("Records that keep their static effect", columns, trucks.fleet.unsolved))
+    drawings = [*cross_section_charts(bridge, wheels, plan.outputs), mode_charts(bridge, plan.modes)]
+    return [Section("The bridge", drawings), Section(_TITLE, blocks)]
+
+
+def assumptions(case: Case, trucks: OneTruck | SiteTrucks, damage: PassageDamage) -> list[Fact]:
+    if isinstance(trucks, OneTruck):
+        profiles = next(iter(damage.cycles.values())).profiles
+        shown = profiles if len(set(profiles)) > 1 else profiles[:1]
+        own = [
+            *vehicle_assumptions(trucks.vehicle),
+            Fact("Speeds, equally likely", ", ".join(q(speed, "km/h") for speed in trucks.ensemble.speeds)),
+            Fact("Profiles at each speed and class", ", ".join(map(str, shown))),
+            Fact("Vehicle's center line, y", trucks.ensemble.y, "m"),
+        ]
+    else:
+        own = [*traffic_assumptions(trucks.site), *fleet_assumptions(trucks.fleet, case.fleet)]
+        own.append(Fact("Profiles on each class", int(trucks.fleet.profile.max()) + 1))
+    return [*bridge_assumptions(trucks.bridge), *own, *solver_facts(trucks.plans[0].chosen)]
+
+
+def method(trucks: OneTruck | SiteTrucks) -> list[str]:
+    return [bridge_method(trucks.bridge), SOLVER_METHOD, _COUNTING, *[_SITE_METHOD] * isinstance(trucks, SiteTrucks)]
+
+
+def stress_warnings(case: Case, damage: PassageDamage) -> Iterator[str]:
+    for name, cycles in damage.cycles.items():
+        if part := damage.reinforcement.get(name):
+            yield from component_warnings(part)
+            yield from bend_warnings(part.name, getattr(case.reinforcement, part.name), f"reinforcement.{part.name}")
+        largest = q(cycles.largest_range.max(), "MPa")
+        if cycles.may_yield:
+            yield (
+                f"At {name} the stress range reaches {largest} on the worst road. The steel may yield, "
+                "and neither the linear bridge nor the S-N curve then holds."
+            )
+        if cycles.under_cutoff:
+            yield (
+                f"At {name} no range passes the cut-off of {q(cycles.gauge.detail.cutoff, 'MPa')}; the largest is "
+                f"{largest}. Heavier trucks, or an error in the stress, could change that."
+            )
+
+
+def simulation_warnings(case: Case, trucks: OneTruck | SiteTrucks, damage: PassageDamage) -> Iterator[str]:
+    assert damage.lift_off_share is not None
+    yield from damage.warnings
+    yield from lift_off_warnings(trucks.plans[0].chosen, dict(zip(DENG_CLASSES, damage.lift_off_share, strict=True)))
+    if isinstance(trucks, SiteTrucks):
+        yield from (*traffic_warnings(trucks.site), *fleet_warnings(trucks.fleet))
+        return
+    yield from bump_warnings(damage.unmet_bumps)
+    if (table := case.ensemble) and table.precision and (damage.precision or 0.0) > table.precision:
+        yield (
+            f"The {table.precision_of} is known to ±{damage.precision:.2%}, not the ±{table.precision:.2%} asked for: "
+            f"the search stopped at {table.max_crossings:,} crossings. Raise ensemble.max_crossings."
+        )
+
+
+def check_section(checks: Mapping[str, AashtoChecks], interval: Interval) -> Section:
+    passes = all(each.infinite_life.passes for each in checks.values())
+    puzzling = passes and interval.limit in ("fatigue", "none safe")
+    return Section("Code checks", [aashto_table(checks), *[_INFINITE_LIFE] * puzzling])
+
+
+def check_facts(checks: Mapping[str, AashtoChecks]) -> Iterator[Fact]:
+    for label, key in (("I", "infinite_life"), ("II", "finite_life")) if checks else ():
+        worst = max(getattr(each, key).ratio for each in checks.values())
+        yield Fact(
+            f"AASHTO Fatigue {label}", f"{'passes' if worst <= 1 else 'fails'}, at {worst:.2f} of the resistance"
+        )
+
+
+def _damage_tables(damage: ClassDamage, cycles: StressCycles, lifted: Floats) -> list[Table]:
+    gauge, blank = cycles.gauge, [None] * len(DENG_CLASSES)
+    over_static = damage.mean / cycles.static_damage if cycles.static_damage else blank
+    precision = blank if damage.precision is None else damage.precision
+    above = blank if cycles.share_above_threshold is None else cycles.share_above_threshold
+    columns = [Column("Class"), Column("Mean", damage_unit(gauge.detail), 3), Column("± at 95%", "%", 2)]
+    columns += [Column(label, digits=3) for label in ("CoV", "CoV of the profile", "Over the static damage")]
+    rows = list(zip(DENG_CLASSES, damage.mean, precision, damage.cov, damage.profile_cov, over_static, strict=True))
+    ranges = [Column("Class"), Column("Mean of the largest range", "MPa", 3), Column("Largest range of all", "MPa", 3)]
+    ranges += [Column("Equivalent cycles", digits=3), Column("Cycles above the threshold", "%", 2)]
+    ranges.append(Column("Crossings with lift-off", "%", 2))
+    values = cycles.mean_range, cycles.largest_range, cycles.equivalent_cycles, above, lifted
+    caption = "Equivalent cycles are those of a crossing's largest range that do all of its damage (Deng's Eq. 12)."
+    return [
+        Table(f"Damage per passage at {gauge.name}", columns, rows),
+        Table(f"Stress cycles at {gauge.name}", ranges, list(zip(DENG_CLASSES, *values, strict=True)), caption),
+    ]
+
+
+def _class_chart(detail: Detail, damage: ClassDamage, static: float = 0.0) -> list[Chart]:
+    mean, low, high, caption = damage.mean, None, None, ""
+    if damage.precision is not None:
+        half, caption = np.minimum(damage.precision, 0.95), "The mean, with its 95% confidence interval."
+        low, high = _on_log_axis(mean * (1 - half)), _on_log_axis(mean * (1 + half))
+    marks: list[Mark] = [Line(np.arange(len(mean)), _on_log_axis(mean), style="marked", low=low, high=high)]
+    marks += [Rule("y", static, "static")] if static else []
+    axes = Axis("Road class", ticks=DENG_CLASSES), _damage_axis(detail)
+    return [Chart("Damage by road class", *axes, marks, caption)] if mean.any() else []
+
+
+def _speed_chart(truck: OneTruck, cycles: StressCycles) -> list[Chart]:
+    speeds, means = np.array(truck.ensemble.speeds), cycles.mean_by_speed
+    order = np.argsort(speeds)
+    marks: list[Mark] = [
+        Line(speeds[order], _on_log_axis(means[rank, order]), name, "marked", rank)
+        for rank, name in reversed(list(enumerate(DENG_CLASSES)))
+    ]
+    marks += [Rule("y", cycles.static_damage, "static")] if cycles.static_damage else []
+    axes, caption = (Axis("Speed", "km/h"), _damage_axis(cycles.gauge.detail)), f"The mean at {cycles.gauge.name}."
+    return [Chart("Damage by speed and road class", *axes, marks, caption)] if means.any() else []
+
+
+def _history(truck: OneTruck, cycles: StressCycles) -> Chart:
+    """A typical crossing at the middle speed."""
+    speeds, index = truck.ensemble.speeds, cycles.gauge.output
+    speed = int(np.argsort(speeds)[len(speeds) // 2])
+    crossing, output = truck.typical_crossing(cycles, _SHOWN_CLASS, speed), truck.plans[0].outputs[index]
+    entry = max(int(np.argmax(crossing.static[index] != 0)) - 1, 0)
+    time = crossing.time[entry:] - crossing.time[entry]
+    marks = [
+        Line(time, crossing.dynamic[index, entry:], "Dynamic", "thin", 0),
+        Line(time, crossing.static[index, entry:], "Static", color="black"),
+    ]
+    caption = f"At {output.name}: a typical crossing at {q(speeds[speed], 'km/h')} on an average road."
+    axis = Axis(output.effect.capitalize(), SHOWN_UNITS[output.effect])
+    return Chart("One passage", Axis("Time from entering the bridge", "s"), axis, marks, caption)
+
+
+def _fit_table(fits: Sequence[dict[str, Verdict]]) -> list[Table]:
+    rows = [
+        [name, *(cell for verdict in each.values() for cell in (verdict.statistic, verdict.passed))]
+        for name, each in zip(DENG_CLASSES, fits, strict=True)
+        if each
+    ]
+    columns = [Column("Class"), Column("Lognormal χ²", digits=3), Column("Lognormal passes")]
+    columns += [Column("Normal χ²", digits=3), Column("Normal passes")]
+    caption = (
+        f"Ten equally likely bins, on the first {MOST_TO_TEST:,} crossings at most, against the paper's threshold of "
+        "23.21. β always takes the lognormal, with the sample's mean and CoV. Large samples fail any fit."
+    )
+    return [Table("Chi-square test of the damage's distribution", columns, rows, caption)] if rows else []
+
+
+def _damage_axis(detail: Detail) -> Axis:
+    return Axis("Damage per passage" if detail.one_slope else "Miner damage per passage", damage_unit(detail), True)
+
+
+def _on_log_axis(values: Floats) -> Floats:
+    return np.where(values > 0, values, np.nan)

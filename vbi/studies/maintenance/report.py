@@ -1,0 +1,351 @@
+"""The answer in words, the short table, what the reader must be warned of, and what the answer rests on."""
+
+import math
+
+from vbi.analysis.passage_damage import PassageDamage
+from vbi.analysis.renewals import Renewals
+from vbi.descriptions.fatigue import curve_facts, scatter_facts
+from vbi.descriptions.reliability import finite
+from vbi.descriptions.road import surface_facts
+from vbi.renewal.decision import Interval, horizon
+from vbi.renewal.service import Service
+from vbi.results.display import q, rounded
+from vbi.results.result import Fact
+from vbi.road.deterioration import Pavement
+from vbi.studies.maintenance.case import Case
+
+OWNERS = {"present": "Present practice", "planned": "The planned years"}
+LIMITS = {"fatigue": "fatigue", "ride": "the IRI limit", "pavement": "the last road class", "life": "the life"}
+_TELLING, _TELLING_OF_FORM = 0.1, 0.03  # an interval shorter by these shares deserves a warning
+_ALL_THE_PROFILES = (
+    " That takes all of the table's `cov` as the profile's, which is too severe: give damage.profile_cov."
+)
+_TOO_SEVERE = " That model lets one truck, perhaps the heaviest, stand for all, which is too severe for real traffic."
+_SCATTERS = {
+    "paper": "The limit state is Eq. 17 of Deng, Wang and Cai (2017): the Miner sum at failure, less the damage of all "
+    "passages so far. Each class's damage is lognormal, and is drawn once for the whole life, as if every truck "
+    "repeated one passage.",
+    "averaged": "The limit state is the Miner sum at failure, less the damage of all passages so far. The scatter from "
+    "passage to passage averages out. Each pavement keeps one profile as it roughens, and the stress has one lognormal "
+    "model error for the whole life.",
+}
+_DECISION = (
+    "β comes from the probability of failure, by numerical integration. The interval is the longest that holds the "
+    "target at the end of the life, as every shorter one does; it stops where a pavement would pass the owner's "
+    "limit on the IRI, or the very poor class. A renewal restores the pavement, and none of the "
+    "girders' life."
+)
+_COST = (
+    "The cost is the present value of the renewals, closures, road users and expected failure from today on, less the "
+    "unused share of the last pavement's planned life."
+)
+
+
+def answer(case: Case, damage: PassageDamage, plan: Renewals) -> str:
+    existing = case.existing
+    sentences = [_verdict(case, plan), _existing(case, plan) if existing else _consequence(plan)]
+    if existing and plan.interval.safe:
+        sentences.reverse()
+    if any(part.member.section.tendons for part in damage.reinforcement.values()) and plan.interval.safe:
+        sentences.append("That holds for the nominal prestress only, whose scatter can lower β by several units.")
+    return " ".join(filter(None, [*sentences, _cheapest(case, plan) if plan.costs else ""]))
+
+
+def years(value: float) -> str:
+    """Rounded down, so that a shown interval is a safe one."""
+    return f"{math.floor(10 * value + 1e-6) / 10:.1f}"
+
+
+def interval_years(interval: Interval) -> str:
+    return years(interval.best_years) if interval.limit in ("fatigue", "ride") else f"{interval.best_years:.1f}"
+
+
+def money(value: float, case: Case) -> str:
+    costs = case.costs
+    return (
+        f"{float(f'{value:.3g}'):,.0f} {costs.currency if costs else ''}".strip()
+        if abs(value) >= 100
+        else f"{value:.3g}"
+    )
+
+
+def _verdict(case: Case, plan: Renewals) -> str:
+    interval, life, target = plan.interval, f"{plan.service.life:g} years", f"{plan.target:g}"
+    every, beta = interval_years(interval), plan.beta
+    detail = "" if case.damage else f" at {plan.governing}"
+    if interval.limit == "fatigue":
+        which = f"; {plan.governing} governs" if detail else ""
+        return f"Renew the pavement every {every} years or sooner to hold β ≥ {target} for {life}{which}."
+    if interval.limit == "ride":
+        alone, limit = plan.in_fatigue, q(plan.owner.iri_limit or math.inf, "m/km")
+        allowed = f"would allow {interval_years(alone)} years" if alone.limit == "fatigue" else "never governs"
+        return (
+            f"Renew the pavement every {every} years or sooner to keep its IRI under {limit}. "
+            f"Fatigue{detail}, at β ≥ {target} for {life}, {allowed}."
+        )
+    if not interval.safe:
+        return (
+            f"No renewal interval is safe: the best within reach, a new pavement every {every} years, "
+            f"leaves β = {beta:.2f}{detail} after {life}, below the target of {target}."
+        )
+    left = f"each pavement is left to the end of the very poor class, {every} years"
+    if plan.service.pavement.growth:
+        left = f"the interval is {every} years, the longest that keeps every pavement within the very poor class"
+    reserve = f"β is still {beta:.2f}{detail} after {life}, against a target of {target}"
+    return (
+        f"Fatigue never governs: even if {left if interval.limit == 'pavement' else 'the pavement is never renewed'}, "
+        f"{reserve if math.isfinite(plan.beta) else 'no stress range passes the cut-off'}."
+    )
+
+
+def _consequence(plan: Renewals) -> str:
+    if not plan.interval.safe:
+        year = plan.recommended.year_of_target or 0.0
+        when = f"after {years(year)} years" if year >= 1 else "within a year"
+        return f"The target is lost {when}, so the detail or the traffic must change."
+    if plan.interval.limit != "fatigue":
+        return "The model says nothing of a rougher road." if plan.interval.limit == "pavement" else ""
+    count, (name, spent) = len(plan.recommended.renewal_years), plan.worst_class
+    text = f"That takes {count} renewal{'s' * (count != 1)}, and leaves the road {name} for {spent:.1f} years in all."
+    if not plan.bounds:
+        return text
+    return f"{text} The limited number of crossings makes it {confidence(plan)}."
+
+
+def confidence(plan: Renewals) -> str:
+    assert plan.bounds
+    low, high = map(interval_years, plan.bounds)
+    span = f"{low} to {high} years" if plan.bounds[0].safe else f"anything from no safe interval to {high} years"
+    return f"{span} at 95% confidence"
+
+
+def _existing(case: Case, plan: Renewals) -> str:
+    service, year, left = plan.service, plan.next_renewal, plan.remaining_life
+    if left == 0:
+        return f"The target is already lost: β is {plan.beta_today:.2f} today, and no renewal restores it."
+    life = f"over {horizon(service) - service.age:g}" if left is None else years(left + 1e-3)
+    if not plan.interval.safe:
+        return f"Even so the remaining fatigue life is {life} years, so the detail or the traffic must change."
+    if year is None:
+        return "No renewal is needed within the service life."
+    return f"The next renewal is due {_due(case, plan, year)}, for a remaining fatigue life of {life} years."
+
+
+def _due(case: Case, plan: Renewals, year: float) -> str:
+    wait, opened = year - plan.service.age, case.opened
+    if wait < 0.1:
+        return "now"
+    return f"in {years(wait)} years" + (f" ({math.floor(opened + year)})" if opened else "")
+
+
+def _cheapest(case: Case, plan: Renewals) -> str:
+    best, saving = plan.cheapest, plan.saving
+    if best is None:
+        return "No safe schedule keeps the IRI under its limit." if plan.interval.safe else ""
+    when = f"every {years(best.setting)} years"
+    if best.kind == "trigger":
+        when = f"by roughness, at an IRI of {q(best.setting, 'm/km')}, on average every {best.years:.1f} years"
+    if not len(coming := plan.service.to_come(best.schedule)):
+        return "The cheapest safe schedule has no further renewal."
+    if case.existing:
+        when += f", starting {_due(case, plan, coming[0])}"
+    text = f"The cheapest safe schedule renews {when}, for a present value of {money(best.cost, case)}"
+    if saving is None:
+        return f"{text}."
+    key, outcome = next(iter(plan.owners.items()))
+    fault = "" if outcome.within_iri_limit else ", which lets the IRI pass its limit"
+    fault = fault if outcome.safe else ", which is not safe"
+    difference = f"{money(abs(saving), case)} {'less' if saving >= 0 else 'more'}"
+    return f"{text}: {difference} than {OWNERS[key].lower()}{fault}."
+
+
+def headline(case: Case, plan: Renewals) -> list[Fact]:
+    interval, worst, paper = plan.interval, plan.policies["very poor"], plan.by_form
+    facts = [
+        _interval_fact("Longest safe interval", interval),
+        Fact("Limited by", LIMITS.get(interval.limit, "fatigue")),
+    ]
+    if interval.limit == "ride":
+        facts.append(_interval_fact("Without that limit", plan.in_fatigue))
+    if plan.bounds and interval.limit == "fatigue":
+        facts.append(Fact("Its uncertainty", confidence(plan)))
+    if paper:
+        facts.append(_interval_fact("The paper's method (FORM) gives", paper.interval))
+    if not case.damage:
+        facts.append(Fact("Governing detail", plan.governing))
+    facts += [
+        Fact("Highest IRI, before a renewal", plan.recommended.highest_iri, "m/km", 3),
+        Fact("β at the end of the life", finite(plan.beta), digits=3),
+        Fact("β if renewed only when very poor ends", finite(worst.beta_at_life) if worst else None, digits=3),
+    ]
+    if case.existing:
+        year = plan.next_renewal
+        wait = None if year is None else float(years(year - plan.service.age))
+        facts.append(Fact("Next renewal in", wait, "years", 3))
+        facts.append(Fact("Remaining fatigue life", plan.remaining_life, "years", 3))
+    for key, outcome in plan.owners.items():
+        ride = "" if outcome.within_iri_limit else "; over the IRI limit"
+        facts.append(Fact(OWNERS[key], ("safe in fatigue" if outcome.safe else "not safe") + ride))
+    if plan.cheapest:
+        facts.append(Fact("Cheapest safe interval", plan.cheapest.years, "years"))
+        facts.append(Fact("Its present value", money(plan.cheapest.cost, case)))
+    return facts
+
+
+def _interval_fact(label: str, interval: Interval) -> Fact:
+    return Fact(label, interval.years, "years") if interval.safe else Fact(label, "none")
+
+
+def warnings(case: Case, plan: Renewals) -> list[str]:
+    found, by_form = [*_beyond_the_classes(case, plan), *_telling_choices(case, plan)], (plan.by_form or plan).interval
+    if _allows_less(plan.interval, by_form, _TELLING_OF_FORM):
+        found.append(
+            "The summary's `interval.years` and `policies` repeat the paper's method, FORM, which overrates β here and "
+            f"allows {interval_years(by_form)} years. The answer's interval is `interval.years_by_sampling`."
+        )
+    if not plan.bounds and not case.damage:
+        found.append("One profile cannot tell how precise the answer is. Simulate more crossings.")
+    elif plan.bounds and plan.bounds[0].safe != plan.bounds[1].safe:
+        found.append("The sampling error leaves it open whether any interval is safe. Simulate more crossings.")
+    elif plan.bounds and plan.bounds[0].limit != plan.interval.limit:
+        found.append(f"Within the sampling error fatigue may govern, at {interval_years(plan.bounds[0])} years.")
+    chosen = case.assessment
+    if chosen.scatter == "paper" and "stress_error" in chosen.model_fields_set:
+        found.append(
+            "assessment.stress_error does not reach the answer: the paper's scatter has no error on the stress. It "
+            'acts with assessment.scatter = "averaged".'
+        )
+    if plan.girders.scatter == "averaged" and not plan.girders.stress_error:
+        found.append("With no model error on the stress, the averaged scatter takes the stress analysis as exact.")
+    if plan.survey_fit:
+        found += plan.survey_fit.warnings
+    return found
+
+
+def _beyond_the_classes(case: Case, plan: Renewals) -> list[str]:
+    over, held = plan.service.years_past_the_classes, "Its damage is held at that class's, so β is too high"
+    found = [
+        f"{OWNERS[key]} would leave a pavement past the very poor class. {held} and the cost too low."
+        for key, outcome in plan.owners.items()
+        if not outcome.within_classes
+    ]
+    if case.existing and plan.outruns_classes:
+        found.append(
+            "The remaining fatigue life is too long: after the service life, the growing traffic takes each pavement "
+            "past the very poor class within this interval. Raise target.life to plan that far."
+        )
+    if over.max() > 0.01:
+        found.append(
+            f"By the deterioration law, the pavement has spent {rounded(over.sum(), 2)} years past the very "
+            f"poor class. {held}. If that did not happen, list every past renewal and give a surveyed IRI."
+        )
+    return found
+
+
+def _telling_choices(case: Case, plan: Renewals) -> list[str]:
+    real, averaged = case.traffic.has_trucks, plan.variants["scatter"]["averaged"].interval
+    unknown = plan.girders.spots[0].damage.profile_unknown
+    remarks = {"paper": _TOO_SEVERE * real, "averaged": _ALL_THE_PROFILES * unknown}
+    found = [
+        f'With assessment.{key} = "{name}", {_outcome(variant.interval)}.{remarks.get(name, "")}'
+        for key in ("scatter", "roughness")
+        for name, variant in plan.variants[key].items()
+        if _allows_less(variant.interval, plan.interval, _TELLING)
+    ]
+    if real and _allows_less(plan.interval, averaged, _TELLING) and plan.girders.scatter == "paper":
+        found.append(
+            f'The answer takes the paper\'s model of scatter.{_TOO_SEVERE} With assessment.scatter = "averaged", '
+            f"{interval_years(averaged)} years are safe."
+        )
+    return found
+
+
+def _allows_less(other: Interval, given: Interval, share: float) -> bool:
+    """By more than this share; or at all, where the answer is that fatigue never governs."""
+    allowed = 1 - share if given.limit == "fatigue" else 1.0
+    return given.safe and (other.years or 0.0) < allowed * given.best_years
+
+
+def _outcome(interval: Interval) -> str:
+    return (
+        f"fatigue limits the interval to {interval_years(interval)} years" if interval.safe else "no interval is safe"
+    )
+
+
+def method(case: Case) -> list[str]:
+    return [_SCATTERS[case.assessment.scatter], _DECISION, *([_COST] if case.costs else [])]
+
+
+def service_facts(case: Case, service: Service) -> list[Fact]:
+    """What `vbi check` shows of the decision."""
+    limit = case.owner.iri_limit
+    assert isinstance(service.pavement, Pavement)
+    return [
+        Fact("Passages a year", round(service.trucks_per_year)),
+        Fact("Standard axles a year", round(service.pavement.esals_per_year)),
+        Fact("A new pavement ends the very poor class at", float(service.class_ends(service.age)[-1]), "years"),
+        Fact("Target β", f"{case.target.beta:g}"),
+        Fact("Service life", service.life, "years"),
+        Fact("Limit on the IRI", limit, "m/km") if limit else Fact("Limit on the IRI", "none"),
+    ]
+
+
+def assumptions(case: Case, plan: Renewals) -> list[Fact]:
+    pavement, spots = plan.service.pavement, plan.girders.spots
+    assert isinstance(pavement, Pavement)
+    facts = [] if case.damage else surface_facts(case.road.build_for_renewal().at_level(0.0))
+    if not case.traffic.has_trucks:
+        facts += [
+            Fact("Trucks a day", case.traffic.adtt),
+            Fact("Their share in the lane", case.traffic.lane_fraction or 1.0, "%"),
+            Fact("Yearly growth of the traffic", pavement.growth, "%"),
+        ]
+    derived = "the traffic's own axles, by the fourth power, in the lane that wears fastest"
+    facts += [
+        *service_facts(case, plan.service),
+        Fact("Standard axles from", derived if case.pavement.esals_per_year is None else "the case"),
+        Fact("Initial IRI" + (", after the fit" if plan.survey_fit else ""), pavement.initial_iri, "m/km", 3),
+        Fact("Environmental coefficient", pavement.environment),
+        Fact("Structural number", pavement.structural_number),
+        Fact("IRI to spectrum", "the golden car" if pavement.conversion == "golden_car" else "the paper's formula"),
+        *_history_facts(case, plan),
+        Fact("Scatter model", case.assessment.scatter),
+        Fact("Model error on the stress, in the averaged scatter", case.assessment.stress_error, "%"),
+        Fact("Damage against roughness", case.assessment.roughness),
+    ]
+    details = dict.fromkeys(spot.detail for spot in spots)
+    for detail in details:
+        prefix = ", ".join(spot.name for spot in spots if spot.detail == detail) + ": " if len(details) > 1 else ""
+        facts += curve_facts(detail, prefix) + scatter_facts(detail, prefix)
+    return facts + _cost_facts(case)
+
+
+def _history_facts(case: Case, plan: Renewals) -> list[Fact]:
+    service = plan.service
+    if not case.existing:
+        return []
+    facts = [
+        Fact("Age of the bridge", service.age, "years"),
+        Fact("Past renewals", ", ".join(f"{case.opened + year:g}" for year in service.renewals) or "none"),
+        Fact("Past traffic", "today's, less its growth"),
+    ]
+    if plan.survey_fit:
+        facts.append(Fact("Pace of wear fitted to the surveys, for every pavement", service.pavement.pace, digits=3))
+    return facts
+
+
+def _cost_facts(case: Case) -> list[Fact]:
+    costs = case.costs
+    if not costs:
+        return []
+    sums = {
+        "Cost of a renewal": costs.renewal,
+        "Cost of its closure": costs.closure,
+        "Road users' cost, a year, for each m/km": costs.road_users,
+        "Cost of failure": costs.failure,
+    }
+    return [
+        *(Fact(label, f"{value:,.10g} {costs.currency}".strip()) for label, value in sums.items()),
+        Fact("Discount rate", costs.discount_rate, "%"),
+        Fact("Source of the costs", costs.source or "the case"),
+    ]
