@@ -127,7 +127,7 @@ def fleet_against_numpy() -> dict[str, float]:
         "traffic": traffic,
     }
     start = time.process_time()
-    fleet = prepare_case(case)[0].plan.fleet
+    fleet = prepare_case(case)[0].plan[1].fleet
     preparing, (plan,) = time.process_time() - start, fleet.plans
     run_fleet(replace(plan, events=plan.events[:1]), cubed_ranges)
     start = time.process_time()

@@ -95,7 +95,7 @@ def test_on_a_measured_profile_every_truck_rides_that_one(tmp_path):
 
 def test_a_truck_draws_the_same_springs_whatever_else_is_in_the_file(tmp_path):
     def stiffness(records):
-        return prepare_case(case(tmp_path, records))[0].plan.fleet.plans[0].events[1].trips[0].vehicle.stiffness
+        return prepare_case(case(tmp_path, records))[0].plan[1].fleet.plans[0].events[1].trips[0].vehicle.stiffness
 
     assert np.array_equal(stiffness(RECORDS), stiffness([RECORDS[2].replace("09:00", "07:00"), RECORDS[1]]))
 

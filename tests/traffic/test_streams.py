@@ -7,9 +7,9 @@ import rainflow
 from tests.traffic.lines import midspan_moment
 from tests.traffic.streams import BEAM, MIDSPAN, busy_stream, case, saved
 from tests.traffic.test_effects import assert_scan_is_bounded_and_close
+from vbi.analysis.sites import load_effects, prepare_site
 from vbi.errors import InputError
 from vbi.runner import prepare_case
-from vbi.studies.common.traffic import load_effects, prepare_site
 from vbi.traffic import events, spool
 from vbi.traffic.events import arrange, lane_overlaps, side_by_side_groups
 from vbi.traffic.loading import LaneLines, stream_effects
@@ -21,7 +21,7 @@ OUTPUTS = [MIDSPAN, {"name": "V", "effect": "shear", "x": 20}, {"name": "R", "ef
 
 
 def planned(traffic, outputs=OUTPUTS, bridge=TWO_SPANS):
-    return prepare_case(case(traffic, outputs, bridge))[0].plan
+    return prepare_case(case(traffic, outputs, bridge))[0].plan[1]
 
 
 def all_cycles(site, output):
@@ -66,9 +66,9 @@ def test_any_chunk_size_and_any_order_of_the_records_give_the_same_cycles(arrang
     ordered = planned({"file": saved(tmp_path / "a.csv", trucks), "arrangement": arrangement})
     shuffled = trucks.take(np.random.default_rng(0).permutation(len(trucks)))
     files = [saved(tmp_path / f"{start}.csv", shuffled.take(slice(start, None, 2))) for start in (0, 1)]
-    whole, table = ordered.site, planned({"file": files, "arrangement": arrangement}).case.traffic
+    whole, traffic = ordered.site, planned({"file": files, "arrangement": arrangement}).site.traffic
     for rows in (1, 7, 64):
-        site = prepare_site(table, whole.bridge, whole.outputs, 0, rows=rows)
+        site = prepare_site(whole.bridge, whole.outputs, traffic, rows=rows)
         assert len(site.batches) > 1
         assert (site.events, site.presence.shared) == (whole.events, whole.presence.shared)
         assert (site.presence.overlaps, site.presence.side_by_side) == (

@@ -4,14 +4,21 @@ from vbi.extras import on_first_use
 
 # Loaded on first use, so that a study pays only for its own question.
 _QUESTIONS = {
-    "envelopes": ("find_envelopes", "Envelopes"),
-    "impact_factors": ("assess_impact", "ImpactFactors"),
-    "measured_fatigue": ("assess_record", "RecordFatigue"),
-    "passage_damage": ("simulate_damage", "PassageDamage"),
-    "renewals": ("plan_renewals", "Renewals"),
-    "traffic_effects": ("assess_traffic", "TrafficEffects"),
-    "site_factors": ("simulate_site", "SiteFactors"),
-    "extremes": ("extrapolate_extremes", "Extremes"),
+    "concrete_fatigue": ["assess_concrete_fatigue"],
+    "concrete_girders": ["Member"],
+    "envelopes": ["find_envelopes"],
+    "extremes": ["extrapolate_extremes"],
+    "girder_loads": ["GirderTraffic", "Passage"],
+    "girder_scatter": ["Scatter"],
+    "impact_factors": ["assess_impact"],
+    "measured_fatigue": ["assess_record"],
+    "passage_damage": ["simulate_damage", "PassageDamage"],
+    "rebar_check": ["check_rebar_fatigue"],
+    "renewals": ["plan_renewals"],
+    "site_factors": ["simulate_site"],
+    "traffic_effects": ["assess_traffic"],
+    "traffic_reliability": ["assess_under_traffic", "BendingResistance", "LoadScatter", "WeightClass"],
+    "ultimate_bending": ["assess_bending"],
 }
 _HOMES = {name: module for module, names in _QUESTIONS.items() for name in names}
 __all__ = list(_HOMES)

@@ -20,7 +20,7 @@ from vbi.concrete.ranges import StirrupRanges, StressRanges
 from vbi.concrete.section import Values, cracking_moment
 from vbi.errors import AnalysisError, InputError
 from vbi.fatigue.curves import SNCurve
-from vbi.fatigue.detail import Detail, usual_life_factor
+from vbi.fatigue.detail import Detail
 from vbi.growth import years_of_traffic, years_to_pass
 from vbi.reliability.assessment import Assessment, assess
 from vbi.reliability.distributions import Distribution, Lognormal
@@ -72,11 +72,12 @@ class Resistance:
             papers = curves(section, component, as_paper=True)
             if given.name == papers[0].name:
                 return cls(component, *papers)
-            given = Detail(given.slope, given.cutoff, given, life_factor=usual_life_factor(given))
-        if not (isinstance(given, Detail) and given.curve and (given.constant or given.life_factor)):
-            remedy = "Give an SNCurve, or a Detail with its curve and the scatter of its life"
-            raise InputError("this gives no life", remedy, key=f"reinforcement.{component}")
-        return cls(component, given.curve, given.curve, given)
+            given = Detail.of(given)
+        if not (isinstance(given, Detail) and given.curve):
+            raise InputError(
+                "this gives no life", "Give an SNCurve, or a Detail with one", key=f"reinforcement.{component}"
+            )
+        return cls(component, given.curve, given.curve, given.with_scatter())
 
     def limit(self, shares: Floats) -> Distribution:
         """The Miner sum at failure, for these shares of the damage on the curve's branches.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vbi.analysis.sites import Site, without_cars
-from vbi.arrays import Bools, Floats, Ints
+from vbi.arrays import DEFAULT_SEED, Bools, Floats, Ints
 from vbi.batches import Arrays, BatchMap, in_turn, preparing
 from vbi.checks import check_kind, check_list
 from vbi.dynamics.fleet import FleetPlan, plan_fleet, run_fleet
@@ -76,6 +76,11 @@ class Fleet:
         return len(self.events) < self.site.events
 
     @property
+    def gross_weights(self) -> Floats:
+        """Of each sampled event's trucks together."""
+        return np.add.reduceat(self.events.trucks.weight, self.events.first[:-1])
+
+    @property
     def unmet_bumps(self) -> list[UnmetBump]:
         pairs = zip(self.roads, self.plans, strict=True)
         return list(dict.fromkeys(bump for road, plan in pairs for bump in unmet_bumps(road, plan.events)))
@@ -120,7 +125,7 @@ def prepare_fleet(
     fleet: FleetSettings,
     settings: Settings,
     *,
-    seed: int = 0,
+    seed: int = DEFAULT_SEED,
     sample: int = 10_000,
     profiles: Callable[[int], int] | None = None,
 ) -> Fleet:

@@ -187,7 +187,7 @@ def _with_scatter(detail: object, key: str) -> Detail:
         return Detail.of(detail)
     if not (isinstance(detail, Detail) and detail.curve):
         raise InputError("a reliability needs the detail's S-N curve", 'Give one, such as category_curve("B")', key=key)
-    return detail
+    return detail.with_scatter()
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import get_args
 
 import numpy as np
 
-from vbi.arrays import Floats, Ints
+from vbi.arrays import DEFAULT_SEED, Floats, Ints
 from vbi.batches import BatchMap, in_turn, preparing
 from vbi.checks import check_choice, check_count, check_kind, check_list
 from vbi.codes.impact import allowance
@@ -108,7 +108,7 @@ def prepare_site(
     *,
     distribution: Method = "deck",
     sprung: bool = False,
-    seed: int = 0,
+    seed: int = DEFAULT_SEED,
     rows: int = ROWS,
 ) -> Site:
     """Read or generate the traffic, and refuse whatever is wrong with it. No result depends on `rows`."""

@@ -3,16 +3,12 @@
 from collections.abc import Iterable
 from typing import Any
 
-from vbi.dynamics import trips
-from vbi.dynamics.trips import Event
-from vbi.io.schema.road import RoadTable
 from vbi.results.display import q
 from vbi.results.result import Fact
 from vbi.road.bumps import Bump, UnmetBump
 from vbi.road.roughness import road_iri
 from vbi.road.spectrum import Spectrum
 from vbi.road.surface import Road
-from vbi.vehicles.vehicle import Vehicle
 
 _COHERENCES = {
     "isotropic": "partly coherent, as on an isotropic surface",
@@ -68,14 +64,6 @@ def bump_warnings(unmet: Iterable[UnmetBump]) -> list[str]:
         )
         for bump, stretch in unmet
     ]
-
-
-def unmet_bumps(road: Road, events: Iterable[Event]) -> list[str]:  # stop-gap
-    return bump_warnings(trips.unmet_bumps(road, events))
-
-
-def set_aside_second_track(table: RoadTable, vehicles: Iterable[Vehicle]) -> None:  # stop-gap
-    table.set_aside_second_track(vehicles)
 
 
 def _described(bump: Bump) -> str:

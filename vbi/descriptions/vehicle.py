@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from vbi.dynamics.springing import on_springs as on_springs  # noqa: PLC0414, RUF100 (stop-gap)
 from vbi.results.display import q
 from vbi.results.result import Fact
 from vbi.vehicles.vehicle import Vehicle

@@ -1,10 +1,12 @@
 """A fatigue detail: how its cycles are weighed, and what resists their sum."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from vbi.checks import check_kind, check_not_negative, check_positive
+from vbi.errors import InputError
 from vbi.fatigue.curves import GENERIC_LIFE_COV, SNCurve, power_law
-from vbi.reliability.distributions import Distribution, Lognormal
+from vbi.reliability.distributions import Distribution, Lognormal, as_distribution
 
 JCSS_MINER_SUM = Lognormal.from_moments(1.0, 0.3)
 
@@ -24,12 +26,32 @@ class Detail:
     life_factor: Distribution | None = None
     miner_sum: Distribution = JCSS_MINER_SUM
 
+    def __post_init__(self) -> None:
+        check_positive(slope=self.slope)
+        check_not_negative(cutoff=self.cutoff)
+        if self.curve is not None:
+            check_kind(SNCurve, curve=self.curve)
+            if (self.slope, self.cutoff) != (self.curve.slope, self.curve.cutoff):
+                remedy = "Use Detail.of(curve), and curve.with_cutoff for another cut-off"
+                raise InputError("the slope or the cut-off is not the curve's", remedy, key="curve")
+        if self.constant and self.life_factor:
+            raise InputError("a random `constant` already holds the life's scatter", "Remove this", key="life_factor")
+        for key in ("constant", "life_factor", "miner_sum"):
+            if (variable := getattr(self, key)) is not None:
+                object.__setattr__(self, key, positive_variable(variable, key))
+
     @classmethod
     def of(
         cls, curve: SNCurve, *, life_factor: Distribution | None = None, miner_sum: Distribution = JCSS_MINER_SUM
     ) -> "Detail":
         """The detail on an S-N curve. What is left out takes the usual scatter: the curve's own, and JCSS's sum."""
         return cls(curve.slope, curve.cutoff, curve, None, life_factor or usual_life_factor(curve), miner_sum)
+
+    def with_scatter(self) -> "Detail":
+        """With the curve's usual scatter of the life, unless it has its own."""
+        if self.constant or self.life_factor or self.curve is None:
+            return self
+        return replace(self, life_factor=usual_life_factor(self.curve))
 
     @property
     def one_slope(self) -> bool:
@@ -57,6 +79,13 @@ class Detail:
         scatter = "JCSS's CoV" if self.curve.life_cov == GENERIC_LIFE_COV else "the usual CoV (unconfirmed)"
         place = f"{self.curve.margin:g} standard deviations below the median" if self.curve.margin else "the median"
         return f"{scatter}, with the curve taken as {place}"
+
+
+def positive_variable(variable: object, key: str) -> Distribution:
+    distribution = as_distribution(variable, key)
+    if not (distribution.from_normal(0.0) > 0 and 0 < distribution.mean < math.inf):
+        raise InputError("this variable must be positive", "Give it a finite mean above zero", key=key)
+    return distribution
 
 
 def usual_life_factor(curve: SNCurve) -> Lognormal:

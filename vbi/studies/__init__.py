@@ -26,7 +26,7 @@ class Study(Protocol):
 
 
 def study_names() -> list[str]:
-    return sorted(module.name.replace("_", "-") for module in pkgutil.iter_modules(__path__) if module.name != "common")
+    return sorted(module.name.replace("_", "-") for module in pkgutil.iter_modules(__path__))
 
 
 def find_study(name: object) -> tuple[str, Study]:

@@ -1,7 +1,6 @@
 """Vehicle streams and design loads on influence lines: records, filters, load effects and extrapolation."""
 
-import importlib
-from typing import Any
+from vbi.extras import on_first_use
 
 # Loaded on first use, since most of this layer brings in compiled kernels.
 _HOMES = {
@@ -20,13 +19,4 @@ _HOMES = {
     "TruckClass": "generation",
 }
 __all__ = list(_HOMES)
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
+__getattr__, __dir__ = on_first_use(__name__, _HOMES)

@@ -109,6 +109,11 @@ class Traffic:
         """Whether the loads themselves hold a dynamic allowance."""
         return bool(self.mix and self.mix.includes_impact)
 
+    @property
+    def amplified(self) -> bool:
+        """Whether it has a dynamic allowance, in its loads or on them."""
+        return self.includes_impact or self.impact not in (None, 1)
+
 
 class Skipped(NamedTuple):
     file: str

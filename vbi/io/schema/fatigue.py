@@ -9,7 +9,7 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from vbi.codes.sn_curves import CURVE_NAMES, category_curve, named_curve
 from vbi.errors import InputError, under_key
 from vbi.fatigue.curves import MPA, SNCurve, implausible_constant, joined_branches, power_law
-from vbi.fatigue.detail import Detail, usual_life_factor
+from vbi.fatigue.detail import Detail, positive_variable
 from vbi.io.schema.base import POSITIVE, Number, Schema, Stress, Thickness
 from vbi.io.schema.variables import RandomVariable
 from vbi.reliability.distributions import Distribution
@@ -90,7 +90,8 @@ class Fatigue(Schema):
 
     def build(self, default: SNCurve | None = None) -> Detail:
         """The detail for a damage or a life, with no scatter. `default` is the curve of a table that names none."""
-        constant = _positive(self.constant, "constant") if isinstance(self.constant, RandomVariable) else None
+        random = isinstance(self.constant, RandomVariable) and self.constant.build()
+        constant = positive_variable(random, "constant") if random else None
         curve = self._curve(constant) or default
         if curve is None:
             return Detail(self.slope or _USUAL_SLOPE, self.cutoff or 0.0)
@@ -102,15 +103,8 @@ class Fatigue(Schema):
 
     def build_with_scatter(self, default: SNCurve | None = None) -> Detail:
         """The detail for a reliability, which alone depends on `miner_sum` and `life_factor`."""
-        detail = self.build(default)
-        if self.miner_sum:
-            detail = replace(detail, miner_sum=_positive(self.miner_sum, "miner_sum"))
-        if detail.constant and self.life_factor:
-            raise InputError("a random `constant` already holds the life's scatter", "Remove this", key="life_factor")
-        if detail.constant or detail.curve is None:
-            return detail
-        factor = _positive(self.life_factor, "life_factor") if self.life_factor else usual_life_factor(detail.curve)
-        return replace(detail, life_factor=factor)
+        given = {key: table.build() for key in ("miner_sum", "life_factor") if (table := getattr(self, key))}
+        return replace(self.build(default), **given).with_scatter()
 
     def _curve(self, random_constant: Distribution | None) -> SNCurve | None:
         if self.category is not None:
@@ -144,10 +138,3 @@ class Fatigue(Schema):
         if self.cutoff is not None:
             curve = curve.with_cutoff(self.cutoff)
         return replace(curve, threshold=self.threshold or curve.threshold)
-
-
-def _positive(variable: RandomVariable, key: str) -> Distribution:
-    distribution = variable.build()
-    if not (distribution.from_normal(0.0) > 0 and 0 < distribution.mean < float("inf")):
-        raise InputError("this variable must be positive", "Give it a finite mean above zero", key=key)
-    return distribution

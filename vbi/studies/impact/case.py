@@ -113,5 +113,3 @@ def _named_apart(roads: list[Road]) -> list[Road]:
         replace(road, name=f"{road.name} ({number})") if names.count(road.name) > 1 else road
         for number, road in enumerate(roads, 1)
     ]
-
-

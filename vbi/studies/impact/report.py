@@ -295,7 +295,12 @@ def _source_tables(found: OutputImpact) -> list[Table]:
 
 def _output_table(impact: ImpactFactors) -> Table:
     rows = [
-        [name, each.output.effect, q(each.static, SHOWN_UNITS[each.output.effect], 4), "governs" * (each is impact.governing)]
+        [
+            name,
+            each.output.effect,
+            q(each.static, SHOWN_UNITS[each.output.effect], 4),
+            "governs" * (each is impact.governing),
+        ]
         for name, each in impact.outputs.items()
     ]
     caption = (

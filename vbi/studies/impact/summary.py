@@ -59,7 +59,10 @@ def _output(found: OutputImpact, speeds: tuple[float, ...]) -> dict[str, Any]:
 def _factors(found: OutputImpact, road: RoadImpact, speed: int | None) -> dict[str, Any]:
     """Over all the speeds, or at the one of this index."""
     peak, fatigue = (
-        {field.name: getattr(factor if speed is None else factor.by_speed[speed], field.name) for field in fields(Spread)}
+        {
+            field.name: getattr(factor if speed is None else factor.by_speed[speed], field.name)
+            for field in fields(Spread)
+        }
         for factor in (road.peak, road.fatigue)
     )
     shares = {

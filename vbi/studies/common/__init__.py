@@ -1,1 +1,0 @@
-"""Steps and report sections that several studies take."""

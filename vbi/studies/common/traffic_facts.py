@@ -1,5 +1,0 @@
-"""Stop-gap."""
-
-# ruff: noqa
-# mypy: ignore-errors
-from vbi.descriptions.traffic import *

@@ -1,0 +1,203 @@
+"""The report's account of the site: its traffic, and its own dynamic factors."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from vbi.analysis.fleets import Fleet
+from vbi.analysis.site_factors import DynamicFactors, SiteFactors
+from vbi.arrays import Floats
+from vbi.descriptions.fleet import fleet_warnings
+from vbi.descriptions.solver import SOLVER_METHOD, lift_off_warnings
+from vbi.results.charts import Axis, Bars, Chart, Line, Mark, Panels, Rule
+from vbi.results.display import q
+from vbi.results.result import Block, Column, Section, Table
+from vbi.traffic.census import WEIGHT_BIN
+from vbi.traffic.filters import FILTERS
+from vbi.traffic.intake import Intake
+
+_FLEET_METHOD = (
+    "Each record becomes a rigid truck, or a tractor with hinged trailers, that carries exactly its axle loads at its "
+    "spacings. Its springs, dampers and inertias are drawn from the ranges listed, which are assumed and have not been "
+    "compared with field measurements. Vehicles that share the bridge are solved together; each event finds the bridge "
+    "at rest and counts as one closed loop."
+)
+_SAMPLE_METHOD = (
+    "The events were sampled in strata of their static range, and the heaviest for each output were all solved. Errors "
+    "are one standard error of that sampling, and say nothing of the model's own."
+)
+_MOST_CHARTS, _MOST_POINTS = 6, 5000
+_SHOWN_CODES = ("aashto_lrfd", "nbr_7188")
+_COUNT_DIGITS = 12
+_LIMIT_UNITS = {"spacing": "m", "length": "m", "speed": "km/h", "tolerance": "%"}
+
+
+def census_section(intake: Intake, summary: dict[str, Any]) -> Section:
+    blocks: list[Block] = [_overview(intake, summary), _figure(intake), _classes(intake, summary), _lanes(summary)]
+    if intake.filters or intake.skipped:
+        blocks.append(_removals(intake))
+    if intake.skipped:
+        columns = [Column("File"), Column("Line", digits=_COUNT_DIGITS), Column("Reason")]
+        blocks.append(Table("Unreadable records", columns, intake.skipped))
+    return Section("The traffic", blocks)
+
+
+def _overview(intake: Intake, summary: dict[str, Any]) -> str:
+    legal, over = intake.census.legal, summary["overloads"]
+    dated = summary["first"] and not intake.traffic.mix
+    period = f", from {summary['first'][:16]} to {summary['last'][:16]}" if dated else ""
+    sentences = [
+        f"{summary['read']} {'vehicles were generated' if intake.traffic.mix else 'records were read'}{period}. "
+        f"{summary['kept']} were kept, and {summary['trucks']} of those are trucks.",
+        f"{over['any']} are overloaded: {over['gross']} weigh over {q(legal.gross, 'kN')}, {over['single']} have a "
+        f"single axle over {q(legal.single, 'kN')}, {over['tandem']} a tandem over {q(legal.tandem, 'kN')}, and "
+        f"{over['tridem']} a tridem over {q(legal.tridem, 'kN')}.",
+    ]
+    if presence := summary["multiple_presence"]:
+        sentences.append(
+            f"{q(presence['share'], '%', 2)} of the trucks share the bridge with another, and "
+            f"{q(presence['side_by_side'], '%', 2)} are side by side; the most at once is {presence['most_at_once']}. "
+            f"{summary['overlaps']} vehicles overlap the one ahead in their lane."
+        )
+    return " ".join(sentences)
+
+
+def _figure(intake: Intake) -> Panels:
+    census = intake.census
+    counts = census.weights[: np.flatnonzero(census.weights)[-1] + 1]
+    bars = Bars((np.arange(len(counts)) + 0.5) * WEIGHT_BIN, counts, width=WEIGHT_BIN)
+    charts = [
+        Chart(
+            "Gross weight", Axis("Sum of the axle loads", "kN"), Axis("Vehicles", log=True, limits=(0.5, None)), [bars]
+        )
+    ]
+    if len(census.daily) > 1:
+        days = np.array(sorted(census.daily))
+        daily = Bars(days - days[0] + 1, [census.daily[day] for day in days.tolist()], width=0.9)
+        charts.append(Chart("Trucks on each day", Axis("Day of the record"), Axis("Trucks"), [daily]))
+    return Panels("Weights and daily counts", charts, columns=len(charts))
+
+
+def _classes(intake: Intake, summary: dict[str, Any]) -> Table:
+    weights = [Column(label, "kN") for label in ("Mean weight", "Deviation", "Lightest", "Heaviest")]
+    columns = [Column("Class"), Column("Vehicles", digits=_COUNT_DIGITS), Column("Share", "%", 3), *weights]
+    rows = [
+        [name, each["count"], each["share"], *each["weight"].values(), each["overloaded"] / each["count"]]
+        for name, each in summary["classes"].items()
+    ]
+    caption = (
+        "" if intake.traffic.mix else "A class lists its axle groups: 1+2+3 is a single axle, a tandem and a tridem."
+    )
+    return Table("Weights by class", [*columns, Column("Overloaded", "%", 3)], rows, caption)
+
+
+def _lanes(summary: dict[str, Any]) -> Table:
+    counts = [Column(label, digits=_COUNT_DIGITS) for label in ("Vehicles", "Trucks")]
+    rows = [[name, *each.values()] for name, each in summary["lanes"].items()]
+    return Table("Lanes", [Column("Lane"), *counts, Column("Share of the trucks", "%", 3)], rows)
+
+
+def _removals(intake: Intake) -> Table:
+    limits = {
+        name: q(value, _LIMIT_UNITS.get(name.rpartition("_")[2], "kN"), 4)
+        for name, value in asdict(intake.traffic.limits).items()
+    }
+    rows = [["unreadable", "could not be read or used", len(intake.skipped)]]
+    rows += [[name, FILTERS[name].rule.format(**limits), intake.filtered[name]] for name in intake.filters]
+    columns = [Column("Filter"), Column("Removes"), Column("Records", digits=_COUNT_DIGITS)]
+    return Table("Records removed", columns, rows, "A record counts under the first filter that it fails.")  # type: ignore[arg-type]
+
+
+def factors_sentence(site: SiteFactors, name: str) -> str:
+    factors, road = site.outputs[name], site.fleet.roads[0].name
+    if factors.mean_impact is None:
+        return f"The trucks have no static effect on {name}, so it has no impact factor."
+    parts = [f"the mean impact on {name} is {q(factors.mean_impact, '%', 2)}"]
+    for factor, words in (
+        (factors.characteristic_ratio, "characteristic effect"),
+        (factors.fatigue_factor, "fatigue-equivalent range"),
+    ):
+        if factor is not None:
+            parts.append(f"the {words} is {factor:.2f} times the static one")
+    return f"As sprung vehicles on this road ({road}), {'; '.join(parts)}."
+
+
+def factors_method(fleet: Fleet) -> list[str]:
+    return [_FLEET_METHOD, *([_SAMPLE_METHOD] if fleet.sampled else []), SOLVER_METHOD]
+
+
+def factors_warnings(site: SiteFactors) -> list[str]:
+    fleet, road = site.fleet, site.fleet.roads[0]
+    doubts = [*road.notes, *fleet_warnings(fleet)]
+    if fleet.sampled:
+        doubts.append(
+            "Only a sample of the events was solved, so the largest dynamic effect is the largest among those. On a "
+            "rough road a lighter event may exceed it: raise fleet.heaviest."
+        )
+    if site.too_few_events:
+        doubts.append(
+            "The events are too few for fleet.exceedance, so the characteristic effects are the largest ones."
+        )
+    if site.smooth_road:
+        doubts.append(
+            "The road is perfectly smooth, which gives the least impact. Give [road] a class, an iri or a file."
+        )
+    return [*doubts, *lift_off_warnings(fleet.plans[0].chosen, {road.name: site.lift_off_share})]
+
+
+def factors_section(site: SiteFactors, first: str) -> Section:
+    fleet, factors = site.fleet, {first: site.outputs[first]} | site.outputs  # only the first few are drawn
+    keys = {
+        "mean_impact": Column("Mean impact", "%", 3),
+        "mean_impact_error": Column("Its error", "%", 2),
+        "heavy_impact": Column("Heaviest tenth", "%", 3),
+        "characteristic_ratio": Column("Characteristic ratio"),
+        "fatigue_factor": Column("Fatigue-equivalent factor"),
+        "damage_ratio": Column("Damage over static"),
+        "damage_ratio_error": Column("Its error", "", 2),
+    }
+    shown = {key: column for key, column in keys.items() if fleet.sampled or not key.endswith("_error")}
+    caption = (
+        f"A characteristic effect is the one that {q(fleet.settings.exceedance, '%')} of the events reach. Light "
+        "trucks, and trucks far from the girder, have large factors that matter little."
+    )
+    rows = [[name, *(getattr(each, key) for key in shown)] for name, each in factors.items()]
+    charts = [_impact_chart(name, each, fleet.gross_weights) for name, each in list(factors.items())[:_MOST_CHARTS]]
+    figure = Panels("Impact against gross weight", charts, "Each point is an event.", min(len(charts), 2))
+    blocks: list[Block] = [Table("Dynamic factors", [Column("Output"), *shown.values()], rows, caption), figure]
+    blocks.append(_code_table(factors))
+    if fleet.unsolved:
+        columns = [Column("Record", digits=12), Column("Source"), Column("Reason")]
+        blocks.append(Table("Records kept static", columns, fleet.unsolved))
+    return Section("The site's dynamic factors", blocks)
+
+
+def _code_table(factors: dict[str, DynamicFactors]) -> Table:
+    sites = {"peak": "characteristic_ratio", "fatigue": "fatigue_factor"}
+    rows: list[list[Any]] = []
+    for kind, key in sites.items():
+        rows.append([f"This site: {key.replace('_', ' ')}", kind, *(getattr(each, key) for each in factors.values())])
+        provisions = {k: code.provision for each in factors.values() for k, code in each.codes.items()}
+        for code, provision in provisions.items():
+            if provision.kind == kind:
+                values = [1 + each.codes[code].value if code in each.codes else None for each in factors.values()]
+                rows.append([provision.source, kind, *values])
+    columns = [Column("Source"), Column("For"), *(Column(name, digits=3) for name in factors)]
+    caption = (
+        "Factors on the static effect. A code's factor goes with its own design load, and not with weighed trucks."
+    )
+    return Table("The site beside the codes", columns, rows, caption)
+
+
+def _impact_chart(name: str, factors: DynamicFactors, weights: Floats) -> Chart:
+    drawn = slice(None, None, 1 + len(weights) // (_MOST_POINTS + 1))
+    bands = factors.impact_by_weight
+    middles = [(band.start + band.end) / 2 for band in bands]
+    marks: list[Mark] = [
+        Line(weights[drawn], factors.impacts[drawn], style="cloud", color=0),
+        Line(middles, [band.mean_impact for band in bands], "Mean", "marked", "black"),
+    ]
+    codes = [factors.codes[key] for key in _SHOWN_CODES if key in factors.codes]
+    marks += [Rule("y", code.value, code.provision.title, color) for color, code in enumerate(codes, 1)]
+    return Chart(name, Axis("Gross weight", "kN", limits=(0, None)), Axis("Impact", "%"), marks)
