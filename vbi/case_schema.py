@@ -6,6 +6,7 @@ from pydantic.json_schema import models_json_schema
 
 from vbi.io.case.aliases import ALIASES
 from vbi.io.case.loading import MODEL_KEYS
+from vbi.io.case.sweeps import SweepTable
 from vbi.studies import find_study, study_names
 
 _TEXT = {"type": "string"}
@@ -24,6 +25,7 @@ def case_schema() -> dict[str, Any]:
     """The schema of a file as typed. No key is required in it, since a base or a scenario may supply any of them."""
     names, definitions = study_schemas()
     _as_typed(definitions)
+    sweep = SweepTable.model_json_schema()
     for definition in names.values():
         keys = definitions[definition]["properties"]
         keys |= {old: {"deprecated": True} for old in _aliases_among(keys)}
@@ -32,6 +34,7 @@ def case_schema() -> dict[str, Any]:
             "base": _BASE,
             **keys,
             "scenarios": {"type": "array", "items": scenario, "description": "Named variations of the case."},
+            "sweeps": {"type": "array", "items": sweep, "description": "Keys that take several values in turn."},
         }
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",

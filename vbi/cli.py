@@ -86,7 +86,7 @@ def run(
     with terminal.progress(quiet) as track:
         prepared = runner.prepare_case(case, _settings(settings), track)
         result = runner.run_prepared(prepared, folder, workers=workers, scheduler=scheduler, units=system, track=track)
-    terminal.show_result(result, None if quiet else folder, system or runner.report_units(result))
+    terminal.show_result(result, None if quiet else folder, system or result.units)
 
 
 @app.command()
@@ -97,8 +97,13 @@ def check(case: CaseArgument, settings: Settings = None, units: UnitsOption = No
     system: Any = units and units.value
     with terminal.progress(quiet=False) as track:
         prepared = runner.prepare_case(case, _settings(settings), track)
+        prepared, refused = runner.check_points(prepared) if prepared[0].loaded.sweeps else (prepared, [])
     for each in prepared:
         terminal.show_facts(each.scenario.name, each.study.describe(each.plan), system or each.case.report.units)
+    if points := prepared[0].loaded.sweeps and len(prepared[0].loaded.scenarios):
+        terminal.show_warnings(refused, system or "si")
+        typer.echo(f"{points - len(refused)} of the sweep's {points} points are valid. The first is shown.")
+        return
     typer.echo(f"{case} is valid.")
 
 

@@ -2,17 +2,18 @@
 
 import json
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from contextvars import copy_context
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from threadpoolctl import threadpool_limits
 
 from vbi.batches import BatchMap, Tracker, preparing, untracked
+from vbi.descriptions.sweep import sweep_result
 from vbi.errors import AnalysisError, InputError
 from vbi.execution.checkpoint import Checkpoint, fingerprint
 from vbi.execution.context import Context
@@ -22,6 +23,7 @@ from vbi.io.case.aliases import renamed
 from vbi.io.case.checking import validated
 from vbi.io.case.loading import LoadedCase, Scenario, Source, input_files, load_case
 from vbi.io.case.merging import origin_of
+from vbi.io.case.recording import recorded
 from vbi.io.case.unused import forget_reads, not_used, unused_key_warnings
 from vbi.io.schema.base import StudyCase
 from vbi.names import slug
@@ -30,36 +32,63 @@ from vbi.results.result import Result, strict_json
 from vbi.studies import Study, find_study
 from vbi.version import VERSION
 
+Outcome = TypeVar("Outcome")
+
 
 @dataclass(frozen=True)
 class Prepared:
-    """One scenario, checked and ready to run."""
+    """One scenario, which is validated and has its models built when they are first asked for."""
 
     loaded: LoadedCase
     scenario: Scenario
-    name: str
-    study: Study
-    case: StudyCase
-    plan: Any
+    track: Tracker
+
+    @cached_property
+    def _found(self) -> tuple[str, Study]:
+        with _located(self.loaded, self.scenario):
+            return find_study(self.scenario.keys.get("study"))
+
+    @property
+    def name(self) -> str:
+        return self._found[0]
+
+    @property
+    def study(self) -> Study:
+        return self._found[1]
+
+    @cached_property
+    def case(self) -> StudyCase:
+        schema = self.study.Case
+        with _located(self.loaded, self.scenario):
+            case = validated(schema, self.scenario.keys)
+        forget_reads(case)
+        return case
+
+    @cached_property
+    def plan(self) -> Any:
+        case, scope = self.case, copy_context()
+        scope.run(preparing.set, self.track)
+        with _located(self.loaded, self.scenario), threadpool_limits(1):
+            return scope.run(self.study.prepare, case)
 
 
 def prepare_case(
     source: Source, settings: Mapping[str, Any] | None = None, track: Tracker = untracked
 ) -> list[Prepared]:
-    """Check every scenario before any is solved."""
+    """Check every scenario before any is solved. A sweep's points wait their turn, since each may fail alone."""
     loaded = load_case(source, settings)
-    checked = []
-    for scenario in loaded.scenarios:
-        with _located(loaded, scenario):
-            name, study = find_study(scenario.keys.get("study"))
-            checked.append((scenario, name, study, validated(study.Case, scenario.keys)))
-    prepared, scope = [], copy_context()
-    scope.run(preparing.set, track)
-    for scenario, name, study, case in checked:
-        forget_reads(case)
-        with _located(loaded, scenario), threadpool_limits(1):
-            prepared.append(Prepared(loaded, scenario, name, study, case, scope.run(study.prepare, case)))
+    prepared = [Prepared(loaded, scenario, track) for scenario in loaded.scenarios]
+    for step in () if loaded.sweeps else ("case", "plan"):
+        for each in prepared:
+            getattr(each, step)
     return prepared
+
+
+def check_points(points: Sequence[Prepared]) -> tuple[list[Prepared], list[str]]:
+    """A sweep's first valid point, and a warning for each that is refused."""
+    outcomes = list(zip(points, _each_alone(points, lambda point: point.plan is not None), strict=True))
+    refused = [_failure(point, outcome) for point, outcome in outcomes if isinstance(outcome, Exception)]
+    return [point for point, outcome in outcomes if not isinstance(outcome, Exception)][:1], refused
 
 
 def run_prepared(
@@ -85,8 +114,8 @@ def run_prepared(
             return _solve(prepared, Context(Resumable(pool, None, track), track))
         folder = stack.enter_context(held_folder(output))
         cases = [each.scenario.keys for each in prepared]
-        data = sorted({path for keys in cases for path in input_files(keys)})
-        identity = partial(fingerprint, cases, data)
+        data = sorted({path for keys in cases for path in input_files(keys) if path.is_file()})
+        identity = partial(fingerprint, recorded(cases), data)
         with closing(Checkpoint(folder.checkpoint, identity)) as checkpoint:
             result = _solve(prepared, Context(Resumable(pool, checkpoint, track), track, folder.staging))
         _store(result, folder, units, [*prepared[0].loaded.files, *data])
@@ -100,40 +129,68 @@ def redraw(output: Path, units: UnitSystem | None = None) -> Path:
 
     result = load_result(output)
     with held_folder(output if output.is_dir() else output.parent) as folder:
-        write_report(result, folder.staging, units or report_units(result))
+        write_report(result, folder.staging, units or result.units)
         folder.publish(replace_all=False)
     return folder.path / "report.html"
 
 
-def report_units(result: Result) -> UnitSystem:
-    case = result.scenarios[0].case if result.scenarios else result.case
-    return "us" if str(case.get("report", {}).get("units")).strip().lower() == "us" else "si"
-
-
 def _solve(prepared: Sequence[Prepared], context: Context) -> Result:
-    first = prepared[0]
+    first, loaded = prepared[0], prepared[0].loaded
     if first.scenario.name is None:
         return _solve_one(first, context)
-    results = []
-    for number, each in enumerate(prepared, 1):
-        folder = context.folder and context.folder / "scenarios" / f"{number}-{slug(each.scenario.name or '')}"
-        results.append(_solve_one(each, replace(context, folder=folder)))
-    answer = " ".join(f"{each.title}: {each.lead}" for each in results)
-    warnings = _gathered_warnings(results)
-    if first.loaded.overridden:
-        warnings.append(not_used(first.loaded.overridden, "every scenario gives a value of its own"))
-    result = Result(answer, {"scenarios": [each.summary for each in results]}, warnings=warnings, scenarios=results)
-    return _stamped(result, first, _title(first.loaded.title, first))
+    numbers = {each.scenario.name: number for number, each in enumerate(prepared, 1)}
+
+    def solve(each: Prepared) -> Result:
+        name = f"{numbers[each.scenario.name]}-{slug(each.scenario.name or '')}"
+        return _solve_one(each, replace(context, folder=context.folder and context.folder / "scenarios" / name))
+
+    if loaded.sweeps:
+        outcomes = list(zip(prepared, _each_alone(prepared, solve), strict=True))
+        results = [_failed(each, found) if isinstance(found, Exception) else found for each, found in outcomes]
+        first = next(each for each, found in outcomes if isinstance(found, Result))
+        result = sweep_result(loaded.sweeps, list(dict.fromkeys(each.scenario.group for each in prepared)), results)
+        result = replace(result, case=recorded({**first.scenario.keys, "sweeps": loaded.keys["sweeps"]}))
+    else:
+        results = [solve(each) for each in prepared]
+        result = Result(" ".join(f"{each.title}: {each.lead}" for each in results), {}, warnings=_gathered(results))
+    lost = [not_used(loaded.overridden, "every scenario gives a value of its own")] if loaded.overridden else []
+    summary = result.summary | {"scenarios": [each.summary for each in results]}
+    result = replace(result, summary=summary, warnings=[*result.warnings, *lost], scenarios=results)
+    return _stamped(result, first, _title(loaded.title, first))
+
+
+def _each_alone(points: Sequence[Prepared], step: Callable[[Prepared], Outcome]) -> list[Outcome | Exception]:
+    """A point that fails loses no other. If all do, the fault is the case's, and the first is raised."""
+    outcomes: list[Outcome | Exception] = []
+    for point in points[0].track(points, label="Points of the sweep", total=len(points)):
+        try:
+            outcomes.append(step(replace(point)))  # on a copy, so that its models are freed
+        except (InputError, AnalysisError) as error:
+            outcomes.append(error.with_traceback(None))
+    if all(isinstance(outcome, Exception) for outcome in outcomes):
+        raise cast(Exception, outcomes[0])
+    return outcomes
+
+
+def _failure(point: Prepared, error: Exception) -> str:
+    return f"There is no answer at {point.scenario.name}. {error}"
+
+
+def _failed(point: Prepared, error: Exception) -> Result:
+    name, answer = point.scenario.name or "", _failure(point, error)
+    summary = {"study": point.name, "title": name, "answer": answer, "warnings": [], "name": name, "failed": str(error)}
+    return Result(answer, strict_json(summary), title=name, case=recorded(point.scenario.keys))
 
 
 def _solve_one(each: Prepared, context: Context) -> Result:
+    plan = each.plan
     with _located(each.loaded, each.scenario):
-        result = each.study.run(each.plan, context)
+        result = each.study.run(plan, context)
         name = each.scenario.name
         summary = result.summary if name is None else {"name": name, **result.summary}
         unused = unused_key_warnings(each.case, each.scenario.keys, each.loaded.spellings)
         warnings = [*dict.fromkeys(result.warnings), *unused]
-        result = replace(result, summary=summary, case=each.scenario.keys, warnings=warnings)
+        result = replace(result, summary=summary, case=recorded(each.scenario.keys), warnings=warnings)
         return _stamped(result, each, name or _title(each.case.title, each))
 
 
@@ -150,7 +207,7 @@ def _title(title: object, each: Prepared) -> str:
     return str(title or (each.loaded.path.stem if each.loaded.path else each.name))
 
 
-def _gathered_warnings(results: Sequence[Result]) -> list[str]:
+def _gathered(results: Sequence[Result]) -> list[str]:
     """Each warning once, with the scenarios that it concerns unless that is all of them."""
     concerned: dict[str, list[str]] = {}
     for result in results:
@@ -166,7 +223,7 @@ def _store(result: Result, folder: OutputFolder, units: UnitSystem | None, input
     text = json.dumps(result.summary, indent=2, ensure_ascii=False, allow_nan=False)
     (folder.staging / "summary.json").write_text(text + "\n", "utf-8")
     save_result(result, folder.staging / "results.h5")
-    write_report(result, folder.staging, units or report_units(result))
+    write_report(result, folder.staging, units or result.units)
     folder.publish(replace_all=True, inputs=inputs)
     folder.checkpoint.unlink(missing_ok=True)
 
@@ -182,6 +239,6 @@ def _located(loaded: LoadedCase, scenario: Scenario) -> Iterator[None]:
             error.file, error.key = origin or loaded.path, error.key and renamed(error.key, loaded.spellings)
             if loaded.path and isinstance(origin, Path) and origin != loaded.path:
                 error.file = f"{os.fspath(loaded.path)} (through {origin})"
-        if scenario.name is not None:
+        if scenario.name is not None and not loaded.sweeps:
             error.problem = f"in the scenario {scenario.name!r}, {error.problem}"
         raise

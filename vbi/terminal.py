@@ -13,6 +13,7 @@ from rich.text import Text
 from vbi.batches import Item, Tracker, untracked
 from vbi.execution.compiling import on_first_compilation
 from vbi.report import tables
+from vbi.results.comparison import comparison
 from vbi.results.display import UnitSystem, plain, printable
 from vbi.results.result import Fact, Result
 from vbi.validation import suite
@@ -51,10 +52,10 @@ def progress(quiet: bool) -> Iterator[Tracker]:
 
 def show_result(result: Result, folder: Path | None, system: UnitSystem) -> None:
     """The answer and its table, unless `folder` is None, and the warnings in any case."""
-    if folder is not None and result.scenarios:
+    if folder is not None and result.compares_scenarios:
         for scenario in result.scenarios:
             _out.print(printable(f"{scenario.title}: {scenario.lead}", system))
-        headings, *rows = tables.turned(tables.comparison(result.scenarios), system)
+        headings, *rows = tables.turned(comparison(result.scenarios), system)
         for start in range(1, len(headings), 5):
             _print_table(
                 [headings[0], *headings[start : start + 5]], [[row[0], *row[start : start + 5]] for row in rows]
@@ -62,10 +63,14 @@ def show_result(result: Result, folder: Path | None, system: UnitSystem) -> None
     elif folder is not None:
         _out.print(printable(result.answer, system), style="bold")
         show_facts(None, result.headline, system)
-    for warning in result.warnings:
-        _errors.print(f"Warning: {printable(warning, system)}", style="yellow", soft_wrap=True)
+    show_warnings(result.warnings, system)
     if folder is not None:
         _out.print(f"Report: {folder / 'report.html'}", soft_wrap=True)
+
+
+def show_warnings(warnings: Sequence[str], system: UnitSystem) -> None:
+    for warning in warnings:
+        _errors.print(f"Warning: {printable(warning, system)}", style="yellow", soft_wrap=True)
 
 
 def show_facts(title: str | None, facts: Sequence[Fact], system: UnitSystem) -> None:

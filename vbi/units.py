@@ -113,6 +113,12 @@ def read_quantity(text: str, unit: str, *, weight: bool = False) -> tuple[float,
     return (number * conversion(match[2], unit, weight=weight), True) if match[2] else (number, False)
 
 
+def unit_of(value: object) -> str:
+    """The unit in text such as "72 km/h". It is empty for a bare number, and for anything else."""
+    match = _QUANTITY.fullmatch(value.strip()) if isinstance(value, str) and len(value) <= _LONGEST_TEXT else None
+    return match[2] if match else ""
+
+
 @lru_cache(maxsize=1024)
 def conversion(source: str, target: str, *, weight: bool = False) -> float:
     """The factor from the unit `source` to the unit `target`. With `weight`, a mass stands for its weight."""

@@ -24,7 +24,11 @@ class _AnyModel(Schema):
 
 
 def build_model(name: str | PathLike[str], changes: Mapping[str, Any]) -> Any:
-    keys = load_model(name, changes)
+    try:
+        keys = load_model(name, changes)
+    except InputError as error:
+        error.key = None if error.file is None and error.key == "base" else error.key
+        raise
     if "study" in keys:
         raise InputError("this is a case, and not a model", "Run it with vbi.run", file=name)
     kind = _kind(keys)

@@ -52,14 +52,27 @@ _STYLE: Any = {
 _WIDTH, _DPI = 7.6, 130
 
 
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows this even if pyplot was never imported."""
+        image = io.BytesIO()
+        with rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
+            self.savefig(image, format="png", metadata={"Software": None}, pil_kwargs={"compress_level": 3})
+        return image.getvalue()
+
+
 def draw(block: Chart | Panels, system: UnitSystem) -> bytes:
     """The figure as a PNG image. Its title and caption belong to the page."""
+    return figure_of(block, system)._repr_png_()
+
+
+def figure_of(block: Chart | Panels, system: UnitSystem) -> _Figure:
     charts = [block] if isinstance(block, Chart) else list(block.charts)
     columns = 1 if isinstance(block, Chart) else max(1, min(block.columns, len(charts)))
     rows = math.ceil(len(charts) / columns)
     # A name may hold letters that the font lacks, and a log axis may have nothing positive to show.
     with rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
-        figure = Figure(dpi=_DPI, layout="constrained")
+        figure = _Figure(dpi=_DPI, layout="constrained")
         legend: dict[str, Any] = {}
         colors: dict[str, str] = {}
         heights = []
@@ -70,9 +83,7 @@ def draw(block: Chart | Panels, system: UnitSystem) -> bytes:
             if isinstance(block, Panels):
                 canvas.axes.set_title(textwrap.fill(plain(chart.title, system), 90 // columns), loc="left")
         figure.set_size_inches(_WIDTH, rows * max(heights, default=1) + _add_legend(figure, legend))
-        image = io.BytesIO()
-        figure.savefig(image, format="png", metadata={"Software": None}, pil_kwargs={"compress_level": 3})
-    return image.getvalue()
+    return figure
 
 
 def _add_legend(figure: Figure, entries: dict[str, Any]) -> float:

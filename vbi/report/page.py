@@ -15,16 +15,16 @@ import tomli_w
 from vbi.names import slug
 from vbi.report import tables
 from vbi.report.figures import draw
-from vbi.results.charts import Axis, Bars, Chart, Panels
+from vbi.results.charts import Chart, Panels
 from vbi.results.display import UnitSystem, plain
 from vbi.results.result import Block, Fact, Result, Table
 
-_MOST_ROWS_SHOWN, _MOST_COLUMNS_SHOWN = 60, 11
+_MOST_ROWS_SHOWN, _MOST_COLUMNS_SHOWN, _LONGEST_LIST = 60, 11, 1000
 
 
 def write_report(result: Result, folder: Path, system: UnitSystem) -> None:
     """Write report.html, figures/ and tables/ into `folder`."""
-    writer = _Writer(folder, system)
+    writer, parts = _Writer(folder, system), result.scenarios if result.compares_scenarios else [result]
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -34,28 +34,13 @@ def write_report(result: Result, folder: Path, system: UnitSystem) -> None:
     )
     environment.filters["plain"] = lambda text: plain(text, system)
     page = environment.get_template("page.html").render(
-        comparison=[writer.block(block) for block in _comparison(result.scenarios)],
-        parts=[writer.part(part) for part in result.scenarios or [result]],
+        comparison=[writer.block(block) for block in result.blocks] if result.compares_scenarios else [],
+        parts=[writer.part(part) for part in parts],
         result=result,
-        method=list(dict.fromkeys(text for part in result.scenarios or [result] for text in part.method)),
+        method=list(dict.fromkeys(text for part in parts for text in part.method)),
         units="US customary" if system == "us" else "SI",
     )
     (folder / "report.html").write_text(page, "utf-8")
-
-
-def _comparison(scenarios: Sequence[Result]) -> list[Block]:
-    """The headline facts side by side, and charts of the first few numbers that differ."""
-    if not scenarios:
-        return []
-    table = tables.comparison(scenarios)
-    names = Axis("", ticks=[scenario.title for scenario in scenarios])
-    charts = []
-    for index, column in enumerate(table.columns):
-        values: list[Any] = [row[index] for row in table.rows]
-        if all(isinstance(value, float) for value in values) and len(set(values)) > 1:
-            charts.append(Chart(column.label, names, Axis("", column.unit), [Bars(range(len(values)), values)]))
-    columns = 2 if sum(len(scenario.title) + 2 for scenario in scenarios) < 45 else 1
-    return [table, Panels(table.title, charts[: 2 * columns], columns=columns)] if charts else [table]
 
 
 @dataclass
@@ -73,7 +58,7 @@ class _Writer:
             "headline": self._facts(result.headline),
             "sections": [(section.title, [self.block(each) for each in section.blocks]) for section in result.sections],
             "assumptions": self._facts(result.assumptions),
-            "case": tomli_w.dumps(_without_none(result.case)),
+            "case": tomli_w.dumps(_as_typed(result.case)),
         }
 
     def block(self, block: Block) -> dict[str, Any]:
@@ -119,8 +104,10 @@ def _column_groups(count: int) -> list[list[int]]:
     return [[0, *part.tolist()] for part in parts]
 
 
-def _without_none(node: Any) -> Any:
-    """A case given as a dictionary may hold None, which TOML cannot."""
+def _as_typed(node: Any) -> Any:
+    """A case given in Python may hold None, which TOML cannot, and arrays too long for a page."""
     if isinstance(node, dict):
-        return {key: _without_none(value) for key, value in node.items() if value is not None}
-    return [_without_none(item) for item in node if item is not None] if isinstance(node, list) else node
+        return {key: _as_typed(value) for key, value in node.items() if value is not None}
+    if isinstance(node, list) and len(node) > _LONGEST_LIST:
+        return f"{len(node):,} values, which results.h5 holds"
+    return [_as_typed(item) for item in node if item is not None] if isinstance(node, list) else node

@@ -2,14 +2,12 @@
 
 import csv
 import math
-from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
-
 from vbi.io.csv_text import safe_cell
+from vbi.results.comparison import is_number
 from vbi.results.display import UnitSystem, plain, rounded, shown_in, with_unit
-from vbi.results.result import Cell, Column, Fact, Result, Table
+from vbi.results.result import Cell, Column, Fact, Table
 
 
 def heading(column: Column, system: UnitSystem) -> str:
@@ -18,24 +16,12 @@ def heading(column: Column, system: UnitSystem) -> str:
 
 
 def cell_text(cell: Cell, column: Column, system: UnitSystem) -> str:
-    number = _number(cell)
-    return _words(cell, system) if number is None else rounded(number * shown_in(column.unit, system)[0], column.digits)
+    return rounded(cell * shown_in(column.unit, system)[0], column.digits) if is_number(cell) else _words(cell, system)
 
 
 def fact_text(fact: Fact, system: UnitSystem) -> str:
-    number = _number(fact.value)
-    return _words(fact.value, system) if number is None else with_unit(number, fact.unit, fact.digits, system)
-
-
-def comparison(scenarios: Sequence[Result]) -> Table:
-    """The scenarios' headline facts side by side, a scenario to a row."""
-    facts = [{(fact.label, fact.unit): fact for fact in scenario.headline} for scenario in scenarios]
-    columns = {key: Column(*key, fact.digits) for each in facts for key, fact in each.items()}
-    rows = [
-        [scenario.title, *(each[key].value if key in each else None for key in columns)]
-        for scenario, each in zip(scenarios, facts, strict=True)
-    ]
-    return Table("The scenarios compared", [Column("Scenario"), *columns.values()], rows)
+    value = fact.value
+    return with_unit(value, fact.unit, fact.digits, system) if is_number(value) else _words(value, system)
 
 
 def turned(table: Table, system: UnitSystem) -> list[list[str]]:
@@ -46,28 +32,34 @@ def turned(table: Table, system: UnitSystem) -> list[list[str]]:
     ]
 
 
-def write_csv(table: Table, path: Path, system: UnitSystem) -> None:
-    """At full precision, with a byte-order mark so that Excel reads it as UTF-8."""
+def shown_cells(table: Table, system: UnitSystem) -> list[list[Cell]]:
+    """The rows at full precision, in the units of the headings."""
     scales = [shown_in(column.unit, system)[0] for column in table.columns]
 
-    def written(cell: Cell, scale: float) -> str:
-        number = _number(cell)
-        if number is None:
+    def shown(cell: Cell, scale: float) -> Cell:
+        if is_number(cell) and scale != 1:
+            return cell * scale
+        return plain(cell, system) if isinstance(cell, str) else cell
+
+    return [[shown(*pair) for pair in zip(row, scales, strict=True)] for row in table.rows]
+
+
+def write_csv(table: Table, path: Path, system: UnitSystem) -> None:
+    """With a byte-order mark, so that Excel reads it as UTF-8."""
+
+    def written(cell: Cell) -> str:
+        if not is_number(cell):
             return "" if cell is None else safe_cell(_words(cell, system))
-        return "" if math.isnan(number) else safe_cell(str(number)) if math.isinf(number) else f"{number * scale:.12g}"
+        return "" if math.isnan(cell) else safe_cell(str(cell)) if math.isinf(cell) else f"{cell:.12g}"
 
     with path.open("w", encoding="utf-8-sig", newline="") as stream:
         writer = csv.writer(stream)
         writer.writerow(safe_cell(heading(column, system)) for column in table.columns)
-        writer.writerows([written(*pair) for pair in zip(row, scales, strict=True)] for row in table.rows)
+        writer.writerows(map(written, row) for row in shown_cells(table, system))
 
 
 def is_numeric(table: Table, index: int) -> bool:
-    return any(_number(row[index]) is not None for row in table.rows[:50])
-
-
-def _number(cell: Cell) -> float | None:
-    return None if cell is None or isinstance(cell, str | bool | np.bool_) else float(cell)
+    return any(is_number(row[index]) for row in table.rows[:50])
 
 
 def _words(cell: Cell, system: UnitSystem) -> str:

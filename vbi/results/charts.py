@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal, cast, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vbi.arrays import Floats
+from vbi.checks import check_choice
+from vbi.results.display import UnitSystem
 
 # A number picks from the palette, so that related marks can match. None takes the next free colour.
 Color = int | Literal["black", "gray", "light", "red", "green"] | None
@@ -117,8 +119,20 @@ class Surface:
 Mark = Line | Bars | Band | Shape | Rule | Shade | Note | Surface
 
 
+class _Drawing:
+    def figure(self, units: UnitSystem = "si") -> Any:
+        """A new matplotlib figure, as the report draws it, in "si" or "us" units."""
+        from vbi.report.figures import figure_of
+
+        check_choice(get_args(UnitSystem), units=units)
+        return figure_of(cast("Chart | Panels", self), units)
+
+    def _repr_png_(self) -> bytes:
+        return self.figure()._repr_png_()
+
+
 @dataclass(frozen=True)
-class Chart:
+class Chart(_Drawing):
     """One pair of axes. Marks with a label enter the legend. `to_scale` is for drawings and plans."""
 
     title: str
@@ -130,7 +144,7 @@ class Chart:
 
 
 @dataclass(frozen=True)
-class Panels:
+class Panels(_Drawing):
     """Several charts as one figure."""
 
     title: str

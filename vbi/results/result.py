@@ -5,15 +5,16 @@ All text is plain, never markup, and may hold quantities from `vbi.results.displ
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeVar, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from vbi.checks import check_choice
 from vbi.results.charts import Chart, Panels
-from vbi.results.display import plain
+from vbi.results.display import UnitSystem, plain
 
 Cell = str | float | int | bool | None
 
@@ -49,8 +50,21 @@ class Table:
     rows: Sequence[Sequence[Cell]]
     caption: str = ""
 
+    def to_pandas(self, units: UnitSystem = "si") -> Any:
+        """A data frame like the table's CSV file: each heading names the unit of its column."""
+        from vbi.report.notebook import as_frame
+
+        check_choice(get_args(UnitSystem), units=units)
+        return as_frame(self, units)
+
+    def _repr_html_(self) -> str:
+        from vbi.report.notebook import table_html
+
+        return table_html(self, "si")
+
 
 Block = str | Table | Chart | Panels
+Titled = TypeVar("Titled", bound=Table | Chart | Panels)
 
 
 @dataclass(frozen=True)
@@ -70,8 +84,8 @@ class Array:
 
 
 @dataclass(frozen=True)
-class Result:
-    """The outcome of a run. `result["key"]` reads the summary."""
+class Result(Mapping[str, Any]):
+    """The outcome of a run. As a mapping, it is its summary."""
 
     answer: str
     """One to three sentences, which open the report. The first holds the answer."""
@@ -97,6 +111,34 @@ class Result:
         """The answer's first sentence."""
         return re.split(r"(?<=\.)(?<!\bEq\.)(?<!\bal\.) (?=[A-Z])", self.answer, maxsplit=1)[0]
 
+    @property
+    def units(self) -> UnitSystem:
+        """Those that the case asks its report to have."""
+        case = self.scenarios[0].case if self.scenarios else self.case
+        report = case.get("report")
+        return "us" if isinstance(report, dict) and str(report.get("units")).strip().lower() == "us" else "si"
+
+    @property
+    def compares_scenarios(self) -> bool:
+        """Whether it is no more than its scenarios. A sweep has a report of its own."""
+        return bool(self.scenarios) and not self.sections
+
+    @property
+    def blocks(self) -> list[Block]:
+        from vbi.results.comparison import compared
+
+        return compared(self.scenarios) if self.compares_scenarios else [b for s in self.sections for b in s.blocks]
+
+    @property
+    def tables(self) -> dict[str, Table]:
+        """The report's tables, by title. Each of several scenarios has its own."""
+        return _by_title([block for block in self.blocks if isinstance(block, Table)])
+
+    @property
+    def charts(self) -> dict[str, Chart | Panels]:
+        """The report's figures, by title."""
+        return _by_title([block for block in self.blocks if isinstance(block, Chart | Panels)])
+
     def written_out(self) -> "Result":
         """For a caller who prints them: the answer and the warnings with their quantities as SI text."""
         warnings, scenarios = [plain(text) for text in self.warnings], [each.written_out() for each in self.scenarios]
@@ -105,8 +147,28 @@ class Result:
     def __getitem__(self, key: str) -> Any:
         return self.summary[key]
 
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.summary)
+
+    def __len__(self) -> int:
+        return len(self.summary)
+
     def __repr__(self) -> str:
         return f"<Result: {plain(self.answer)}>"
+
+    def _repr_html_(self) -> str:
+        from vbi.report.notebook import result_html
+
+        return result_html(self)
+
+
+def _by_title(blocks: Sequence[Titled]) -> dict[str, Titled]:
+    """A title that comes again is numbered."""
+    titles = [plain(block.title) for block in blocks]
+    repeats = [titles[:index].count(title) for index, title in enumerate(titles)]
+    return {
+        f"{title} ({n + 1})" if n else title: block for title, n, block in zip(titles, repeats, blocks, strict=True)
+    }
 
 
 def strict_json(value: Any, key: str = "summary") -> Any:

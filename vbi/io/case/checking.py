@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from vbi.errors import InputError
-from vbi.io.case.merging import Keys, key_parts, key_text
+from vbi.io.case.merging import Keys, key_parts, key_text, value_at
 from vbi.io.schema.base import NO_SUCH_KEY
 
 Checked = TypeVar("Checked", bound=BaseModel)
@@ -44,15 +44,11 @@ def _refusal(error: Any, keys: Mapping[str, Any]) -> InputError:
             return cause
         remedy = cause.remedy
         if cause.problem == NO_SUCH_KEY and not remedy.endswith("?"):
-            remedy = _mixed_kinds(_at(keys, parts), cause.key or "") or remedy
+            remedy = _mixed_kinds(value_at(keys, parts), cause.key or "") or remedy
         return InputError(cause.problem, remedy, key=key_text([*parts, *key_parts(cause.key or "")]))
     if kind.startswith("union_tag"):
         parts.append(context["discriminator"].strip("'"))
     return InputError(*_wording(kind, context, given, error["msg"]), key=key_text(parts))
-
-
-def _at(node: Any, parts: list[str | int]) -> Any:
-    return _at(node[parts[0]], parts[1:]) if parts else node
 
 
 def _mixed_kinds(table: Any, key: str) -> str | None:

@@ -1,9 +1,10 @@
-"""Resolve a case into plain tables: its bases, its models, its paths, its scenarios and the command line's settings."""
+"""Resolve a case into plain tables: its bases, its models, paths, scenarios and sweeps, and the command's settings."""
 
+import math
 import os
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,8 +20,10 @@ from vbi.io.case.merging import (
     merged,
     origin_of,
     overridden,
+    value_at,
     with_setting,
 )
+from vbi.io.case.sweeps import MAX_POINTS, Sweep, read_sweeps
 from vbi.io.case.toml import MAX_NESTING, read_toml, too_deep
 from vbi.io.shipped import shipped_cases, shipped_models
 
@@ -38,17 +41,22 @@ _NOT_TEXT = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ue000\ue001]")
 
 @dataclass(frozen=True)
 class Scenario:
-    """One run's keys. `name` is None in a case without scenarios."""
+    """One run's keys. `name` is None in a case without scenarios or sweeps."""
 
     name: str | None
     keys: Keys
+    group: str = ""
+    """For a sweep's point, the scenario that it varies, if the case has any."""
 
 
 @dataclass(frozen=True)
 class LoadedCase:
     path: Path | None
     title: Any
+    keys: Keys
     scenarios: list[Scenario]
+    """With sweeps, every point of the grid in each scenario."""
+    sweeps: tuple[Sweep, ...]
     files: tuple[Path, ...]
     """The case, and every base and model that it read."""
     overridden: tuple[str, ...]
@@ -65,17 +73,18 @@ def load_case(source: Source, settings: Mapping[str, Any] | None = None) -> Load
     keys = loader.file(path, "", here) if path else loader.model(source, "", here)
     if path and "study" not in keys and keys.keys() & _ONLY_IN_MODELS:
         raise InputError("this is a model, and not a case", _use_of_model(os.fspath(path)), file=path)
-    of_scenarios = {key: value for key, value in (settings or {}).items() if key.startswith("scenarios")}
-    others = {key: value for key, value in (settings or {}).items() if key not in of_scenarios}
-    keys = loader.set(keys, of_scenarios)
+    whole = {key: value for key, value in (settings or {}).items() if key.startswith(("scenarios", "sweeps"))}
+    of_each = {key: value for key, value in (settings or {}).items() if key not in whole}
+    keys = loader.set(keys, whole)
     common, variations = _scenarios(keys)
+    common.pop("sweeps", None)
     laid = [Scenario(name, merged(common, over)) for name, over in variations.items()] or [Scenario(None, common)]
-    scenarios = [Scenario(each.name, loader.set(each.keys, others)) for each in laid]
+    scenarios = [Scenario(each.name, loader.set(each.keys, of_each)) for each in laid]
     lost = map(key_text, overridden(common, list(variations.values()))) if variations else ()
     own = tuple(key for key in lost if key != "title" and origin_of(common, key) == path)
-    return LoadedCase(
-        path, others.get("title", keys.get("title")), scenarios, tuple(loader.files), own, loader.spellings
-    )
+    sweeps, scenarios = loader.swept(keys, scenarios, of_each) if keys.get("sweeps", []) != [] else ((), scenarios)
+    title = of_each.get("title", keys.get("title"))
+    return LoadedCase(path, title, keys, scenarios, sweeps, tuple(loader.files), own, loader.spellings)
 
 
 def load_model(name: str | os.PathLike[str], changes: Mapping[str, Any] | None = None) -> Keys:
@@ -173,21 +182,59 @@ class _Loader:
 
     def set(self, keys: Keys, settings: Mapping[str, Any]) -> Keys:
         for key, value in settings.items():
-            scenario, inside = re.findall(r"(?s)(scenarios\[\d+\]\.)?(.*)", key)[0]
-            parts = key_parts(scenario + renamed(inside))
-            names = [part for part in parts if isinstance(part, str)]
-            place = _Place("--set", Path.cwd(), tuple(parts), ())
-            if not names or len(parts) > MAX_NESTING:
-                raise place.refusal("this is not a key", "Write it as in bridge.damping=0.02")
-            if renamed(inside) != inside:
-                self.spellings[renamed(inside)] = inside
-            resolved = self.value(value, "" if FREELY_NAMED & set(names[-2:-1]) else names[-1], place)
+            keys = self.setting(key, value, _Place("--set", Path.cwd(), (), ()))(keys)
+        return keys
+
+    def setting(self, key: str, value: Any, source: _Place) -> Callable[[Keys], Keys]:
+        """What lays a value over a case. A model or a path in it is resolved once, from `source`."""
+        scenario, inside = re.findall(r"(?s)(scenarios\[\d+\]\.)?(.*)", key)[0]
+        parts = key_parts(scenario + renamed(inside))
+        names = [part for part in parts if isinstance(part, str)]
+        place = replace(source, keys=tuple(parts))
+        if not names or len(parts) > MAX_NESTING:
+            raise place.refusal("this is not a key", "Write it as in bridge.damping or outputs[0].x")
+        if renamed(inside) != inside:
+            self.spellings[renamed(inside)] = inside
+        resolved = self.value(value, "" if FREELY_NAMED & set(names[-2:-1]) else names[-1], place)
+
+        def laid_over(keys: Keys) -> Keys:
             try:
-                keys = with_setting(keys, parts, resolved)
-                self.spellings |= respell(keys)
+                keys = with_setting(keys, parts, resolved, place.origin)
             except InputError as error:
                 raise place.refusal(error.problem, error.remedy) from error
-        return keys
+            self.spellings |= respell(keys)
+            return keys
+
+        return laid_over
+
+    def swept(
+        self, case: Keys, scenarios: list[Scenario], settings: Mapping[str, Any]
+    ) -> tuple[tuple[Sweep, ...], list[Scenario]]:
+        """The case's sweeps, and each point of their grid in each scenario."""
+        origin = case.origins["sweeps"]
+        place = _Place(origin, origin.absolute().parent if isinstance(origin, Path) else Path.cwd(), ("sweeps",), ())
+        try:
+            sweeps = read_sweeps(case["sweeps"])
+        except InputError as error:
+            error.file = origin
+            raise
+        if (count := len(scenarios) * math.prod(len(sweep.values) for sweep in sweeps)) > MAX_POINTS:
+            raise place.refusal(f"{count} points are over the limit of {MAX_POINTS}", "Take fewer values")
+        points = [Scenario(each.name, each.keys, each.name or "") for each in scenarios]
+        for index, sweep in enumerate(sweeps):
+            if sweep.key in settings:
+                remedy = f"Set sweeps[{index}].values instead, or sweeps=[] for a single run"
+                raise InputError("this key is swept", remedy, file="--set", key=sweep.key)
+            # A sweep over "bridge.spans" or "ensemble.speeds" may give each list's only item.
+            is_list = isinstance(value_at(points[0].keys, key_parts(sweep.key)), list)
+            values = [[value] if is_list and not isinstance(value, list) else value for value in sweep.values]
+            steps = list(zip(sweep.names(), [self.setting(sweep.key, value, place) for value in values], strict=True))
+            points = [
+                Scenario(f"{point.name}, {name}" if point.name else name, laid_over(point.keys), point.group)
+                for point in points
+                for name, laid_over in steps
+            ]
+        return sweeps, points
 
 
 def _path(text: str, place: _Place) -> Path:

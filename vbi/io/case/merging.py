@@ -83,22 +83,30 @@ def key_text(parts: Sequence[str | int]) -> str:
     return "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in parts).removeprefix(".")
 
 
-def with_setting(node: Any, parts: Sequence[str | int], value: Any, name: str = "") -> Any:
+def with_setting(node: Any, parts: Sequence[str | int], value: Any, origin: Origin, name: str = "") -> Any:
     """A copy of `node`, which is the table `name`, with `value` laid over the place that `parts` lead to."""
     part, *rest = parts
     if isinstance(part, int):
         if not isinstance(node, list) or part >= len(node):
             raise InputError(f"there is no item {part} here", "The items of a list count from 0")
-        return [*node[:part], with_setting(node[part], rest, value) if rest else value, *node[part + 1 :]]
+        return [*node[:part], with_setting(node[part], rest, value, origin) if rest else value, *node[part + 1 :]]
     if not isinstance(node, Keys):
         raise InputError("the key leads through a value that is no table", "Name a list's item as in outputs[0].x")
     over = Keys()
     if not rest:
-        over.put(part, value, "--set")
+        over.put(part, value, origin)
         return merged(node, over, name)
     result = merged(node, over)
-    result.put(part, with_setting(node.get(part, Keys()), rest, value, part), node.origins.get(part, "--set"))
+    result.put(part, with_setting(node.get(part, Keys()), rest, value, origin, part), node.origins.get(part, origin))
     return result
+
+
+def value_at(node: Any, parts: Sequence[str | int]) -> Any:
+    """None if there is no such place."""
+    for part in parts:
+        in_list = isinstance(node, list) and isinstance(part, int) and part < len(node)
+        node = node[part] if in_list or (isinstance(node, dict) and part in node) else None
+    return node
 
 
 def origin_of(table: Any, key: str) -> Origin:

@@ -1,0 +1,155 @@
+"""What a sweep says: its points' headline values as one table, and against the first key that it varies."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+from vbi.errors import InputError
+from vbi.io.case.sweeps import Sweep
+from vbi.results.charts import Axis, Chart, Line, Panels
+from vbi.results.comparison import comparison, is_number
+from vbi.results.display import plain, q, shown_in
+from vbi.results.result import Block, Column, Fact, Result, Section, Table
+from vbi.units import read_quantity, unit_of
+
+_MOST_FIGURES, _MOST_PANELS, _MOST_LINES, _MOST_NAMED = 8, 12, 9, 5
+
+Series = dict[str, tuple[Fact, list[float]]]
+"""By label: a headline fact, and its value at each point."""
+
+
+def sweep_result(sweeps: Sequence[Sweep], groups: Sequence[str], points: Sequence[Result]) -> Result:
+    """`points` run through the grid once for each of `groups`, which are the scenarios' names, or one empty name."""
+    solved = [point for point in points if "failed" not in point]
+    failed = [point.title for point in points if "failed" in point]
+    series = _series(points)
+    changing = {label: each for label, each in series.items() if len(set(filter(math.isfinite, each[1]))) > 1}
+    table = _table(sweeps, groups, points)
+    blocks: list[Block] = [*_figures(sweeps, groups, series, changing), table]
+    return Result(
+        answer=_answer(points, changing, failed),
+        summary={"sweeps": [{"key": sweep.key, "points": sweep.names()} for sweep in sweeps], "failed": failed},
+        headline=[Fact("Points", len(points)), *(_extent(*each) for each in changing.values())],
+        sections=[Section("The sweep", blocks)],
+        assumptions=[fact for fact in solved[0].assumptions if all(fact in point.assumptions for point in solved)],
+        method=list(dict.fromkeys(text for point in solved for text in point.method)),
+        warnings=[*(point.answer for point in points if "failed" in point), *_warnings(solved)],
+    )
+
+
+def _warnings(points: Sequence[Result]) -> list[str]:
+    """Each warning once, with the points that it concerns. Of those that differ in their figures, the first stands."""
+    kinds: dict[tuple[str, int], dict[str, str]] = {}
+    for point in points:
+        forms = [re.sub(r"\d[\d.,]*", "#", plain(warning)) for warning in point.warnings]
+        for index, warning in enumerate(point.warnings):
+            kinds.setdefault((forms[index], forms[:index].count(forms[index])), {})[point.title] = warning
+    found = []
+    for by_point in kinds.values():
+        names, text = list(by_point), next(iter(by_point.values()))
+        if len(set(by_point.values())) > 1:
+            found.append(f"At {names[0]}: {text} The like holds at {_listed(names[1:])}.")
+        else:
+            found.append(text if len(names) == len(points) else f"At {_listed(names)}: {text}")
+    return found
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    return "; ".join(names[:_MOST_NAMED]) + more
+
+
+def _series(points: Sequence[Result]) -> Series:
+    series: Series = {}
+    for index, point in enumerate(points):
+        for fact in point.headline:
+            if is_number(fact.value):
+                series.setdefault(fact.label, (fact, [math.nan] * len(points)))[1][index] = float(fact.value)
+    return series
+
+
+def _ends(values: list[float]) -> list[float]:
+    finite = list(filter(math.isfinite, values))
+    return [min(finite), max(finite)]
+
+
+def _extent(fact: Fact, values: list[float]) -> Fact:
+    return Fact(fact.label, " to ".join(q(end, fact.unit, fact.digits) for end in _ends(values)))
+
+
+def _answer(points: Sequence[Result], changing: Series, failed: list[str]) -> str:
+    lost = f" No answer came from {len(failed)} of the points: {_listed(failed)}." if failed else ""
+    results = [each for each in changing.values() if not each[0].limit]
+    if not results:
+        return f"No headline value changes over the {len(points)} points.{lost}"
+    fact, values = results[0]
+    low, high = (f"{q(end, fact.unit, fact.digits)} ({points[values.index(end)].title})" for end in _ends(values))
+    return f"Over {len(points)} points, “{fact.label}” runs from {low} to {high}.{lost}"
+
+
+def _table(sweeps: Sequence[Sweep], groups: Sequence[str], points: Sequence[Result]) -> Table:
+    swept = [[_column(key, values) for key, values in sweep.columns().items()] for sweep in sweeps]
+    columns = [column for each in swept for column, _ in each]
+    results = comparison(points)
+    rows = []
+    for (group, *places), point, row in zip(_grid(sweeps, groups), points, results.rows, strict=True):
+        values = [cells[place] for each, place in zip(swept, places, strict=True) for _, cells in each]
+        rows.append([groups[group], *values, *row[1:], point.get("failed")])
+    columns = [Column("Scenario"), *columns, *results.columns[1:], Column("Failure")]
+    kept = [index for index in range(len(columns)) if any(row[index] not in (None, "") for row in rows)]
+    caption = "One row for each point. The stored results hold each point's own tables and figures."
+    return Table("Sweep", [columns[i] for i in kept], [[row[i] for i in kept] for row in rows], caption)
+
+
+def _grid(sweeps: Sequence[Sweep], groups: Sequence[str]) -> list[tuple[int, ...]]:
+    return list(product(range(len(groups)), *(range(len(sweep.values)) for sweep in sweeps)))
+
+
+def _column(key: str, values: list[Any]) -> tuple[Column, list[Any]]:
+    """Quantities become numbers, to be shown in the unit of the first. Anything else stays as it was written."""
+    unit = unit_of(values[0])
+    if unit and all(map(unit_of, values)):
+        try:
+            return Column(key, unit, 6), [read_quantity(text, unit)[0] / shown_in(unit, "si")[0] for text in values]
+        except InputError:
+            pass
+    return Column(key, digits=6), values
+
+
+def _figures(sweeps: Sequence[Sweep], groups: Sequence[str], series: Series, changing: Series) -> list[Chart | Panels]:
+    """A figure for each value that changes, with the others of its chart. Further sweeps give more lines or panels."""
+    column, x = _column(*next(iter(sweeps[0].columns().items())))
+    axis = Axis(column.label, column.unit)
+    if not all(map(is_number, x)):
+        axis, x = Axis(column.label, ticks=[str(value) for value in x]), list(range(len(x)))
+    order = sorted(range(len(x)), key=x.__getitem__)
+    names = [sweep.names() for sweep in sweeps[1:]]
+    curves: dict[str, list[int]] = {}
+    for index, (group, _, *places) in enumerate(_grid(sweeps, groups)):
+        name = ", ".join(filter(None, [groups[group], *(each[i] for each, i in zip(names, places, strict=True))]))
+        curves.setdefault(name, []).append(index)
+
+    def line(fact: Fact, values: list[float], curve: str, label: str) -> Line:
+        y = [values[curves[curve][place]] for place in order]
+        style: Any = "dashed" if fact.limit else "marked" if axis.ticks is None else "points"
+        return Line([x[place] for place in order], [v if math.isfinite(v) else math.nan for v in y], label, style)
+
+    figures: list[Chart | Panels] = []
+    for title in list(dict.fromkeys(fact.chart or label for label, (fact, _) in changing.items()))[:_MOST_FIGURES]:
+        together = [(fact, values) for fact, values in series.values() if (fact.chart or fact.label) == title]
+        chart = Chart(title, axis, Axis(title, together[0][0].unit), [])
+        most = _MOST_LINES if len(together) == 1 else _MOST_PANELS
+        shown = list(curves)[:most]
+        caption = f"The first {most} of {len(curves)} curves; the table holds them all." if len(curves) > most else ""
+        if len(together) == 1:
+            figures.append(replace(chart, marks=[line(*together[0], curve, curve) for curve in shown], caption=caption))
+            continue
+        panels = [
+            replace(chart, title=curve or title, marks=[line(*each, curve, each[0].label) for each in together])
+            for curve in shown
+        ]
+        figures.append(Panels(title, panels, caption) if len(panels) > 1 else panels[0])
+    return figures

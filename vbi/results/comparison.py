@@ -1,0 +1,43 @@
+"""Several results side by side, by their headline facts."""
+
+from collections.abc import Sequence
+from typing import Any, TypeGuard
+
+import numpy as np
+
+from vbi.results.charts import Axis, Bars, Chart, Panels
+from vbi.results.result import Block, Column, Result, Table
+
+
+def is_number(cell: Any) -> TypeGuard[float]:
+    return cell is not None and not isinstance(cell, str | bool | np.bool_)
+
+
+def comparison(scenarios: Sequence[Result]) -> Table:
+    """A scenario to a row. Words that stand for a number, such as "none", go in the number's column."""
+    facts = [fact for scenario in scenarios for fact in scenario.headline]
+    numeric = {fact.label: fact for fact in reversed(facts) if is_number(fact.value)}
+    columns: dict[tuple[str, str], Column] = {}
+    rows = []
+    for scenario in scenarios:
+        cells = {}
+        for fact in scenario.headline:
+            like = fact if is_number(fact.value) else numeric.get(fact.label, fact)
+            columns.setdefault((like.label, like.unit), Column(like.label, like.unit, like.digits))
+            cells[like.label, like.unit] = fact.value
+        rows.append(cells)
+    cells_by_row = [[each.title, *map(row.get, columns)] for each, row in zip(scenarios, rows, strict=True)]
+    return Table("The scenarios compared", [Column("Scenario"), *columns.values()], cells_by_row)
+
+
+def compared(scenarios: Sequence[Result]) -> list[Block]:
+    """That table, and charts of the first few numbers that differ."""
+    table = comparison(scenarios)
+    names = Axis("", ticks=[scenario.title for scenario in scenarios])
+    charts = []
+    for index, column in enumerate(table.columns):
+        values: list[Any] = [row[index] for row in table.rows]
+        if all(isinstance(value, float) for value in values) and len(set(values)) > 1:
+            charts.append(Chart(column.label, names, Axis("", column.unit), [Bars(range(len(values)), values)]))
+    columns = 2 if sum(len(scenario.title) + 2 for scenario in scenarios) < 45 else 1
+    return [table, Panels(table.title, charts[: 2 * columns], columns=columns)] if charts else [table]
