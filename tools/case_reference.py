@@ -12,7 +12,7 @@ from vbi.studies import find_study
 OPENING = """# Case reference
 
 Every key of every study, generated from the schema by `make docs`. [Case files](case-files.md) explains `base`,
-`[[scenarios]]`, models and units. A quantity's type is the unit of a bare number, and so of its default.
+`[[scenarios]]`, `[[sweeps]]`, models and units. A quantity's type is the unit of a bare number, and so of its default.
 """
 _PLAIN_TYPES = {"integer": "whole number", "string": "text", "boolean": "true or false", "number": "number"}
 

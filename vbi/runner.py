@@ -149,7 +149,8 @@ def _solve(prepared: Sequence[Prepared], context: Context) -> Result:
         results = [_failed(each, found) if isinstance(found, Exception) else found for each, found in outcomes]
         first = next(each for each, found in outcomes if isinstance(found, Result))
         result = sweep_result(loaded.sweeps, list(dict.fromkeys(each.scenario.group for each in prepared)), results)
-        result = replace(result, case=recorded({**first.scenario.keys, "sweeps": loaded.keys["sweeps"]}))
+        shared = loaded.keys if first.scenario.group else first.scenario.keys
+        result = replace(result, case=recorded({**shared, "sweeps": loaded.keys["sweeps"]}))
     else:
         results = [solve(each) for each in prepared]
         result = Result(" ".join(f"{each.title}: {each.lead}" for each in results), {}, warnings=_gathered(results))
