@@ -29,6 +29,7 @@ SMALLER = {
     "design-loads": {"bridge.element_size": 3, "envelope.divisions": 0},
     "extreme-effects": {"traffic.days": 30},
     "impact-factors": COARSE | FEW_CROSSINGS | {"ensemble.sweep": False},
+    "impact-against-span": FEW_CROSSINGS | {"sweeps[1].values": [1.5]},
     "oliveira-2023": {"samples": 2000},
     "site-maintenance": COARSE | {"traffic.days": 0.2, "fleet.sample": 20, "fleet.heaviest": 4, "fleet.approach": 10},
     "site-traffic": {"bridge.element_size": 3, "traffic.days": 2},
@@ -46,7 +47,8 @@ OTHER_WORD = {
     "independent": "identical", "averaged": "paper", "continuous": "steps", "step": "settlement",
     "steel-girders": "concrete-tees", "concrete-tees": "steel-girders", "deng-1": "deng-2", "hs20": "semitrailer",
     "beam-25m": "steel-girders", "semitrailer": "hs20", "hl-93": "lm1", "tb-450": "lm1", "MPa": "ksi",
-    "brazil-br-381": "brazil-federal", "brazil-federal": "brazil-br-381", "dead": "live", "pothole": "settlement",
+    "brazil-br-381": "brazil-federal", "brazil-federal": "brazil-br-381", "dead": "live", "midspan": "40 %",
+    "beam": "girders", "bridge": "vehicle", "pothole": "settlement",
 }  # fmt: skip
 
 

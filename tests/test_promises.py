@@ -13,12 +13,15 @@ import vbi
 from vbi.case_schema import study_schemas
 from vbi.cli import app
 from vbi.errors import InputError
-from vbi.io.case.aliases import renamed
+from vbi.io.case.aliases import ALIASES, renamed
 from vbi.report.page import write_report
 from vbi.results.store import FORMAT
 
 FORMATS = Path(__file__).parent / "formats"
 LAYERS = ("structure", "vehicles", "road", "dynamics", "fatigue", "reliability", "concrete")
+LAYERS += ("analysis", "codes", "renewal", "traffic")
+# Their constructors are the project's inside.
+NOT_CALLED = ("AnalysisError", "PassageDamage", "Allowance")
 # By format: the stored sample's keys that docs/upgrading.md lists as corrected. They stay, with other values.
 CORRECTED = {
     1: (
@@ -33,7 +36,7 @@ def python_names():
     for module in (vbi, *(importlib.import_module(f"vbi.{layer}") for layer in LAYERS)):
         for name in module.__all__:
             yield f"{module.__name__}.{name}"
-            if callable(value := getattr(module, name)) and value is not vbi.AnalysisError:
+            if callable(value := getattr(module, name)) and name not in NOT_CALLED:
                 for place, each in enumerate(inspect.signature(value).parameters.values()):
                     position = "" if each.kind is each.KEYWORD_ONLY else f"{place}: "
                     yield f"{module.__name__}.{name}({position}{each.name})"
@@ -74,7 +77,8 @@ def test_every_released_name_flag_and_case_key_remains():
     keys = offered()
     for name in released - keys:
         study, _, key = name.partition(".")
-        assert f"{study}.{renamed(key)}" in keys, name
+        emptied = [new for old, new in ALIASES.items() if old.startswith(f"{key}.")]
+        assert {f"{study}.{each}" for each in (renamed(key), *emptied)} & keys, name
 
 
 @pytest.mark.parametrize("number", range(1, FORMAT + 1))

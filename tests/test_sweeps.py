@@ -33,7 +33,9 @@ def test_a_grid_turns_its_first_sweep_slowest_and_each_point_is_its_case(tmp_pat
     (path,) = (tmp_path / "tables").iterdir()
     rows = list(csv.DictReader(path.read_text("utf-8-sig").splitlines()))
     assert [row["vehicles[0].speed [km/h]"] for row in rows] == ["36", "72"] * 3
-    assert [float(row["M: static peak [kN·m]"]) for row in rows] == [25 * int(row["bridge.spans[0] [m]"]) for row in rows]
+    assert [float(row["M: static peak [kN·m]"]) for row in rows] == [
+        25 * int(row["bridge.spans[0] [m]"]) for row in rows
+    ]
     with opened(tmp_path / "report.html") as page:
         assert_sound(page)
 
@@ -75,7 +77,10 @@ def test_check_names_the_points_that_would_fail(tmp_path, vbi_command):
 
 def test_values_may_be_tables_models_or_a_lists_only_item_in_each_scenario():
     tables = {"key": "bridge", "values": [{"spans": [10], "I": 0.5}, {"spans": [20], "I": 1}]}
-    scenarios = [{"name": "light"}, {"name": "heavy", "vehicles": [{"model": {"axles": [{"x": 0, "load": 2e5}]}, "speed": 9}]}]
+    scenarios = [
+        {"name": "light"},
+        {"name": "heavy", "vehicles": [{"model": {"axles": [{"x": 0, "load": 2e5}]}, "speed": 9}]},
+    ]
     result = vbi.run(CASE | {"sweeps": [tables], "scenarios": scenarios})
     assert static(result) == pytest.approx([250e3, 500e3, 500e3, 1000e3])
     assert list(result.tables["Sweep"].to_pandas())[:3] == ["Scenario", "bridge.spans[0]", "bridge.I"]

@@ -23,8 +23,8 @@ from vbi.io.case.aliases import renamed
 from vbi.io.case.checking import validated
 from vbi.io.case.loading import LoadedCase, Scenario, Source, input_files, load_case
 from vbi.io.case.merging import origin_of
-from vbi.io.case.recording import recorded
 from vbi.io.case.unused import forget_reads, not_used, unused_key_warnings
+from vbi.io.objects import recorded
 from vbi.io.schema.base import StudyCase
 from vbi.names import slug
 from vbi.results.display import UnitSystem

@@ -56,9 +56,9 @@ def test_the_headline_of_one_road_has_the_same_labels_at_any_roughness():
     results = [vbi.run(CASE | {"ensemble": CASE["ensemble"] | {"roads": [iri], "sweep": False}}) for iri in (1, 3)]
     good, poor = ({fact.label: fact for fact in result.headline} for result in results)
     assert good.keys() == poor.keys()
-    assert good["95th percentile"].value < poor["95th percentile"].value
+    assert good["Mean impact"].value < poor["Mean impact"].value
     assert good["AASHTO LRFD"].limit
-    assert good["AASHTO LRFD"].chart == good["Mean"].chart != good["AASHTO LRFD fatigue"].chart
+    assert good["AASHTO LRFD"].chart == good["Mean impact"].chart != good["AASHTO LRFD fatigue"].chart
 
 
 @pytest.mark.parametrize(

@@ -43,12 +43,12 @@ def index_text(found: Assessment) -> str:
 
 
 def section_facts(table: ConcreteSection, member: Member) -> list[Fact]:
-    section = member.upright
-    outline = f"{table.shape}, {q(table.depth, 'mm')} deep" + (", under a slab" if table.slab else "")
+    section, girder = member.upright, member.section
+    outline = f"{girder.shape}, {q(float(girder.depth), 'mm')} deep" + ", under a slab" * bool(girder.slab_width)
     facts = [Fact("Section", outline), Fact("Bending", member.sense)]
     facts += [Fact("Source of the section", table.source)] if table.source else []
-    facts += [Fact("Concrete strength", table.strength, "MPa")]
-    facts += [Fact("Slab strength", table.slab.strength, "MPa")] if table.slab else []
+    concretes = {"Concrete strength": girder.concrete, "Slab strength": girder.slab_concrete}
+    facts += [Fact(label, float(each.strength), "MPa") for label, each in concretes.items() if each]
     for name, layers in (("bars", section.bars), ("tendons", section.tendons)):
         facts += [Fact(f"Area of the {name}", float(sum(s.area for s in layers)), "cm²")] if layers else []
     if section.tendons:
@@ -177,7 +177,7 @@ def situation_warnings(case: GirderCase, situation: Situation) -> list[str]:
         return []
     outputs = tuple(surface.output for surface in surfaces.values())
     warnings = [*bridge.warnings(outputs, dynamic=False), *(w for s in surfaces.values() for w in s.warnings)]
-    if case.section.tendons and len(bridge.spans) > 1 and "moment" in member.stages and not case.permanent.moment:
+    if member.section.tendons and len(bridge.spans) > 1 and "moment" in member.stages and not case.permanent.moment:
         warnings.append("The permanent moment leaves out the secondary moment of prestress. Type the sum in.")
     computed = [surface for effect, surface in surfaces.items() if effect not in case.permanent.model_fields_set]
     warnings += [warning for surface in computed for warning in dead_load_warnings(surface)]

@@ -15,7 +15,7 @@ from vbi.results.display import plain, q, shown_in
 from vbi.results.result import Block, Column, Fact, Result, Section, Table
 from vbi.units import read_quantity, unit_of
 
-_MOST_FIGURES, _MOST_PANELS, _MOST_LINES, _MOST_NAMED = 8, 12, 9, 5
+_MOST_FIGURES, _MOST_PANELS, _MOST_LINES, _MOST_NAMED, _MOST_ANSWERS = 8, 12, 9, 5, 60
 
 Series = dict[str, tuple[Fact, list[float]]]
 """By label: a headline fact, and its value at each point."""
@@ -33,11 +33,18 @@ def sweep_result(sweeps: Sequence[Sweep], groups: Sequence[str], points: Sequenc
         answer=_answer(points, changing, failed),
         summary={"sweeps": [{"key": sweep.key, "points": sweep.names()} for sweep in sweeps], "failed": failed},
         headline=[Fact("Points", len(points)), *(_extent(*each) for each in changing.values())],
-        sections=[Section("The sweep", blocks)],
+        sections=[Section("The sweep", blocks), Section("The answer at each point", _leads(points))],
         assumptions=[fact for fact in solved[0].assumptions if all(fact in point.assumptions for point in solved)],
         method=list(dict.fromkeys(text for point in solved for text in point.method)),
         warnings=[*(point.answer for point in points if "failed" in point), *_warnings(solved)],
     )
+
+
+def _leads(points: Sequence[Result]) -> list[str]:
+    leads = [
+        point.answer if "failed" in point else f"{point.title}: {point.answer}" for point in points[:_MOST_ANSWERS]
+    ]
+    return leads + ["The others are in summary.json."] * (len(points) > _MOST_ANSWERS)
 
 
 def _warnings(points: Sequence[Result]) -> list[str]:
@@ -51,7 +58,7 @@ def _warnings(points: Sequence[Result]) -> list[str]:
     for by_point in kinds.values():
         names, text = list(by_point), next(iter(by_point.values()))
         if len(set(by_point.values())) > 1:
-            found.append(f"At {names[0]}: {text} The like holds at {_listed(names[1:])}.")
+            found.append(f"At {names[0]}: {text} Likewise, with the figures in summary.json, at {_listed(names[1:])}.")
         else:
             found.append(text if len(names) == len(points) else f"At {_listed(names)}: {text}")
     return found
@@ -147,8 +154,15 @@ def _figures(sweeps: Sequence[Sweep], groups: Sequence[str], series: Series, cha
         if len(together) == 1:
             figures.append(replace(chart, marks=[line(*together[0], curve, curve) for curve in shown], caption=caption))
             continue
+        low, high = _ends([value for _, values in together for value in values])
+        room = 0.05 * (high - low)  # one scale for all the panels, so that they can be compared
+        chart = replace(chart, y=replace(chart.y, limits=(low - room, high + room)))
         panels = [
-            replace(chart, title=curve or title, marks=[line(*each, curve, each[0].label) for each in together])
+            replace(
+                chart,
+                title=curve if len(shown) > 1 else title,
+                marks=[line(*each, curve, each[0].label) for each in together],
+            )
             for curve in shown
         ]
         figures.append(Panels(title, panels, caption) if len(panels) > 1 else panels[0])

@@ -16,6 +16,7 @@ from vbi.io.schema.outputs import OutputList, build_outputs
 from vbi.results.display import q
 from vbi.results.result import Array, Column, Fact, Result, Section, Table
 from vbi.structure.bridge import Bridge, ModalMesh, Modes, Output
+from vbi.structure.imported import ImportedBridge
 
 _USUAL_COUNT = 10
 _DIRECTIONS = ("along the road", "across the road", "vertical")
@@ -44,7 +45,7 @@ class ModeRequest:
 
 def prepare(case: Case) -> ModeRequest:
     bridge = build_bridge(case.bridge, loaded=bool(case.outputs))
-    imported = case.bridge.type == "imported"
+    imported = isinstance(bridge, ImportedBridge)
     if (case.count or 0) > bridge.mode_limit:
         raise InputError(
             f"{case.count} modes are above this bridge's limit of {bridge.mode_limit}", "Ask for fewer", key="count"

@@ -96,9 +96,9 @@ def run(prepared: Prepared, context: Context) -> Result:
         "section": section_summary(member),
     }
     headline = [
-        Fact("β", found.beta, digits=3),
+        Fact("β", found.beta, digits=3, chart="Reliability index β"),
         Fact("β by FORM", found.form.beta if found.form.converged else None, digits=3),
-        Fact(f"Target β, {period_name(case.target.life)}", target, digits=3),
+        Fact(f"Target β, {period_name(case.target.life)}", target, digits=3, chart="Reliability index β", limit=True),
         Fact("Probability of failure", found.pf, digits=2),
         Fact("Nominal ultimate moment", capacity, "kN·m"),
         Fact("Permanent moment", permanent, "kN·m"),

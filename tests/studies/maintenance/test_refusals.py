@@ -47,7 +47,7 @@ MOMENT = {"name": "M", "effect": "moment", "x": 7.5}
         (SIMULATED | {"ensemble": {"speeds": [20], "profiles": 10**12}}, "ensemble.profiles", "limit"),
         (SIMULATED | {"outputs": [MOMENT]}, "outputs[0].effect", "[section]"),
         (SIMULATED | {"outputs": [MOMENT], "section": SECTION}, "outputs[0].permanent", "missing"),
-        (SIMULATED | {"outputs": SIMULATED["outputs"] * 2}, "outputs[1].name", "repeats"),
+        (SIMULATED | {"outputs": SIMULATED["outputs"] * 2}, "outputs[1].name", "two outputs are named"),
         (SIMULATED | {"ensemble": {"speeds": [20], "roads": ["B"]}}, "ensemble.roads", "five"),
         (without(SIMULATED, "vehicle", "ensemble") | {"traffic": MIX | {"impact": 1.2}}, "traffic.impact", "sprung"),
     ],

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from vbi.errors import InputError
+from vbi.io.objects import is_object
 
 _OF_A_FILE = ("encoding", "separator", "decimal", "date_order", "sheet", "units", "columns")
 # Keys that cannot stand together, each with the keys that mean nothing without it. Setting one drops an inherited
@@ -61,10 +62,17 @@ def merged(under: Keys, over: Keys, name: str = "") -> Keys:
         if key not in dropped:
             result.put(key, value, under.origins[key])
     for key, value in over.items():
-        if isinstance(value, Keys) and not value.whole and isinstance(result.get(key), Keys):
-            value = merged(result[key], value, key)
+        if isinstance(value, Keys) and not value.whole:
+            _refuse_object(result.get(key), key)
+            value = merged(result[key], value, key) if isinstance(result.get(key), Keys) else value
         result.put(key, value, over.origins[key])
     return result
+
+
+def _refuse_object(under: Any, key: str) -> None:
+    if is_object(under):
+        problem = f"{key} is a {type(under).__name__} object, whose parts cannot be changed by keys"
+        raise InputError(problem, "Give another object in its place, or write it as a table", key=key)
 
 
 def _displaced(under: Keys, over: Keys) -> set[str]:
@@ -86,6 +94,7 @@ def key_text(parts: Sequence[str | int]) -> str:
 def with_setting(node: Any, parts: Sequence[str | int], value: Any, origin: Origin, name: str = "") -> Any:
     """A copy of `node`, which is the table `name`, with `value` laid over the place that `parts` lead to."""
     part, *rest = parts
+    _refuse_object(node, name or "this")
     if isinstance(part, int):
         if not isinstance(node, list) or part >= len(node):
             raise InputError(f"there is no item {part} here", "The items of a list count from 0")

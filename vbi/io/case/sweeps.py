@@ -11,7 +11,7 @@ from pydantic import Field, model_validator
 from vbi.errors import InputError, under_key
 from vbi.io.case.checking import validated
 from vbi.io.case.merging import key_text
-from vbi.io.case.recording import recorded
+from vbi.io.objects import recorded
 from vbi.io.schema.base import Schema
 from vbi.units import read_quantity, unit_of
 

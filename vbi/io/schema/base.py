@@ -2,16 +2,26 @@
 
 import math
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args, get_origin
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self, cast, get_args, get_origin
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ModelWrapValidatorHandler,
+    PrivateAttr,
+    model_validator,
+)
 
 from vbi.arrays import DEFAULT_SEED, GRAVITY
 from vbi.checks import suggestion
 from vbi.errors import InputError
+from vbi.io.objects import is_object
 from vbi.units import conversion, read_quantity
 
 NO_SUCH_KEY = "there is no such key"
@@ -35,10 +45,17 @@ class Schema(BaseModel):
     """A table of a case file. Unknown keys are refused, and a choice such as "beam" may have any letter case.
 
     A table notes which of its keys are read, and the run warns of each that the user set and it never read.
+
+    In Python, an object may stand in a table's place. One of the kinds in `takes` is held whole, for `build` to return.
+    A dataclass of the kind `same_keys` is read as the table of its fields.
     """
+
+    takes: ClassVar[tuple[Any, ...]] = ()
+    same_keys: ClassVar[type | None] = None
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
     _use: Use = PrivateAttr(default_factory=Use)
+    _object: Any = PrivateAttr(None)
 
     if not TYPE_CHECKING:  # or any misspelled attribute would pass the type check
 
@@ -73,6 +90,23 @@ class Schema(BaseModel):
             if isinstance(value, bool) and not {bool, Any} & set(types[key]):
                 raise InputError("this key is not a switch", "Give it a value other than true or false", key=key)
         return {key: _respelled(value, types[key]) for key, value in table.items()}
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _or_object(cls, value: Any, as_table: ModelWrapValidatorHandler[Self]) -> Self:
+        if isinstance(value, Schema) or not is_object(value):
+            return as_table(value)
+        if type(value) is cls.same_keys:
+            changed = [
+                each.name for each in fields(cast(Any, value)) if repr(getattr(value, each.name)) != repr(each.default)
+            ]
+            return as_table({name: getattr(value, name) for name in changed})
+        if not isinstance(value, cls.takes):
+            kinds = [f" or a {kind.__name__}" for kind in (*cls.takes, cls.same_keys) if kind]
+            raise InputError(f"a {type(value).__name__} cannot stand here", "Give a table" + "".join(kinds))
+        table = cast(Self, cls.model_construct())
+        table._object = value
+        return table
 
     def at_most_one(self, *names: str) -> None:
         """Refuse a table that sets several alternatives."""

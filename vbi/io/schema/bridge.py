@@ -4,9 +4,10 @@ import math
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, ValidatorFunctionWrapHandler, WrapValidator, model_validator
 
 from vbi.errors import InputError, under_key
+from vbi.io.objects import is_object
 from vbi.io.schema.base import (
     Angle,
     Density,
@@ -294,10 +295,21 @@ def _within(count: int, limit: int, key: str) -> None:
         raise InputError(f"{count} is above the limit of {limit}", "Give fewer", key=key)
 
 
-BridgeTable = Annotated[BeamTable | GirderDeckTable | ImportedTable, Field(discriminator="type")]
+def _or_bridge(value: Any, as_table: ValidatorFunctionWrapHandler) -> Any:
+    if is_object(value) and not isinstance(value, Bridge | Schema):
+        remedy = "Give a table, a Beam or a GirderBridge, which takes a Deck"
+        raise InputError(f"a {type(value).__name__} cannot stand here", remedy)
+    return value if isinstance(value, Bridge) else as_table(value)
 
 
-def build_bridge(table: BridgeTable, loaded: bool = True) -> Bridge:
+BridgeTable = Annotated[
+    BeamTable | GirderDeckTable | ImportedTable, Field(discriminator="type"), WrapValidator(_or_bridge)
+]
+
+
+def build_bridge(table: BridgeTable | Bridge, loaded: bool = True) -> Bridge:
     """An imported bridge that will not be `loaded` may lack its scale and damping."""
+    if isinstance(table, Bridge):
+        return table
     with under_key("bridge"):
         return table.build(loaded) if table.type == "imported" else table.build()

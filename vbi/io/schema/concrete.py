@@ -147,6 +147,8 @@ class Slab(Schema):
 class ConcreteSection(Model):
     """A reinforced or prestressed girder at the section that is assessed."""
 
+    takes = (Girder,)
+
     shape: Literal["rectangle", "T", "I"] = Field(description="The girder's outline, below any slab.")
     depth: SectionSize = Field(gt=0, description="Of the girder, without the slab.")
     web_thickness: SectionSize = Field(gt=0, description="Of the web, or of the rectangle.")
@@ -170,6 +172,8 @@ class ConcreteSection(Model):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if self._object:
+            return self
         self._check_outline()
         if not self.bars and not self.tendons:
             raise InputError("the section has no steel", "Give its bars or tendons: they are assessed, not designed")
@@ -190,7 +194,7 @@ class ConcreteSection(Model):
 
     def build(self) -> Girder:
         slab = self.slab
-        return Girder(
+        return self._object or Girder(
             **{key: getattr(self, key) for key in ("depth", "web_thickness", *_FLANGES["I"], *_TAPERS["I"])},
             concrete=self._concrete(self.strength, self.E),
             slab_width=slab.width if slab else None,

@@ -51,6 +51,8 @@ NumberOrVariable = Annotated[
 class Fatigue(Schema):
     """The detail. Give one of `category`, `curve` and `constant`; a `slope` alone gives the damage measure only."""
 
+    takes = (SNCurve, Detail)
+
     category: str | int | None = Field(
         None, description="A steel detail: AASHTO's A, B, B', C, C', D, E or E', or EN 1993-1-9's number, such as 71."
     )
@@ -88,8 +90,16 @@ class Fatigue(Schema):
         self.build_with_scatter()
         return self
 
+    @property
+    def has_own_resistance(self) -> bool:
+        return bool(
+            self._object or self.model_fields_set & {"category", "curve", "constant", "miner_sum", "life_factor"}
+        )
+
     def build(self, default: SNCurve | None = None) -> Detail:
         """The detail for a damage or a life, with no scatter. `default` is the curve of a table that names none."""
+        if given := self._object:
+            return given if isinstance(given, Detail) else Detail(given.slope, given.cutoff, given)
         random = isinstance(self.constant, RandomVariable) and self.constant.build()
         constant = positive_variable(random, "constant") if random else None
         curve = self._curve(constant) or default

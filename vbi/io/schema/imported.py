@@ -1,5 +1,6 @@
 """A bridge from another program: a mesh, its mode shapes, and how to read them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
@@ -79,7 +80,7 @@ class ResponseTable(Place):
     modal_values: list[Number] | None = Field(None, description="The effect in each mode, scaled as the file's shapes.")
     influence: str | None = Field(None, description="The array with the effect under a unit force down at each point.")
 
-    def build(self, content: MeshContent, to_si: _Conversion, top: Surface) -> Response:
+    def build(self, content: MeshContent, to_si: _Conversion, top: Surface, spans: Sequence[float]) -> Response:
         values = influence = None
         if self.modal_values is not None:
             values = to_si.modal(_one_each(self.modal_values, len(to_si.order), "modal_values"), self.effect)
@@ -87,7 +88,7 @@ class ResponseTable(Place):
             influence = _arrays(content, [self.influence], "influence", (1,))[0, :, 0]
             influence = influence * to_si.unit(self.effect) / to_si.force
             _check_finite(influence[top.nodes], "influence")
-        return Response(self.named(""), values, influence)
+        return Response(self.named("", spans), values, influence)
 
 
 class ImportedTable(Model):
@@ -144,16 +145,16 @@ class ImportedTable(Model):
         _check_finite(shapes[:, top.nodes], "file")
         if loaded and np.abs(shapes[:, top.nodes, 2]).max() <= 1e-6 * np.abs(shapes[:, top.nodes]).max():
             raise InputError("no mode moves the deck up or down", 'Name the axis that points up, as up = "y"', key="up")
-        responses, stresses = [], self._stresses(content, len(shapes))
+        responses, stresses, spans = [], self._stresses(content, len(shapes)), self._spans(top, loaded)
         for index, table in enumerate(self.responses):
             with under_key(f"responses[{index}]"):
-                responses.append(table.build(content, to_si, top))
+                responses.append(table.build(content, to_si, top, spans))
         bridge = ImportedBridge(
             mesh=ModalMesh(points, content.cells, to_si.modal(np.nan_to_num(shapes), "deflection")),
             top=top,
             frequencies=frequencies[order],
             damping=self._damping(content, len(shapes), loaded)[order],
-            spans=self._spans(top, loaded),
+            spans=spans,
             skew=self.skew,
             girders=tuple(self.girders),
             roadway=self.roadway,

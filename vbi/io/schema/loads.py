@@ -13,6 +13,7 @@ from vbi.io.schema.vehicle import AxleTable, BodyTable, Track, vehicle_from_tabl
 from vbi.structure.bridge import Bridge
 from vbi.traffic.load_models import Direction, Lane, LaneRule, LoadModel, Train, by_lane, checked_increment
 from vbi.traffic.surfaces import Method
+from vbi.vehicles.vehicle import Vehicle
 
 MAX_ALTERNATIVES = 50
 
@@ -45,6 +46,19 @@ class DesignVehicle(Schema):
         False, description="Use it only for hogging between the points of contraflexure, and for reactions at piers."
     )
 
+    def build(self) -> tuple[Train, str]:
+        train, warning = _train(self.name, vehicle_from_tables([], self.axles))
+        train = replace(train, factor=self.factor, piers_only=self.piers_only)
+        if spacing := self.variable_spacing:
+            if spacing.axle > len(train.loads):
+                remedy = f"Give 2 to {len(train.loads)}"
+                raise InputError(f"There is no axle {spacing.axle}", remedy, key="variable_spacing.axle")
+            shortest = train.offsets[spacing.axle - 1] - train.offsets[spacing.axle - 2]
+            if (stretch := (spacing.longest or np.inf) - shortest) < 0:
+                raise InputError(f"This spacing is already {shortest:g} m", "Give more", key="variable_spacing.longest")
+            train = replace(train, stretch_at=spacing.axle - 1, stretch=stretch)
+        return train, warning
+
 
 class Footprint(Schema):
     length: Length = Field(gt=0, le=100, description="Along the road, centered on the axles.")
@@ -53,6 +67,8 @@ class Footprint(Schema):
 
 class LoadModelTable(Model):
     """Vehicles, and the spread loads that go with them. Any vehicle model is a load model too."""
+
+    takes = (LoadModel, Vehicle)
 
     axles: list[AxleTable] | None = Field(None, description="The axles of its one vehicle, from front to rear.")
     bodies: list[BodyTable] = Field([], description="Of a sprung vehicle, whose static axle loads are then used.")
@@ -85,6 +101,8 @@ class LoadModelTable(Model):
     combination: CombinationName | None = Field(None, description="The ultimate combination that goes with it.")
 
     def build(self) -> LoadModel:
+        if isinstance(self._object, LoadModel):
+            return self._object
         trains = self._trains()
         if not self.lane_loads:
             self.set_aside("loaded_width", because="the model has no lane loads")
@@ -111,16 +129,18 @@ class LoadModelTable(Model):
     def _trains(self) -> list[tuple[Train, str]]:
         """Its vehicles, each with a warning or none."""
         self.at_most_one("axles", "vehicles")
+        if self._object:
+            return [_train("vehicle", self._object)]
         if self.vehicles is None:
             if self.axles is None:
                 raise InputError("A load model needs `axles` or `vehicles`", 'Give them, or a name such as "hl-93"')
-            return [_train(DesignVehicle(name="vehicle", axles=self.axles), self.bodies)]
+            return [_train("vehicle", vehicle_from_tables(self.bodies, self.axles))]
         if len(self.vehicles) > MAX_ALTERNATIVES:
             raise InputError(f"The limit is {MAX_ALTERNATIVES} vehicles", "Use the traffic study", key="vehicles")
         built = []
         for index, vehicle in enumerate(self.vehicles):
             with under_key(f"vehicles[{index}]"):
-                built.append(_train(vehicle, []))
+                built.append(vehicle.build())
         return built
 
 
@@ -154,7 +174,8 @@ class DesignLoad(Schema):
         """The load on this bridge. Only a study in which it is `combined` with dead load reads the combination."""
         with under_key("model"):
             model = self.model.build()
-        load = replace(model, name=self.name or model.name, direction=self.direction, y=self.y, factor=self.factor)
+        own = {key: getattr(self, key) for key in ("name", "direction", "y") if key in self.model_fields_set}
+        load = replace(model, **own, factor=self.factor * model.factor)
         if self.dynamic_allowance is not True:
             load = replace(load, dynamic_allowance=float(self.dynamic_allowance))
             if not model.amplifies_spread:
@@ -169,20 +190,10 @@ class DesignLoad(Schema):
         return load.adjusted(self.adjustment.axles, self.adjustment.lanes, self.adjustment.remaining).on(bridge)
 
 
-def _train(table: DesignVehicle, bodies: list[BodyTable]) -> tuple[Train, str]:
-    vehicle = vehicle_from_tables(bodies, table.axles)
-    tracks = [axle.track or 0.0 for axle in table.axles]
+def _train(name: str, vehicle: Vehicle) -> tuple[Train, str]:
+    """With a warning, or none."""
+    tracks = [float(np.ptp(vehicle.wheel_y[vehicle.wheel_axle == axle])) for axle in range(len(vehicle.axle_x))]
     equal = len(set(tracks)) == 1
     track = tracks[0] if equal else float(np.average(tracks, weights=vehicle.axle_loads))
     warning = "" if equal else "The tracks of a design vehicle differ, so their mean by load stands for all its axles."
-    loads, offsets = tuple(vehicle.axle_loads.tolist()), tuple(vehicle.axle_x.tolist())
-    train = Train(table.name, loads, offsets, track, factor=table.factor, piers_only=table.piers_only)
-    if spacing := table.variable_spacing:
-        if spacing.axle > len(loads):
-            raise InputError(f"There is no axle {spacing.axle}", f"Give 2 to {len(loads)}", key="variable_spacing.axle")
-        shortest = offsets[spacing.axle - 1] - offsets[spacing.axle - 2]
-        stretch = (spacing.longest or np.inf) - shortest
-        if stretch < 0:
-            raise InputError(f"This spacing is already {shortest:g} m", "Give more", key="variable_spacing.longest")
-        train = replace(train, stretch_at=spacing.axle - 1, stretch=stretch)
-    return train, warning
+    return Train(name, tuple(vehicle.axle_loads.tolist()), tuple(vehicle.axle_x.tolist()), track), warning

@@ -63,6 +63,8 @@ class ClassTable(Schema):
 class MixModel(Model):
     """Truck classes, lanes, speeds and headways, from which traffic is generated."""
 
+    takes = (Mix,)
+
     classes: list[ClassTable] = Field(min_length=1, max_length=200, description="The classes of trucks.")
     shares: list[Annotated[Number, NOT_NEGATIVE]] | None = Field(
         None, description="One share for each class, in place of the classes' own."
@@ -88,7 +90,7 @@ class MixModel(Model):
         return self
 
     def build(self) -> Mix:
-        return Mix(
+        return self._object or Mix(
             classes=tuple(map(ClassTable.build, self.classes, self.shares or [kind.share for kind in self.classes])),
             speed=self.speed.build() if self.speed else Mix.speed,
             lanes=tuple((lane.key, lane.share) for lane in self.lanes) or Mix.lanes,

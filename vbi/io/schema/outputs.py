@@ -1,16 +1,33 @@
 """The effects that a study reports, and where."""
 
+import re
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, ValidatorFunctionWrapHandler, WrapValidator
 
 from vbi.errors import InputError, under_key
 from vbi.io.schema.base import Length, Name, Schema
 from vbi.structure.bridge import Bridge, Effect, Fiber, Output
 from vbi.structure.lines import Side
+from vbi.units import read_quantity
 
 OUTPUT_LIMIT = 500
+
+
+class _Share(float):
+    """Of a span."""
+
+
+def _share_or_length(value: Any, as_length: ValidatorFunctionWrapHandler) -> float:
+    text = re.sub(r"[\s_-]", "", value.lower()) if isinstance(value, str) else ""
+    if text == "midspan":
+        return _Share(0.5)
+    if not text.endswith("%"):
+        return as_length(value)
+    if not 0 <= (share := read_quantity(value, "")[0]) <= 1:
+        raise InputError(f"{value} is outside the span", "Give 0 to 100%, and choose the span with `span`")
+    return _Share(share)
 
 
 class Place(Schema):
@@ -19,7 +36,11 @@ class Place(Schema):
     effect: Effect = Field(
         description="What to report. On a deck, moment and shear include the girder's share of slab."
     )
-    x: Length = Field(description="From the first support. On a skewed deck, along the girder from its own bearing.")
+    x: Annotated[Length, WrapValidator(_share_or_length)] = Field(
+        description='From the first support; or "midspan", or a share of the span such as "40 %". On a skewed deck, '
+        "along the girder from its own bearing."
+    )
+    span: int | None = Field(None, ge=1, description="On several spans, the one that a share is of, from 1.")
     girder: int | None = Field(None, ge=1, description="On a deck, which girder. Girder 1 has the lowest y.")
     y: Length | None = Field(None, description="In place of a girder, for a deflection or acceleration of the slab.")
     fiber: Fiber = Field("bottom", description="For a stress: the girder's bottom or top, or the top of the slab.")
@@ -29,20 +50,26 @@ class Place(Schema):
         "stress takes the weaker section, and bending at a skewed pier the side that a spread load bends more.",
     )
 
-    @model_validator(mode="after")
-    def _possible(self) -> "Place":
-        self.named("")
-        return self
+    def named(self, name: str, spans: Sequence[float]) -> Output:
+        return Output(name, self.effect, self._along(spans), self.girder, self.fiber, self.side, self.y)
 
-    def named(self, name: str) -> Output:
-        return Output(name, self.effect, self.x, self.girder, self.fiber, self.side, self.y)
+    def _along(self, spans: Sequence[float]) -> float:
+        if not isinstance(self.x, _Share):
+            if self.span:
+                remedy = 'Remove it, or give x as "midspan" or a share such as "40 %"'
+                raise InputError("a length counts from the first support, whatever the span", remedy, key="span")
+            return self.x
+        span = self.span or 1
+        if span > len(spans) or (len(spans) > 1 and not self.span):
+            problem = f"the bridge has {len(spans)} spans" if len(spans) > 1 else "the bridge has one span"
+            raise InputError(problem, f"Say which x lies in, from 1 to {len(spans)}", key="span")
+        return sum(spans[: span - 1]) + self.x * spans[span - 1]
 
 
 class OutputTable(Place):
-    name: Name = Field(description="What the results call it.")
+    same_keys = Output
 
-    def build(self) -> Output:
-        return self.named(self.name)
+    name: Name = Field(description="What the results call it.")
 
 
 def _distinct(outputs: list[OutputTable]) -> list[OutputTable]:
@@ -59,8 +86,9 @@ OutputList = Annotated[list[OutputTable], AfterValidator(_distinct)]
 
 
 def build_outputs(bridge: Bridge, tables: Sequence[OutputTable]) -> tuple[Output, ...]:
-    outputs = tuple(table.build() for table in tables)
-    for index, output in enumerate(outputs):
+    outputs = []
+    for index, table in enumerate(tables):
         with under_key(f"outputs[{index}]"):
-            bridge.check_output(output)
-    return outputs
+            outputs.append(table.named(table.name, bridge.spans))
+            bridge.check_output(outputs[-1])
+    return tuple(outputs)

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from vbi.errors import InputError, under_key
+from vbi.io.objects import is_object
 from vbi.io.profiles import is_crg, read_profile
 from vbi.io.schema.base import InputFile, Length, Name, Number, Schema, Use, Wavenumber, quantity
 from vbi.io.schema.tables import TableOptions
@@ -76,6 +77,8 @@ class ProfileColumns(Schema):
 class RoadTable(TableOptions):
     """A class, an IRI or a file, with bumps added. With none of the three, the road is smooth."""
 
+    takes = (Road,)
+
     road_class: RoadClass | None = Field(
         None, alias="class", description="A random road: ISO 8608's A to H, or Deng's very good to very poor."
     )
@@ -116,10 +119,14 @@ class RoadTable(TableOptions):
     @property
     def names_a_surface(self) -> bool:
         """Whether a class, an IRI or a file is given."""
+        if self._object:
+            return bool(self._object.level or self._object.profile)
         return any(getattr(self, key) is not None for key in _SURFACES)
 
     def build(self) -> Road:
         """The road, from the keys that bear on its kind. A refusal's key is relative to this table."""
+        if self._object:
+            return self._object
         if self.file:
             return replace(self._bare(), profile=self._profile(self.file), name=self.name or self.file.name)
         if self.y is not None:
@@ -134,16 +141,22 @@ class RoadTable(TableOptions):
 
     def build_smooth(self) -> Road:
         """The road without its class, IRI or file: what all the roads of an ensemble share."""
+        if self._object:
+            return self.build_template()
         return self.model_copy(update=dict.fromkeys((*_SURFACES, "y", "name"))).build()
 
     def build_template(self) -> Road:
         """A smooth road with the bumps, for a study that makes random roads of it with `Road.at_level`."""
+        if road := self._object:
+            return Road(None, None, road.bumps, road.contact_length, template=road.spectrum or road.template)
         return Road(
             None, None, tuple(bump.build() for bump in self.bumps), self.contact_length, template=self.spectrum()
         )
 
     def build_for_renewal(self) -> Road:
         """The template, whose bumps know whether a renewal removes them."""
+        if self._object:
+            return self.build_template()
         bumps = (replace(bump.build(), removed_by_renewal=bump.removed_by_renewal) for bump in self.bumps)
         return replace(self.build_template(), bumps=tuple(bumps))
 
@@ -154,6 +167,10 @@ class RoadTable(TableOptions):
 
     def build_over(self, shared: "RoadTable") -> Road:
         """The road, with the keys that this table does not set taken from `shared`."""
+        if self._object:
+            return self._object
+        if shared._object:
+            raise InputError("a table takes no keys from a Road object", "Give both as tables, or list Road objects")
         own = {"name", *self.model_fields_set, *((*_SURFACES, "y") if self.names_a_surface else ())}
         merged = shared._apart(**{name: vars(self)[name] for name in own})
         road = merged.build()
@@ -190,7 +207,7 @@ def _as_table(choice: Any) -> Any:
         raise InputError(f"{choice[:80]} is neither a class nor an IRI", 'For a profile, write { file = "..." }')
     if isinstance(choice, str) and not any(character.isdigit() for character in choice):
         return {"class": choice}
-    return choice if isinstance(choice, dict | RoadTable) else {"iri": choice}
+    return choice if isinstance(choice, dict) or is_object(choice) else {"iri": choice}
 
 
 RoadChoice = Annotated[
@@ -211,6 +228,10 @@ def build_roads(shared: RoadTable, choices: Sequence[RoadTable] | None, key: str
             f"[road] names the road {alone.name}, which {key} would leave unused",
             f"Move it into {key}, and keep in [road] what all the roads share",
             key="road",
+        )
+    if all(choice._object for choice in choices) and (shared._object or shared.model_fields_set):
+        raise InputError(
+            f"the Road objects of {key} take nothing from it", "Put its bumps and the like in each", key="road"
         )
     roads = []
     for index, choice in enumerate(choices):

@@ -11,6 +11,8 @@ from vbi.io.schema.base import POSITIVE, Length, Schema, Speed, Time
 class SolverTable(Schema):
     """How crossings are solved. What is left out is chosen automatically, and the summary gives the value used."""
 
+    same_keys = Settings
+
     modes: int | None = Field(
         None, ge=1, description="How many bridge modes to keep. By default, all to well above the wheel hop."
     )

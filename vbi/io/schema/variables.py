@@ -9,7 +9,7 @@ from vbi.errors import InputError, under_key
 from vbi.io.schema.base import Number, Ratio, Schema
 from vbi.reliability.assessment import Sampling
 from vbi.reliability.composite import Mixture, Truncated
-from vbi.reliability.distributions import Distribution
+from vbi.reliability.distributions import Distribution, as_distribution
 from vbi.reliability.families import FAMILIES, by_moments
 from vbi.reliability.sampling import MAX_SAMPLES, PRECISION, check_effort
 
@@ -97,6 +97,8 @@ class Component(_Marginal[Value], Generic[Value]):
 class RandomVariable(_Marginal[Value], Generic[Value]):
     """A random variable. `RandomVariable[Stress]` reads its values as stresses, `RandomVariable[Number]` as numbers."""
 
+    takes = (object,)  # SciPy's have no public base class
+
     distribution: Literal[Family, "mixture"] = Field(
         description="The family. gumbel is type I maxima, frechet and frechet_min type II maxima and minima, "
         "and laplace the double exponential."
@@ -111,6 +113,8 @@ class RandomVariable(_Marginal[Value], Generic[Value]):
         return self
 
     def build(self) -> Distribution:
+        if self._object is not None:
+            return as_distribution(self._object, "")
         if (self.distribution == "mixture") != bool(self.components):
             raise InputError('`components` go with distribution = "mixture"', "Give both or neither", key="components")
         if not self.components:

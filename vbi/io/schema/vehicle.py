@@ -62,11 +62,13 @@ class AxleTable(Schema):
 class VehicleModel(Model):
     """A sprung vehicle, or a set of moving forces."""
 
+    takes = (Vehicle,)
+
     bodies: list[BodyTable] = Field([], description="Rigid bodies, from front to rear. None for moving forces.")
     axles: list[AxleTable] = Field(description="From front to rear.")
 
     def build(self) -> Vehicle:
-        return vehicle_from_tables(self.bodies, self.axles)
+        return self._object or vehicle_from_tables(self.bodies, self.axles)
 
 
 def vehicle_from_tables(bodies: list[BodyTable], axles: list[AxleTable]) -> Vehicle:

@@ -27,15 +27,16 @@ from vbi.results.result import Cell, Column, Fact, Result, Section, Table
 from vbi.studies.concrete_fatigue.case import Case
 from vbi.studies.concrete_fatigue.summary import arrays, summary
 
+_BETA = "Reliability index β"
 _METHOD_NAMES: dict[StressMethod, str] = {"equilibrium": "equilibrium", "branson": "Branson's inertia"}
 
 
 def result(case: Case, situation: Situation, fatigue: ConcreteFatigue) -> Result:
     member, steels = situation.member, list(fatigue.steels.values())
     headline = [
-        Fact("Governing β", fatigue.beta, digits=3),
-        Fact("Target β", fatigue.target_beta, digits=3),
-        *(Fact(f"{steel.name.capitalize()}: β", steel.beta, digits=3) for steel in steels),
+        Fact("Governing β", fatigue.beta, digits=3, chart=_BETA),
+        Fact("Target β", fatigue.target_beta, digits=3, chart=_BETA, limit=True),
+        *(Fact(f"{steel.name.capitalize()}: β", steel.beta, digits=3, chart=_BETA) for steel in steels),
         *(Fact(f"{s.name.capitalize()}: β by FORM, as in the paper", s.chosen.beta, digits=3) for s in steels),
         *(
             Fact(f"{steel.name.capitalize()}: β by FORM from {_method_name(steel.name, method)}", other.beta, digits=3)
@@ -153,7 +154,7 @@ def _choices(case: Case, fatigue: ConcreteFatigue) -> list[Fact]:
         facts += [Fact("Stresses from", _METHOD_NAMES[case.stresses]), Fact("Construction", built)]
         facts.append(Fact("Live moment that opens the cracks", member.opening_moment(), "kN·m", 3))
         facts.append(Fact("Bond factor on the bars", float(member.bond_factor())))
-    if model.spectra.shear and (table := case.section.stirrups):
+    if model.spectra.shear and (table := member.section.stirrups):
         stirrups = model.stirrups(member)
         twists = model.spectra.twisting or table.torsion_per_shear
         facts += [

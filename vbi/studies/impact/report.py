@@ -97,9 +97,9 @@ def headline(crossings: ImpactCrossings, impact: ImpactFactors) -> list[Fact]:
     for road in roads:
         on = f", road {road.road.name}" if len(roads) > 1 else ""
         facts += [
-            Fact(f"Mean{on}", road.peak.mean, digits=3, chart=_SWEEP_CHARTS["peak"]),
-            Fact(f"95th percentile{on}", road.peak.p95, digits=3, chart=_SWEEP_CHARTS["peak"]),
-            Fact(f"Fatigue-equivalent{on}", road.fatigue.mean, digits=3, chart=_SWEEP_CHARTS["fatigue"]),
+            Fact(f"Mean impact{on}", road.peak.mean, digits=3, chart=_SWEEP_CHARTS["peak"]),
+            Fact(f"Impact at the 95th percentile{on}", road.peak.p95, digits=3, chart=_SWEEP_CHARTS["peak"]),
+            Fact(f"Fatigue-equivalent impact{on}", road.fatigue.mean, digits=3, chart=_SWEEP_CHARTS["fatigue"]),
         ]
     for check in impact.codes.values():
         title, value = check.allowance.provision.title, check.allowance.value

@@ -49,7 +49,7 @@ def prepare(case: Case) -> Maintenance:
     in_service: dict[str, Any] = {
         "pavement": case.pavement.build(site.esals_per_year if site else None),
         "trucks_per_day": site.trucks_per_day if site else case.traffic.in_lane,
-        "growth": case.traffic.growth,
+        "growth": case.traffic.growth if "growth" in case.traffic.model_fields_set else None,
         "life": case.target.life,
         "existing": existing,
         "owner": owner,

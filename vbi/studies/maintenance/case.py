@@ -1,6 +1,6 @@
 """The case's keys, and the objects that they build."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Annotated, Any, Literal, Self
 
@@ -41,7 +41,7 @@ from vbi.renewal.gauges import LARGEST_EXPONENT
 from vbi.renewal.girders import JCSS_STRESS_ERROR, Scatter
 from vbi.renewal.owner import FIRST_CALENDAR_YEAR, LONGEST_LIFE, Existing, Owner
 from vbi.renewal.service import CLASSES, SHORTEST_INTERVAL
-from vbi.road.deterioration import Conversion, Pavement
+from vbi.road.deterioration import Conversion, Pavement, WearLaw
 from vbi.road.iri import iri_of_level
 from vbi.road.spectrum import DENG_CLASS_ENDS, DENG_CLASSES
 
@@ -59,6 +59,8 @@ YearList = Annotated[list[Annotated[Years, Field(ge=0)]], Field(max_length=1000)
 
 class PavementTable(Schema):
     """How the pavement wears: Eq. 8 of Deng, Wang and Cai (2017), whose values are the defaults."""
+
+    takes = (Callable,)
 
     initial_iri: Iri = Field(0.9, gt=0, le=20, description="IRI₀ of a new pavement, in m/km.")
     environment: Number = Field(
@@ -82,7 +84,13 @@ class PavementTable(Schema):
         self.build(0.0)
         return self
 
-    def build(self, site_esals: float | None) -> Pavement:
+    @property
+    def takes_the_traffics_axles(self) -> bool:
+        return self._object is None and self.esals_per_year is None
+
+    def build(self, site_esals: float | None) -> WearLaw:
+        if self._object is not None:
+            return self._object
         esals = site_esals if self.esals_per_year is None else self.esals_per_year
         if esals is None:
             remedy = "Give the lane's standard axles in a year; Deng, Wang and Cai take 12.42e6"
@@ -164,9 +172,16 @@ class Survey(Schema):
     year: Years = Field(ge=0, description="When. In the year of a renewal, it is taken as made after that.")
     iri: Iri = Field(gt=0, le=40, description="The golden car's IRI, in m/km.")
 
+    @model_validator(mode="before")
+    @classmethod
+    def _from_a_pair(cls, survey: Any) -> Any:
+        return dict(zip(("year", "iri"), survey, strict=True)) if np.shape(survey) == (2,) else survey
+
 
 class ExistingTable(Schema):
     """A bridge in service. Years count from its opening; with `opened`, calendar years will do too."""
+
+    same_keys = Existing
 
     age: Years = Field(ge=0, description="Years since the opening. Today's traffic and money are those of the case.")
     opened: Number | None = Field(
@@ -211,6 +226,8 @@ class Assessment(Schema):
 class OwnerTable(Schema):
     """The owner's own schedules, which are assessed beside the recommended one."""
 
+    same_keys = Owner
+
     present_interval: Years | None = Field(
         None, ge=SHORTEST_INTERVAL, le=LONGEST_LIFE, description="The years between renewals in present practice."
     )
@@ -230,6 +247,8 @@ class OwnerTable(Schema):
 
 class CostTable(Schema):
     """Costs in today's money, in any one currency. With this table, the cheapest safe schedule is sought."""
+
+    same_keys = Costs
 
     discount_rate: Ratio = Field(le=0.3, description="The real yearly rate.")
     renewal: Number = Field(gt=0, description="Of one renewal of the pavement.")
@@ -426,8 +445,7 @@ class Case(StudyCase):
         table = getattr(self.reinforcement, part.name) or Fatigue()
         with under_key(f"reinforcement.{part.name}"):
             detail = table.build_with_scatter(part.curve)
-        own = table.model_fields_set & {"category", "curve", "constant", "miner_sum", "life_factor"}
-        return detail if own else median_detail(part.name, detail.curve or part.curve)
+        return detail if table.has_own_resistance else median_detail(part.name, detail.curve or part.curve)
 
     @contextmanager
     def _shared_section(self) -> Iterator[None]:

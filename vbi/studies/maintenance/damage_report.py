@@ -104,7 +104,7 @@ def sections(trucks: OneTruck | SiteTrucks, damage: PassageDamage, governing: st
         if trucks.fleet.unsolved:
             columns = [Column("Record"), Column("Origin"), Column("Reason")]
             blocks.append(Table("Records that keep their static effect", columns, trucks.fleet.unsolved))
-    drawings = [*cross_section_charts(bridge, wheels, plan.outputs), mode_charts(bridge, plan.modes)]
+    drawings: list[Block] = [*cross_section_charts(bridge, wheels, plan.outputs), mode_charts(bridge, plan.modes)]
     return [Section("The bridge", drawings), Section(_TITLE, blocks)]
 
 

@@ -279,10 +279,12 @@ def method(case: Case) -> list[str]:
 def service_facts(case: Case, service: Service) -> list[Fact]:
     """What `vbi check` shows of the decision."""
     limit = case.owner.iri_limit
-    assert isinstance(service.pavement, Pavement)
+    pavement = service.pavement
     return [
         Fact("Passages a year", round(service.trucks_per_year)),
-        Fact("Standard axles a year", round(service.pavement.esals_per_year)),
+        Fact("Standard axles a year", round(pavement.esals_per_year))
+        if isinstance(pavement, Pavement)
+        else Fact("Wear law", "your own"),
         Fact("A new pavement ends the very poor class at", float(service.class_ends(service.age)[-1]), "years"),
         Fact("Target β", f"{case.target.beta:g}"),
         Fact("Service life", service.life, "years"),
@@ -292,7 +294,6 @@ def service_facts(case: Case, service: Service) -> list[Fact]:
 
 def assumptions(case: Case, plan: Renewals) -> list[Fact]:
     pavement, spots = plan.service.pavement, plan.girders.spots
-    assert isinstance(pavement, Pavement)
     facts = [] if case.damage else surface_facts(case.road.build_for_renewal().at_level(0.0))
     if not case.traffic.has_trucks:
         facts += [
@@ -300,14 +301,18 @@ def assumptions(case: Case, plan: Renewals) -> list[Fact]:
             Fact("Their share in the lane", case.traffic.lane_fraction or 1.0, "%"),
             Fact("Yearly growth of the traffic", pavement.growth, "%"),
         ]
-    derived = "the traffic's own axles, by the fourth power, in the lane that wears fastest"
+    facts += service_facts(case, plan.service)
+    if isinstance(pavement, Pavement):
+        derived = case.pavement.takes_the_traffics_axles
+        axles = "the traffic's own axles, by the fourth power, in the lane that wears fastest"
+        facts += [
+            Fact("Standard axles from", axles if derived else "the case"),
+            Fact("Initial IRI" + (", after the fit" if plan.survey_fit else ""), pavement.initial_iri, "m/km", 3),
+            Fact("Environmental coefficient", pavement.environment),
+            Fact("Structural number", pavement.structural_number),
+            Fact("IRI to spectrum", "the golden car" if pavement.conversion == "golden_car" else "the paper's formula"),
+        ]
     facts += [
-        *service_facts(case, plan.service),
-        Fact("Standard axles from", derived if case.pavement.esals_per_year is None else "the case"),
-        Fact("Initial IRI" + (", after the fit" if plan.survey_fit else ""), pavement.initial_iri, "m/km", 3),
-        Fact("Environmental coefficient", pavement.environment),
-        Fact("Structural number", pavement.structural_number),
-        Fact("IRI to spectrum", "the golden car" if pavement.conversion == "golden_car" else "the paper's formula"),
         *_history_facts(case, plan),
         Fact("Scatter model", case.assessment.scatter),
         Fact("Model error on the stress, in the averaged scatter", case.assessment.stress_error, "%"),

@@ -131,7 +131,7 @@ def _pavement(plan: Renewals) -> dict[str, Any]:
         "class_end_iri": iri_of_level(DENG_CLASS_ENDS),
         "class_trucks": [finite(trucks) for trucks in service.class_trucks],
         "trucks_per_year": service.trucks_per_year,
-        **{key: getattr(pavement, key) for key in ("conversion", "esals_per_year", "initial_iri", "pace")},
+        **{key: getattr(pavement, key, None) for key in ("conversion", "esals_per_year", "initial_iri", "pace")},
     }
 
 

@@ -196,7 +196,7 @@ def _impact_chart(name: str, factors: DynamicFactors, weights: Floats) -> Chart:
     middles = [(band.start + band.end) / 2 for band in bands]
     marks: list[Mark] = [
         Line(weights[drawn], factors.impacts[drawn], style="cloud", color=0),
-        Line(middles, [band.mean_impact for band in bands], "Mean", "marked", "black"),
+        Line(middles, np.array([band.mean_impact for band in bands], float), "Mean", "marked", "black"),
     ]
     codes = [factors.codes[key] for key in _SHOWN_CODES if key in factors.codes]
     marks += [Rule("y", code.value, code.provision.title, color) for color, code in enumerate(codes, 1)]

@@ -169,13 +169,16 @@ class Case(StudyCase):
         if own:
             nominal = self.section.build() if self.section else own.nominal or 0.0
             resistance = BendingResistance(nominal, bias=own.bias, cov=own.cov)
+        bridge = build_bridge(self.bridge) if self.bridge else None
+        with under_key("output"):
+            output = self.output.named("moment", bridge.spans) if self.output and bridge else None
         girder = GirderUnderTraffic(
             trucks,
             self.permanent.moment.build() if self.permanent.moment else None,
             resistance,
             {name: self.design_moments.get(name) or _load(CODES[name].load) for name in self.codes},
-            build_bridge(self.bridge) if self.bridge else None,
-            self.output.named("moment") if self.output else None,
+            bridge,
+            output,
             self.distribution,
             self.distribution_factor,
             self.periods,

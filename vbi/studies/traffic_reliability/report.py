@@ -28,6 +28,7 @@ from vbi.studies.traffic_reliability.case import Case
 from vbi.studies.traffic_reliability.summary import arrays, summary
 from vbi.traffic.records import DAYS_A_YEAR
 
+_BETA = "Reliability index β"
 _OTHER_SENSE = {"sagging": "hogging", "hogging": "sagging"}
 _METHOD = (
     "Each class's heaviest truck of a period is read from its line on normal probability paper (Nowak, 1999), with the "
@@ -49,12 +50,14 @@ _MODELS = (
 
 def result(case: Case, girder: GirderUnderTraffic, found: TrafficReliability) -> Result:
     last = found.deciding
-    headline = [Fact(f"Target β, {period_name(last.years)}", last.target, digits=3)]
+    headline = [Fact(f"Target β, {period_name(last.years)}", last.target, digits=3, chart=_BETA, limit=True)]
     if last.beta_reversed is not None:
-        headline.append(Fact(f"β: Own resistance, in {_OTHER_SENSE[found.sense]}", last.beta_reversed, digits=3))
+        headline.append(
+            Fact(f"β: Own resistance, in {_OTHER_SENSE[found.sense]}", last.beta_reversed, digits=3, chart=_BETA)
+        )
     for key, each in found.capacities.items():
         if each.ultimate:
-            headline.append(Fact(f"β: {_label(key)}", last.governing.beta[key], digits=3))
+            headline.append(Fact(f"β: {_label(key)}", last.governing.beta[key], digits=3, chart=_BETA))
             headline.append(Fact(f"β: {_label(key)}, by Oliveira's model", last.by_share.beta[key], digits=3))
     return Result(
         _in_both_senses(found, last),

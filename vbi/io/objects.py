@@ -1,0 +1,52 @@
+"""The objects that a script puts in a case, and their plain values, so that a stored result says what was run."""
+
+import inspect
+from dataclasses import is_dataclass
+from datetime import date, time
+from os import PathLike
+from typing import Any
+
+_OF_A_FILE = (dict, list, tuple, str, int, float, date, time, PathLike, type(None))
+
+
+def is_object(value: Any) -> bool:
+    return not isinstance(value, _OF_A_FILE)
+
+
+def recorded(node: Any) -> Any:
+    """`node` in the types of JSON. An object becomes a table of its class's name and its arguments."""
+    if isinstance(node, dict):
+        return {str(key): recorded(value) for key, value in node.items() if value is not None}
+    if isinstance(node, list | tuple):
+        return [recorded(item) for item in node]
+    if hasattr(node, "tolist"):
+        return recorded(node.tolist())
+    if node is None or isinstance(node, str | int | float):
+        return node
+    if hasattr(node, "dist"):  # a frozen SciPy distribution
+        parts = {"name": node.dist.name, "args": node.args, **node.kwds}
+    elif inspect.isroutine(node):
+        parts = {"name": node.__name__, "source": _source(node), **_captured(node)}
+    elif is_dataclass(node) or type(node).__module__.startswith("vbi."):
+        parts = {name: getattr(node, name, None) for name in inspect.signature(type(node)).parameters}
+    else:
+        parts = {"text": str(node)}
+    return {"object": type(node).__name__, **recorded(parts)}
+
+
+def _source(function: Any) -> str | None:
+    try:
+        return inspect.getsource(function).strip()
+    except (OSError, TypeError):  # it was typed at a prompt, or is compiled
+        return None
+
+
+def _captured(function: Any) -> dict[str, Any]:
+    """The numbers that a function takes from around it."""
+    if not inspect.isfunction(function):
+        return {}
+    around = inspect.getclosurevars(function)
+    numbers = {
+        name: each for name, each in {**around.globals, **around.nonlocals}.items() if isinstance(each, int | float)
+    }
+    return {"with": numbers or None}
