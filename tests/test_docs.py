@@ -1,5 +1,6 @@
 """The manual's examples run, its generated pages are current, and its site builds without a warning."""
 
+import importlib
 import re
 import runpy
 import subprocess
@@ -11,6 +12,7 @@ import pytest
 
 import vbi
 import vbi.studies
+from tests.test_promises import LAYERS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -51,6 +53,18 @@ def test_the_example_study_needs_only_its_own_module(tmp_path, monkeypatch):
     result = vbi.run({"study": "span-ratio", "bridge": "beam-25m", "depth": "1.25 m"}, tmp_path / "out")
     assert result["ratios"] == [20]
     assert "is 20 times the depth" in (tmp_path / "out/report.html").read_text("utf-8")
+
+
+def test_the_architecture_names_every_layer_and_only_files_that_exist():
+    text = (ROOT / "docs/architecture.md").read_text("utf-8")
+    assert all(f"`{folder.parent.name}/`" in text for folder in (ROOT / "vbi").glob("*/__init__.py"))
+    assert [path for path in re.findall(r"`(\w+/[\w/]+\.py)`", text) if not (ROOT / "vbi" / path).exists()] == []
+
+
+def test_the_python_page_lists_every_public_name():
+    text = (ROOT / "docs/python.md").read_text("utf-8")
+    names = [name for layer in LAYERS for name in importlib.import_module(f"vbi.{layer}").__all__]
+    assert [name for name in names if f"`{name}`" not in text] == []
 
 
 def test_the_case_reference_is_current():

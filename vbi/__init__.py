@@ -1,7 +1,8 @@
 """Vehicle-bridge interaction: impact factors, fatigue reliability and pavement renewal.
 
-`run` solves a case and `load` opens stored results. The layers `vbi.structure`, `vbi.vehicles`, `vbi.road`,
-`vbi.dynamics`, `vbi.fatigue` and `vbi.reliability` are usable alone, through the names in their `__all__`.
+`run` solves a case, `load` opens stored results, and `load_model` gives a shipped model as an object. `vbi.analysis`
+answers each study's question from objects. Its inputs come from the layers `vbi.structure`, `vbi.vehicles`, `vbi.road`,
+`vbi.traffic` and the like, which are usable alone through the names in their `__all__`.
 """
 
 from __future__ import annotations
@@ -31,7 +32,7 @@ def run(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Result:
-    """Run a case file, a shipped case by name, or a dictionary of a case's keys.
+    """Run a case file, a shipped case by name, or a dictionary of a case's keys, whose tables may be objects.
 
     Files are written only if `output` names a folder. `set` maps keys such as "bridge.damping" to new values.
     Raises `InputError` for input that is refused, and `AnalysisError` when there is no trustworthy answer.
