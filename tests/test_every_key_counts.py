@@ -116,7 +116,7 @@ def outcome(case, scenario):
     if "scenarios" in case:
         case = case | {"scenarios": [case["scenarios"][scenario]]}
     result = vbi.run(case, workers=1)
-    (result,) = result.scenarios or [result]
+    result = result.scenarios[0] if result.scenarios else result
     arrays = {(name,): np.asarray(array.values).tobytes() for name, array in result.arrays.items()}
     return dict(leaves(result.summary)) | arrays
 
@@ -130,7 +130,7 @@ def counts(case, parts, scenario, before):
             after = outcome(other, scenario)
         except vbi.InputError:
             return True
-        if any(place[-1] != parts[-1] for place, _ in after.items() ^ before.items()):
+        if any(place[-1] not in (parts[-1], "name", "title") for place, _ in after.items() ^ before.items()):
             return True
     return False
 

@@ -6,6 +6,7 @@ import pytest
 
 import vbi
 from tests.report.browser import assert_sound, opened
+from tests.studies.maintenance.cases import PUBLISHED
 from vbi.io.case import load_case
 
 CASE = {
@@ -64,6 +65,14 @@ def test_a_failed_point_is_named_and_loses_no_other(tmp_path):
     assert result["failed"] == ["bridge.spans[0] = -5 m", "bridge.spans[0] = 20 kN"]
     assert all(any(name in warning for warning in result.warnings) for name in result["failed"])
     assert "needs a length" in vbi.load(tmp_path)["scenarios"][2]["failed"]
+
+
+def test_a_point_with_no_safe_interval_is_not_hidden_in_the_range_of_the_others():
+    counts, targets = [1500, 2000, 400_000], [2 + step / 5 for step in range(5)]
+    sweeps = [{"key": "traffic.adtt", "values": counts}, {"key": "target.life", "values": [50, 75]}]
+    result = vbi.run(PUBLISHED | {"sweeps": [*sweeps, {"key": "target.beta", "values": targets}]})
+    assert "It has no value at traffic.adtt = 400000" in result.answer
+    assert [len(chart.marks) for chart in result.charts["Longest safe interval"].charts] == [5, 5]
 
 
 def test_check_names_the_points_that_would_fail(tmp_path, vbi_command):

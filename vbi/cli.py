@@ -93,15 +93,16 @@ def run(
 def check(case: CaseArgument, settings: Settings = None, units: UnitsOption = None) -> None:
     """Validate a case without solving it, and show its models and the size of the run."""
     from vbi import runner, terminal
+    from vbi.descriptions.sweep import failure_warnings
 
     system: Any = units and units.value
     with terminal.progress(quiet=False) as track:
         prepared = runner.prepare_case(case, _settings(settings), track)
-        prepared, refused = runner.check_points(prepared) if prepared[0].loaded.sweeps else (prepared, [])
+        prepared, refused = runner.check_points(prepared) if prepared[0].loaded.sweeps else (prepared, {})
     for each in prepared:
         terminal.show_facts(each.scenario.name, each.study.describe(each.plan), system or each.case.report.units)
     if points := prepared[0].loaded.sweeps and len(prepared[0].loaded.scenarios):
-        terminal.show_warnings(refused, system or "si")
+        terminal.show_warnings(failure_warnings(refused), system or "si")
         typer.echo(f"{points - len(refused)} of the sweep's {points} points are valid. The first is shown.")
         return
     typer.echo(f"{case} is valid.")

@@ -84,11 +84,11 @@ def prepare_case(
     return prepared
 
 
-def check_points(points: Sequence[Prepared]) -> tuple[list[Prepared], list[str]]:
-    """A sweep's first valid point, and a warning for each that is refused."""
+def check_points(points: Sequence[Prepared]) -> tuple[list[Prepared], dict[str, str]]:
+    """A sweep's first valid point, and by name, why each other is refused."""
     outcomes = list(zip(points, _each_alone(points, lambda point: point.plan is not None), strict=True))
-    refused = [_failure(point, outcome) for point, outcome in outcomes if isinstance(outcome, Exception)]
-    return [point for point, outcome in outcomes if not isinstance(outcome, Exception)][:1], refused
+    refused = {point.scenario.name or "": str(outcome) for point, outcome in outcomes if outcome is not True}
+    return [point for point, outcome in outcomes if outcome is True][:1], refused
 
 
 def run_prepared(
@@ -173,12 +173,8 @@ def _each_alone(points: Sequence[Prepared], step: Callable[[Prepared], Outcome])
     return outcomes
 
 
-def _failure(point: Prepared, error: Exception) -> str:
-    return f"There is no answer at {point.scenario.name}. {error}"
-
-
 def _failed(point: Prepared, error: Exception) -> Result:
-    name, answer = point.scenario.name or "", _failure(point, error)
+    name, answer = point.scenario.name or "", f"There is no answer. {error}"
     summary = {"study": point.name, "title": name, "answer": answer, "warnings": [], "name": name, "failed": str(error)}
     return Result(answer, strict_json(summary), title=name, case=recorded(point.scenario.keys))
 

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import product
 from typing import Any
@@ -24,26 +25,30 @@ Series = dict[str, tuple[Fact, list[float]]]
 def sweep_result(sweeps: Sequence[Sweep], groups: Sequence[str], points: Sequence[Result]) -> Result:
     """`points` run through the grid once for each of `groups`, which are the scenarios' names, or one empty name."""
     solved = [point for point in points if "failed" not in point]
-    failed = [point.title for point in points if "failed" in point]
+    reasons = {point.title: point["failed"] for point in points if "failed" in point}
     series = _series(points)
-    changing = {label: each for label, each in series.items() if len(set(filter(math.isfinite, each[1]))) > 1}
+    changing = {label: each for label, each in series.items() if _changes(*each)}
     table = _table(sweeps, groups, points)
     blocks: list[Block] = [*_figures(sweeps, groups, series, changing), table]
     return Result(
-        answer=_answer(points, changing, failed),
-        summary={"sweeps": [{"key": sweep.key, "points": sweep.names()} for sweep in sweeps], "failed": failed},
+        answer=_answer(points, changing, len(reasons)),
+        summary={"sweeps": [{"key": sweep.key, "points": sweep.names()} for sweep in sweeps], "failed": [*reasons]},
         headline=[Fact("Points", len(points)), *(_extent(*each) for each in changing.values())],
         sections=[Section("The sweep", blocks), Section("The answer at each point", _leads(points))],
         assumptions=[fact for fact in solved[0].assumptions if all(fact in point.assumptions for point in solved)],
         method=list(dict.fromkeys(text for point in solved for text in point.method)),
-        warnings=[*(point.answer for point in points if "failed" in point), *_warnings(solved)],
+        warnings=[*failure_warnings(reasons), *_warnings(solved)],
     )
 
 
+def failure_warnings(reasons: Mapping[str, str]) -> list[str]:
+    """One for each reason. `reasons` are by the point's name."""
+    names = {reason: [name for name in reasons if reasons[name] == reason] for reason in reasons.values()}
+    return [f"There is no answer at {_listed(each)}. {reason}" for reason, each in names.items()]
+
+
 def _leads(points: Sequence[Result]) -> list[str]:
-    leads = [
-        point.answer if "failed" in point else f"{point.title}: {point.answer}" for point in points[:_MOST_ANSWERS]
-    ]
+    leads = [f"{point.title}: {point.answer}" for point in points[:_MOST_ANSWERS]]
     return leads + ["The others are in summary.json."] * (len(points) > _MOST_ANSWERS)
 
 
@@ -80,21 +85,29 @@ def _series(points: Sequence[Result]) -> Series:
 
 def _ends(values: list[float]) -> list[float]:
     finite = list(filter(math.isfinite, values))
-    return [min(finite), max(finite)]
+    return [min(finite), max(finite)] if finite else []
+
+
+def _changes(fact: Fact, values: list[float]) -> bool:
+    """In the digits that are shown."""
+    return len({f"{end:.{fact.digits}g}" for end in _ends(values)}) > 1
 
 
 def _extent(fact: Fact, values: list[float]) -> Fact:
     return Fact(fact.label, " to ".join(q(end, fact.unit, fact.digits) for end in _ends(values)))
 
 
-def _answer(points: Sequence[Result], changing: Series, failed: list[str]) -> str:
-    lost = f" No answer came from {len(failed)} of the points: {_listed(failed)}." if failed else ""
+def _answer(points: Sequence[Result], changing: Series, failed: int) -> str:
+    lost = f" No answer came from {failed} more, which the warnings name." if failed else ""
     results = [each for each in changing.values() if not each[0].limit]
     if not results:
-        return f"No headline value changes over the {len(points)} points.{lost}"
+        return f"No headline value changes over the {len(points) - failed} points, in the digits shown.{lost}"
     fact, values = results[0]
     low, high = (f"{q(end, fact.unit, fact.digits)} ({points[values.index(end)].title})" for end in _ends(values))
-    return f"Over {len(points)} points, “{fact.label}” runs from {low} to {high}.{lost}"
+    pairs = zip(points, values, strict=True)
+    blank = [point.title for point, value in pairs if not (math.isfinite(value) or "failed" in point)]
+    lost = f" It has no value at {_listed(blank)}; read the answer there.{lost}" if blank else lost
+    return f"Over {len(points) - failed} points, “{fact.label}” runs from {low} to {high}.{lost}"
 
 
 def _table(sweeps: Sequence[Sweep], groups: Sequence[str], points: Sequence[Result]) -> Table:
@@ -119,11 +132,15 @@ def _column(key: str, values: list[Any]) -> tuple[Column, list[Any]]:
     """Quantities become numbers, to be shown in the unit of the first. Anything else stays as it was written."""
     unit = unit_of(values[0])
     if unit and all(map(unit_of, values)):
-        try:
-            return Column(key, unit, 6), [read_quantity(text, unit)[0] / shown_in(unit, "si")[0] for text in values]
-        except InputError:
-            pass
-    return Column(key, digits=6), values
+        with suppress(InputError):
+            numbers = [read_quantity(text, unit)[0] for text in values]
+            return Column(key, unit, _digits(numbers)), [number / shown_in(unit, "si")[0] for number in numbers]
+    return Column(key, digits=_digits([value for value in values if is_number(value)])), values
+
+
+def _digits(numbers: Sequence[float]) -> int:
+    """The fewest that show each number as it was given."""
+    return next((n for n in range(3, 7) if all(math.isclose(float(f"{x:.{n}g}"), x) for x in numbers)), 7)
 
 
 def _figures(sweeps: Sequence[Sweep], groups: Sequence[str], series: Series, changing: Series) -> list[Chart | Panels]:
@@ -134,36 +151,34 @@ def _figures(sweeps: Sequence[Sweep], groups: Sequence[str], series: Series, cha
         axis, x = Axis(column.label, ticks=[str(value) for value in x]), list(range(len(x)))
     order = sorted(range(len(x)), key=x.__getitem__)
     names = [sweep.names() for sweep in sweeps[1:]]
-    curves: dict[str, list[int]] = {}
+    curves: dict[tuple[str, ...], list[int]] = {}
     for index, (group, _, *places) in enumerate(_grid(sweeps, groups)):
-        name = ", ".join(filter(None, [groups[group], *(each[i] for each, i in zip(names, places, strict=True))]))
-        curves.setdefault(name, []).append(index)
+        parts = [groups[group], *(each[place] for each, place in zip(names, places, strict=True))]
+        curves.setdefault(tuple(filter(None, parts)), []).append(index)
 
-    def line(fact: Fact, values: list[float], curve: str, label: str) -> Line:
-        y = [values[curves[curve][place]] for place in order]
-        style: Any = "dashed" if fact.limit else "marked" if axis.ticks is None else "points"
-        return Line([x[place] for place in order], [v if math.isfinite(v) else math.nan for v in y], label, style)
-
-    figures: list[Chart | Panels] = []
+    figures = []
     for title in list(dict.fromkeys(fact.chart or label for label, (fact, _) in changing.items()))[:_MOST_FIGURES]:
         together = [(fact, values) for fact, values in series.values() if (fact.chart or fact.label) == title]
-        chart = Chart(title, axis, Axis(title, together[0][0].unit), [])
-        most = _MOST_LINES if len(together) == 1 else _MOST_PANELS
-        shown = list(curves)[:most]
-        caption = f"The first {most} of {len(curves)} curves; the table holds them all." if len(curves) > most else ""
-        if len(together) == 1:
-            figures.append(replace(chart, marks=[line(*together[0], curve, curve) for curve in shown], caption=caption))
-            continue
-        low, high = _ends([value for _, values in together for value in values])
-        room = 0.05 * (high - low)  # one scale for all the panels, so that they can be compared
-        chart = replace(chart, y=replace(chart.y, limits=(low - room, high + room)))
-        panels = [
-            replace(
-                chart,
-                title=curve if len(shown) > 1 else title,
-                marks=[line(*each, curve, each[0].label) for each in together],
-            )
-            for curve in shown
-        ]
-        figures.append(Panels(title, panels, caption) if len(panels) > 1 else panels[0])
+        panels: dict[str, list[Line]] = {}
+        for (curve, indices), (fact, values) in product(curves.items(), together):
+            # Several values take a panel for each curve. One alone takes a line for each, in panels if they are many.
+            cut = len(curve) if len(together) > 1 else len(curve) - 1 if len(curves) > _MOST_LINES else 0
+            y = [value if math.isfinite(value := values[indices[place]]) else math.nan for place in order]
+            style: Any = "dashed" if fact.limit else "marked" if axis.ticks is None else "points"
+            label = fact.label if len(together) > 1 else ", ".join(curve[cut:])
+            panels.setdefault(", ".join(curve[:cut]), []).append(Line(sorted(x), y, label, style))
+        figures.append(_figure(Chart(title, axis, Axis(title, together[0][0].unit), []), panels, together))
     return figures
+
+
+def _figure(frame: Chart, panels: dict[str, list[Line]], drawn: list[tuple[Fact, list[float]]]) -> Chart | Panels:
+    most = max(_MOST_LINES, len(drawn))
+    whole = len(panels) <= _MOST_PANELS and all(len(lines) <= most for lines in panels.values())
+    caption = "" if whole else "Only the first curves are drawn; the table holds them all."
+    if len(panels) == 1:
+        return replace(frame, marks=next(iter(panels.values()))[:most], caption=caption)
+    low, high = _ends([value for _, values in drawn for value in values])
+    room = 0.05 * (high - low)  # one scale for all the panels, so that they can be compared
+    frame = replace(frame, y=replace(frame.y, limits=(low - room, high + room)))
+    charts = [replace(frame, title=title, marks=lines[:most]) for title, lines in panels.items()]
+    return Panels(frame.title, charts[:_MOST_PANELS], caption)
