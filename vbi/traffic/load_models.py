@@ -121,9 +121,11 @@ class LoadModel:
         if self.dynamic_allowance == "nbr-7188":
             object.__setattr__(self, "amplifies_spread", True)
         else:
-            check_not_negative(dynamic_allowance=self.dynamic_allowance)
-            with under_key("dynamic_allowance"):
-                checked_increment(self.dynamic_allowance)
+            check_finite(dynamic_allowance=self.dynamic_allowance)
+            if not 0 <= self.dynamic_allowance < 1:
+                remedy = 'Give what is added to the static load: 0.33 or "33 %" for a factor of 1.33, and 0 for none'
+                problem = f"{self.dynamic_allowance:g} is not a dynamic allowance"
+                raise InputError(problem, remedy, key="dynamic_allowance")
         if not isinstance(self.combination, Combination | None):
             raise InputError("This is no Combination", "Take one from vbi.codes.COMBINATIONS", key="combination")
         if all(train.piers_only for train in self.trains):
@@ -211,13 +213,6 @@ class LoadModel:
             return width, [1.0] * count
         count, width = design_lanes(roadway)
         return width, [multiple_presence(loaded) for loaded in range(1, count + 1)]
-
-
-def checked_increment(value: float) -> float:
-    if not 0 <= value < 1:
-        remedy = 'Give what is added to the static load: 0.33 or "33 %" for a factor of 1.33, and 0 for none'
-        raise InputError(f"{value:g} is not a dynamic allowance", remedy)
-    return value
 
 
 def by_lane(*lists: Sequence[Any]) -> list[tuple[Any, ...]]:

@@ -2,23 +2,15 @@
 
 from typing import Annotated, Any, TypeVar
 
-from pydantic import AfterValidator, Field
+from pydantic import Field
 
 from vbi.analysis.fleets import Fleet
-from vbi.errors import InputError
 from vbi.io.schema.base import Damper, Frequency, Length, Ratio, Schema, Stiffness
 from vbi.io.schema.vehicle import AxleMass, Track
 from vbi.traffic.sprung import FleetSettings, Suspensions
 
-
-def _rising(ends: tuple[float, float]) -> tuple[float, float]:
-    if not 0 < ends[0] <= ends[1]:
-        raise InputError("a range is two values above zero, the lower first", "For one value, write it twice")
-    return ends
-
-
 Value = TypeVar("Value")
-Range = Annotated[tuple[Value, Value], AfterValidator(_rising)]
+Range = tuple[Value, Value]
 
 
 def _range(name: str, description: str) -> Any:

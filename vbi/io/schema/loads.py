@@ -4,14 +4,14 @@ from dataclasses import replace
 from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import AfterValidator, Field, StrictBool
+from pydantic import Field, StrictBool
 
 from vbi.codes.combinations import COMBINATIONS, CombinationName
 from vbi.errors import InputError, under_key
 from vbi.io.schema.base import AreaLoad, Length, LineLoad, Model, Name, Number, Schema
 from vbi.io.schema.vehicle import AxleTable, BodyTable, Track, vehicle_from_tables
 from vbi.structure.bridge import Bridge
-from vbi.traffic.load_models import Direction, Lane, LaneRule, LoadModel, Train, by_lane, checked_increment
+from vbi.traffic.load_models import Direction, Lane, LaneRule, LoadModel, Train, by_lane
 from vbi.traffic.surfaces import Method
 from vbi.vehicles.vehicle import Vehicle
 
@@ -25,9 +25,6 @@ DistributionKey = Annotated[
         "Courbon's method, the lever rule, or AASHTO's factors. A beam ignores it."
     ),
 ]
-
-
-Increment = Annotated[Number, AfterValidator(checked_increment)]
 
 
 class VariableSpacing(Schema):
@@ -89,7 +86,7 @@ class LoadModelTable(Model):
     footprint: Footprint | None = Field(None, description="The area under a single vehicle that has no `pressure`.")
     clearance: Track = Field(0.5, ge=0, description="The least distance from a wheel to its lane's edge or the curb.")
     relieving_axles: bool = Field(True, description="Whether axles that lessen the effect are counted.")
-    dynamic_allowance: Literal["nbr-7188"] | Increment = Field(
+    dynamic_allowance: Literal["nbr-7188"] | Number = Field(
         0.0, description='The increment on the axle loads, or "nbr-7188" for CIV·CNF on every load.'
     )
     includes_impact: bool = Field(False, description="Whether its loads already hold their dynamic allowance.")
@@ -158,7 +155,7 @@ class DesignLoad(Schema):
     name: Name | None = Field(None, description="Its name in the results. By default, the model's title up to a colon.")
     model: LoadModelTable = Field(description='A name such as "hl-93", "lm1" or "tb-450", a path, or a table.')
     factor: Multiple = Field(1.0, gt=0, description="Scales the whole load, as 1.1 for NBR 7188's 10% near ports.")
-    dynamic_allowance: StrictBool | Increment = Field(
+    dynamic_allowance: StrictBool | Number = Field(
         True, description="true for the model's own, false for none, or an increment, such as 0.2, in its place."
     )
     adjustment: Adjustment = Field(

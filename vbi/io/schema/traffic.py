@@ -13,7 +13,7 @@ from vbi.io.schema.tables import TableOptions
 from vbi.io.wim.columns import ColumnMap
 from vbi.io.wim.source import Format, RecordFile
 from vbi.traffic.events import Arrangement
-from vbi.traffic.filters import FILTERS, FilterLimits, filter_names
+from vbi.traffic.filters import FILTERS, FilterLimits
 from vbi.traffic.generation import refuse_repeats
 from vbi.traffic.groups import LegalLimits
 from vbi.traffic.intake import Intake, Traffic
@@ -154,15 +154,10 @@ class TrafficTable(TableOptions):
         self.at_most_one("trucks", "days")
         if self.file is None and self.mix is None:
             raise InputError("there is no traffic", 'Give a `file` of records, or a `mix` such as "flm4-long-distance"')
-        if self.lanes and self.y is not None:
-            raise InputError("lanes and y are alternatives", "Keep one of them")
-        if self.dynamic and self.impact is not None:
-            raise InputError("sprung vehicles make their own impact", "Remove it, or `dynamic`", key="impact")
         if self.limits.model_fields_set and not self.filters:
             raise InputError("no filter is chosen to use these", 'Add filters = "carneiro"', key="limits")
         refuse_repeats([str(path.resolve()) for path in self.file or ()], "file", "file")
         refuse_repeats([lane.key for lane in self.lanes], "lanes", "lane")
-        filter_names(self.filters)
         return self
 
     def build(self) -> Traffic:
