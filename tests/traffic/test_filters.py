@@ -3,11 +3,10 @@
 import numpy as np
 import pytest
 
-from vbi.traffic.classes import pattern_name
 from vbi.traffic.filters import FILTERS, KEPT, FilterLimits, filter_names, screen
 from vbi.traffic.groups import LegalLimits
 from vbi.traffic.period import Period
-from vbi.traffic.records import DAY, make_trucks
+from vbi.traffic.records import DAY, make_trucks, pattern_name
 
 
 def truck(loads=(60, 100), spacings=(4.5,), length=8.0, speed=80, gross=None):

@@ -315,7 +315,7 @@ class GirderInFatigue:
             check_choice(("tendons", "bars", "stirrups"), reinforcement=name)
         self.member, self.load, self.life, self.target_beta, self.samples = member, load, life, target_beta, samples
         self.traffic = load if isinstance(load, GirderTraffic) else None
-        self.growth = self.traffic.site.growth if self.traffic else 0.0
+        self.growth = self.traffic.site.traffic.growth if self.traffic else 0.0
         steels = worn_steels(member, load)
         self.resistances = {name: Resistance.of(member.section, name, reinforcement.get(name)) for name in steels}
         self.factors = choose_factors(member, VARIABLES, variables)

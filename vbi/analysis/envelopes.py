@@ -10,7 +10,7 @@ from scipy.optimize import minimize_scalar
 
 from vbi.arrays import Floats
 from vbi.batches import Tracker, preparing
-from vbi.checks import check_choice, check_count, check_kind, check_list, check_not_negative
+from vbi.checks import check_count, check_list, check_not_negative
 from vbi.codes.aashto_lrfd.distribution import LaneFactors
 from vbi.errors import InputError, under_key
 from vbi.structure.basis import mesh_lines
@@ -22,7 +22,15 @@ from vbi.structure.lines import merge_breaks
 from vbi.traffic.dead_load import dead_effects, dead_load_warnings
 from vbi.traffic.design_effects import DesignEffect, Placement, design_effect, loaded_roadway
 from vbi.traffic.load_models import LoadModel
-from vbi.traffic.surfaces import METHOD_NAMES, NOTABLE_SKEW, InfluenceSurface, Method, influence_surface, on_line_girder
+from vbi.traffic.surfaces import (
+    METHOD_NAMES,
+    NOTABLE_SKEW,
+    InfluenceSurface,
+    Method,
+    influence_surface,
+    influence_surfaces,
+    on_line_girder,
+)
 
 WHEEL = 1e5
 """In N: the wheel that stands in where there is no load."""
@@ -38,7 +46,7 @@ _MOST_HUMPS, _NEARLY = 3, 0.97
 
 
 @dataclass(frozen=True)
-class Extremes:
+class MaxMin:
     """The largest and the smallest effect, in its SI unit."""
 
     max: float
@@ -59,7 +67,7 @@ class Extremes:
 
 
 @dataclass(frozen=True)
-class LoadEffect(Extremes):
+class LoadEffect(MaxMin):
     """One load on one output, with its dynamic allowance and before load factors."""
 
     at_max: Placement
@@ -68,16 +76,16 @@ class LoadEffect(Extremes):
     with_max: dict[str, float]
     """The section's other effects in that position."""
     with_min: dict[str, float]
-    combined: Extremes | None
+    combined: MaxMin | None
     """Factored and with dead load, if the load has a combination and the output a dead load."""
-    by_method: dict[Method, Extremes]
+    by_method: dict[Method, MaxMin]
     distribution_factor: float | None
     """In lanes: the peak over that of one lane of the load on the girder alone."""
     warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
-class OutputEffects:
+class SectionEffects:
     """One output: its influence surface, its dead load, and what each load does there."""
 
     surface: InfluenceSurface
@@ -104,7 +112,7 @@ class OutputEffects:
     @property
     def peak(self) -> float:
         """Under the heaviest load, or without any, under one wheel of 100 kN."""
-        wheel = WHEEL * Extremes(self.ordinates.max(), self.ordinates.min()).peak
+        wheel = WHEEL * MaxMin(self.ordinates.max(), self.ordinates.min()).peak
         return max((each.peak for each in self.loads.values()), key=lambda peak: (abs(peak), peak), default=wheel)
 
     def deck_shares(self) -> Floats | None:
@@ -132,6 +140,11 @@ class LoadEnvelope:
     """The largest effect anywhere, which may lie between two sections, and its x in m."""
     lowest: tuple[float, float]
 
+    @property
+    def curves(self) -> tuple[Floats, ...]:
+        """`max` and `min`, and then the `combined` two, if there are any."""
+        return self.max, self.min, *(self.combined or ())
+
 
 @dataclass(frozen=True, eq=False)
 class Envelope:
@@ -147,7 +160,7 @@ class Envelope:
 class Envelopes:
     """The answer of `find_envelopes`. Start from `outputs[name].loads[name].max`."""
 
-    outputs: dict[str, OutputEffects]
+    outputs: dict[str, SectionEffects]
     along: dict[str, Envelope]
     """One for each effect and girder among the outputs, by a name such as "moment in girder 2"."""
     loads: dict[str, LoadModel]
@@ -159,13 +172,13 @@ class Envelopes:
     """Those of the bridge, the method of distribution, the loads and the dead load."""
 
     @property
-    def ranked(self) -> list[OutputEffects]:
+    def ranked(self) -> list[SectionEffects]:
         """The outputs, from the one that governs."""
         found = list(self.outputs.values())
         return [found[index] for index in ranked([each.output for each in found], [each.peak for each in found])]
 
     @property
-    def governing(self) -> OutputEffects:
+    def governing(self) -> SectionEffects:
         return self.ranked[0]
 
 
@@ -191,9 +204,8 @@ def find_envelopes(
     sections = LoadedSections(bridge, outputs, loads, distribution, divisions, added_pavement)
     for index, load in enumerate(loads):
         if any(0 < max(train.loads) < _LEAST_AXLE for train in load.trains):
-            raise InputError(
-                f"The axles of {load.name} weigh next to nothing", "Give them in N, not kN", key=f"loads[{index}]"
-            )
+            problem = f"The axles of {load.name} weigh next to nothing"
+            raise InputError(problem, "Give them in N, not kN", key=f"loads[{index}]")
     return sections.solve(preparing.get())
 
 
@@ -209,21 +221,14 @@ class LoadedSections:
         divisions: int | None,
         added_pavement: float,
     ) -> None:
-        check_kind(Bridge, bridge=bridge)
-        bridge.check_outputs(outputs)
+        self.surfaces = influence_surfaces(bridge, outputs, distribution)
         if loads:
             check_list(LoadModel, loads=loads)
-        check_choice(METHOD_NAMES, distribution=distribution)
         check_count(0, divisions=divisions)
-        for index, output in enumerate(outputs):
-            if output.effect == "acceleration":
-                remedy = 'Ask for it in the study "crossing"'
-                raise InputError("an influence line gives no acceleration", remedy, key=f"outputs[{index}].effect")
         if added_pavement and bridge.curbs is None:
             raise InputError("this needs the roadway's width", "Give bridge.roadway", key="envelope.added_pavement")
         self.bridge, self.added_pavement = bridge, added_pavement
         self.method: Method = distribution if bridge.edges else "deck"
-        self.surfaces = [influence_surface(bridge, output, distribution) for output in outputs]
         self.loads: dict[str, LoadModel] = {}
         for index, load in enumerate(loads):
             with under_key(f"loads[{index}]"):
@@ -256,7 +261,7 @@ class LoadedSections:
     def _surface(self, section: Output) -> InfluenceSurface:
         return influence_surface(self.bridge, section, self.method)
 
-    def _at_output(self, surface: InfluenceSurface) -> OutputEffects:
+    def _at_output(self, surface: InfluenceSurface) -> SectionEffects:
         bridge, output = self.bridge, surface.output
         methods, companions = {}, {}
         if isinstance(bridge, GirderBridge):
@@ -270,7 +275,7 @@ class LoadedSections:
                     companions[effect] = self._surface(other)
         dead = dead_effects(surface, self.added_pavement)
         loads = {name: _load_effect(load, surface, dead, methods, companions) for name, load in self.loads.items()}
-        return OutputEffects(surface, *_sampled(surface), dead, methods, loads)
+        return SectionEffects(surface, *_sampled(surface), dead, methods, loads)
 
     def _along(self, sections: tuple[Output, ...], track: Tracker) -> Envelope:
         live, dead = {}, []
@@ -328,14 +333,14 @@ def _load_effect(
     for method, other in methods.items():
         with suppress(InputError):
             found = live if other is surface else design_effect(load, other)
-            by_method[method] = Extremes(found.max, found.min)
+            by_method[method] = MaxMin(found.max, found.min)
     with_max, with_min = (
         # To a thousandth of a newton, so that a zero is not printed as rounding noise.
         {str(effect): round(placement.effect_on(other), 3) + 0.0 for effect, other in companions.items()}
         for placement in (live.at_max, live.at_min)
     )
     ends = load.combination.combine(dead, live.max, live.min) if load.combination and dead else None
-    combined = Extremes(float(ends[0]), float(ends[1])) if ends else None
+    combined = MaxMin(float(ends[0]), float(ends[1])) if ends else None
     factor = _distribution_factor(load, live, surface)
     return LoadEffect(
         live.max, live.min, live.at_max, live.at_min, with_max, with_min, combined, by_method, factor, live.warnings
@@ -400,11 +405,8 @@ def _stations(
     if not (divisions and trains and isinstance(bridge, Beam | GirderBridge)):
         kinds = []
     if (len(outputs) + len(kinds) * len(bridge.spans) * (divisions + 1)) * trains > MAX_PLACINGS:
-        raise InputError(
-            f"sections times load vehicles pass the limit of {MAX_PLACINGS:,}",
-            "Use fewer divisions, outputs or loads",
-            key="envelope.divisions",
-        )
+        problem = f"sections times load vehicles pass the limit of {MAX_PLACINGS:,}"
+        raise InputError(problem, "Use fewer divisions, outputs or loads", key="envelope.divisions")
     stations = (
         _sections_along(bridge, kind, divisions, [bridge.section_of(own)[0] for own in outputs if _kind(own) == kind])
         for kind in kinds

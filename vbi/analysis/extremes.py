@@ -43,6 +43,14 @@ class BlockFit:
     days: float
     counts: Floats
 
+    @property
+    def seen_once_in(self) -> Floats:
+        """Of the rising maxima: one with a chance F of not being passed is passed once in 1/(−ln F) blocks."""
+        return -1 / np.log(np.arange(1, self.maxima.size + 1) / (self.maxima.size + 1))
+
+    def exceeded_once_in(self, blocks: Floats) -> Floats:
+        return self.distribution.quantile(np.exp(-1 / blocks))
+
 
 @dataclass(frozen=True, eq=False)
 class ReturnValues:
@@ -109,48 +117,47 @@ def extrapolate_extremes(
     check_positive(periods=periods)
     if np.ndim(periods) != 1 or not len(periods) or (np.diff(periods) <= 0).any():
         raise InputError("the periods do not rise", "List each once, from the shortest to the longest", key="periods")
-    if not isinstance(traffic, Traffic):
-        if not isinstance(traffic, Sequence):
-            raise InputError("this is no traffic", "Give a Traffic object, or a list of Tail", key="traffic")
-        check_list(Tail, traffic=traffic)
-        if bridge is not None or outputs:
-            raise InputError("given lines hold no trucks to send across", "Give a Traffic object", key="bridge")
-        check_lines(traffic, periods)
-        return read_lines(traffic, periods)
-    if bridge is not None:
-        site = prepare_site(bridge, outputs, traffic, distribution=distribution, seed=seed)
-        return RecordedTails(site.intake, site, periods, tail, block, confidence, seed).solve(map)
-    if outputs or traffic.impact is not None:
-        raise InputError("this needs a bridge", "Give one", key="outputs" if outputs else "traffic.impact")
-    with under_key("traffic"):
-        intake = take_in(traffic, seed)
-    return RecordedTails(intake, None, periods, tail, block, confidence, seed).solve(map)
+    if isinstance(traffic, Traffic):
+        return RecordedTails(traffic, periods, bridge, outputs, distribution, tail, block, confidence, seed).solve(map)
+    if not isinstance(traffic, Sequence):
+        raise InputError("this is no traffic", "Give a Traffic object, or a list of Tail", key="traffic")
+    check_list(Tail, traffic=traffic)
+    if bridge is not None or outputs:
+        raise InputError("given lines hold no trucks to send across", "Give a Traffic object", key="bridge")
+    check_lines(traffic, periods)
+    together, by_class = largest_together(traffic, periods), np.array([each.largest(periods) for each in traffic])
+    return Extremes(periods, ReturnValues(together, together, by_class, traffic))
 
 
-def read_lines(classes: Sequence[Tail], periods: Sequence[float]) -> Extremes:
-    together, by_class = largest_together(classes, periods), np.array([each.largest(periods) for each in classes])
-    return Extremes(periods, ReturnValues(together, together, by_class, classes))
-
-
-@dataclass(frozen=True, eq=False)
 class RecordedTails:
-    """Trucks, on a bridge if there is a `site`, checked and ready to be extrapolated."""
+    """The trucks of `extrapolate_extremes`, on a `site` if there is a bridge: checked, and not yet extrapolated."""
 
-    intake: Intake
-    site: Site | None
-    periods: Sequence[float]
-    tail: float
-    block: float | None
-    confidence: float
-    seed: int
-
-    def __post_init__(self) -> None:
-        check_positive(tail=self.tail, block=self.block)
-        check_between(0, 1, "as a ratio", tail=self.tail)
-        check_between(0.5, 0.99, "as a ratio", confidence=self.confidence)
-        check_records(self.intake, 1 + 2 * len(self.site.outputs if self.site else ()), self.periods)
+    def __init__(
+        self,
+        traffic: Traffic,
+        periods: Sequence[float],
+        bridge: Bridge | None,
+        outputs: Sequence[Output],
+        distribution: Method,
+        tail: float,
+        block: float | None,
+        confidence: float,
+        seed: int,
+    ) -> None:
+        check_positive(tail=tail, block=block)
+        check_between(0, 1, "as a ratio", tail=tail)
+        check_between(0.5, 0.99, "as a ratio", confidence=confidence)
+        self.periods, self.tail, self.block, self.confidence, self.seed = periods, tail, block, confidence, seed
+        self.site: Site | None = None
+        if bridge is not None:
+            self.site = prepare_site(bridge, outputs, traffic, distribution=distribution, seed=seed)
+        elif outputs or traffic.impact is not None:
+            raise InputError("this needs a bridge", "Give one", key="outputs" if outputs else "traffic.impact")
+        with under_key("traffic"):
+            self.intake = self.site.intake if self.site else take_in(traffic, seed)
+        check_records(self.intake, 1 + 2 * len(outputs), periods)
         trucks = self.intake.census.trucks
-        if self.block and self._block_count(trucks) < FEWEST_BLOCKS:
+        if block and self._block_count(trucks) < FEWEST_BLOCKS:
             problem = f"{trucks} trucks do not fill {FEWEST_BLOCKS} such blocks of {FEWEST_RECORDS} or more"
             raise InputError(problem, "Choose another length, or leave the key out", key="block")
 
@@ -194,7 +201,7 @@ class RecordedTails:
             classes,
             self._fit_blocks(sizes, np.sum(counts, axis=0), found, sign),
             sign,
-            *signed_bounds(sign, found.low, found.high),
+            *_signed_bounds(sign, found.low, found.high),
             if_exponential=sign * np.max(exponential, axis=0),
             recorded=float(sign * sizes.max()),
         )
@@ -220,11 +227,11 @@ class RecordedTails:
             return "short period"
         levels = return_levels(maxima, counts, self.confidence, self.seed)
         # The GEV's own bounds hold only while one class governs, so they are widened to those of the classes.
-        low, high = signed_bounds(sign, np.minimum(levels.low, by_class.low), np.maximum(levels.high, by_class.high))
+        low, high = _signed_bounds(sign, np.minimum(levels.low, by_class.low), np.maximum(levels.high, by_class.high))
         days = DAYS_A_YEAR / self.intake.per_year / count
         return BlockFit(sign * levels.values, low, high, levels.distribution, maxima, days, counts)
 
 
-def signed_bounds(sign: int, low: Floats, high: Floats) -> tuple[Floats, Floats]:
-    """From the bounds of a magnitude to those of the value, or back."""
+def _signed_bounds(sign: int, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    """From the bounds of a magnitude to those of the value."""
     return (low, high) if sign > 0 else (-high, -low)

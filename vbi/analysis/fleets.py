@@ -275,7 +275,7 @@ def _trips(
                 speed = _speed(trucks, row, end - first)
                 generator = np.random.default_rng([seed, _DRAW_STREAM, int(places[row])])
                 x, loads = (part[row, : trucks.axles[row]].tolist() for part in (trucks.offsets, trucks.loads))
-                vehicle = recorded_vehicle(x, loads, site.track, suspensions.draw(generator))
+                vehicle = recorded_vehicle(x, loads, site.traffic.track, suspensions.draw(generator))
                 trips.append(Trip(vehicle, speed, start[row], y[row], heading[row], int(profiles[row])))
             except InputError as error:
                 unsolved.append(Unsolved(int(trucks.number[row]) + 1, site.intake.origin(trucks, row), error.problem))

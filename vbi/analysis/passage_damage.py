@@ -402,7 +402,7 @@ class SiteTrucks:
             unmet_bumps=tuple(self.fleet.unmet_bumps),
             warnings=_warnings(self.bridge, self.plans),
             trucks_per_day=self.trucks_per_day,
-            growth=self.site.growth or None,
+            growth=self.site.traffic.growth or None,
             esals_per_year=self.esals_per_year,
             fleet=self.fleet,
         )

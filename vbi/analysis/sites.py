@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import get_args
 
 import numpy as np
 
 from vbi.arrays import DEFAULT_SEED, Floats, Ints
 from vbi.batches import BatchMap, in_turn, preparing
-from vbi.checks import check_choice, check_count, check_kind, check_list
+from vbi.checks import check_count, check_kind
 from vbi.codes.impact import allowance
 from vbi.codes.setting import setting_for
 from vbi.errors import InputError, under_key
@@ -16,13 +15,12 @@ from vbi.structure.bridge import Bridge, Output
 from vbi.structure.lines import PiecewiseCubic, merge_breaks
 from vbi.traffic.census import Census, Presence
 from vbi.traffic.events import Arrangement, EventCutter, Events, arrange
-from vbi.traffic.generation import refuse_repeats
 from vbi.traffic.intake import Intake, Traffic, take_in
 from vbi.traffic.loading import Amplification, Effects, LaneLines, stream_effects
 from vbi.traffic.records import FORWARD, Trucks, is_truck, lane_name
 from vbi.traffic.sources import ROWS
 from vbi.traffic.spool import Spool
-from vbi.traffic.surfaces import InfluenceSurface, Method, in_hogging_zone, influence_surface
+from vbi.traffic.surfaces import InfluenceSurface, Method, in_hogging_zone, influence_surfaces
 from vbi.traffic.tails import MEETING
 
 LANE_WIDTH, NARROWEST_LANE = 3.5, 2.7
@@ -48,16 +46,8 @@ class Site:
     crowded: bool  # the lanes do not fit on the roadway, so every vehicle takes the right-hand one
 
     @property
-    def impact(self) -> float | str | None:
-        return self.traffic.impact
-
-    @property
-    def includes_impact(self) -> bool:
-        return self.traffic.includes_impact
-
-    @property
     def counts_dynamics_twice(self) -> bool:
-        return self.includes_impact and (self.impact not in (None, 1) or self.sprung)
+        return self.traffic.includes_impact and (self.traffic.impact not in (None, 1) or self.sprung)
 
     @property
     def stray_lanes(self) -> list[int]:
@@ -71,34 +61,13 @@ class Site:
         return self.intake.census
 
     @property
-    def growth(self) -> float:
-        return self.traffic.growth
-
-    @property
-    def track(self) -> float:
-        return self.traffic.track
-
-    @property
-    def adtt(self) -> float | None:
-        return self.intake.adtt
-
-    @property
     def per_year(self) -> float:
         return self.intake.per_year
-
-    def class_name(self, category: int) -> str:
-        return self.intake.class_name(category)
 
     def y(self, trucks: Trucks) -> Floats:
         """Each vehicle's center line."""
         centers = np.array([self.lane_y[key] for key in self.lines.lanes.tolist()])
         return centers[np.searchsorted(self.lines.lanes, trucks.lane_key)]
-
-    def with_impact(self, impact: float | str) -> "Site":
-        """The same events under another dynamic factor."""
-        traffic = replace(self.traffic, impact=impact)
-        factors = tuple(_amplification(impact, surface) for surface in self.surfaces)
-        return replace(self, traffic=traffic, lines=replace(self.lines, factors=factors))
 
 
 def prepare_site(
@@ -112,21 +81,11 @@ def prepare_site(
     rows: int = ROWS,
 ) -> Site:
     """Read or generate the traffic, and refuse whatever is wrong with it. No result depends on `rows`."""
-    check_kind(Bridge, bridge=bridge)
-    check_list(Output, outputs=outputs)
+    surfaces, outputs = influence_surfaces(bridge, outputs, distribution), tuple(outputs)
     check_kind(Traffic, traffic=traffic)
-    check_choice(get_args(Method), distribution=distribution)
     check_count(0, seed=seed)
-    if not outputs:
-        raise InputError("there is no output", "Give at least one", key="outputs")
-    refuse_repeats([output.name for output in outputs], "outputs", "name")
     if sprung and traffic.impact is not None:
         raise InputError("sprung vehicles make their own impact", "Remove it", key="traffic.impact")
-    for index, output in enumerate(outputs):
-        if output.effect == "acceleration":
-            remedy = 'Ask for a static effect here, and for accelerations in the study "crossing"'
-            raise InputError("an influence line gives no acceleration", remedy, key=f"outputs[{index}].effect")
-    surfaces = tuple(influence_surface(bridge, output, distribution) for output in outputs)
     with under_key("traffic"):
         factors = [_amplification(traffic.impact, surface) for surface in surfaces]
         intake = take_in(traffic, seed, rows)
@@ -143,19 +102,7 @@ def prepare_site(
     intake.sorter.clear()
     seen = presence if presence and presence.vehicles else None
     return Site(
-        traffic,
-        bridge,
-        tuple(outputs),
-        surfaces,
-        intake,
-        arrangement,
-        lane_y,
-        lines,
-        batches,
-        events,
-        seen,
-        sprung,
-        crowded,
+        traffic, bridge, outputs, surfaces, intake, arrangement, lane_y, lines, batches, events, seen, sprung, crowded
     )
 
 

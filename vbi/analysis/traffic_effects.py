@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -27,10 +26,11 @@ from vbi.traffic.design_effects import DesignEffect, design_effect
 from vbi.traffic.events import Events
 from vbi.traffic.intake import Traffic
 from vbi.traffic.load_models import LoadModel
+from vbi.traffic.loading import Effects
 from vbi.traffic.records import DAY, Trucks, lane_name
 from vbi.traffic.sprung import FleetSettings
 from vbi.traffic.surfaces import Method
-from vbi.traffic.tallies import BlockPeaks, CycleTotals, Largest
+from vbi.traffic.tallies import BlockMaxima, BlockPeaks, CycleTotals, Largest
 
 DESIGN_LIFE = 75.0  # years, in AASHTO LRFD's Eq. 6.6.1.2.5-3
 SIGNS = {"max": 1.0, "min": -1.0}
@@ -45,14 +45,6 @@ class Extreme:
     time: float
     trucks: Trucks
     axle_x: Floats  # (vehicles, axles), in m
-
-
-class BlockMaxima(NamedTuple):
-    """For each block of time that the records cover whole: its start in s, and its largest and least effect."""
-
-    start: Floats
-    max: Floats
-    min: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,7 +147,7 @@ class TrafficEffects:
     @property
     def lacks_dynamics(self) -> bool:
         """If so, the peaks are too low and the life is too long."""
-        return self.site.impact is None and not (self.site.sprung or self.site.includes_impact)
+        return self.site.traffic.impact is None and not (self.site.sprung or self.site.traffic.includes_impact)
 
     @property
     def warnings(self) -> list[str]:
@@ -222,10 +214,9 @@ class TrafficLoading:
     def solve(self, map: BatchMap = in_turn) -> TrafficEffects:
         site = self.site
         tallies = [_Tally(self, index) for index in range(len(site.outputs))]
-        for effects in load_effects(site, map):
-            for tally, high, low, cycles in zip(tallies, effects.high, effects.low, effects.cycles, strict=True):
-                tally.add_peaks(effects.events, high, low)
-                tally.cycles.add(cycles)
+        for batch in load_effects(site, map):
+            for tally in tallies:
+                tally.add(batch)
         outputs = {output.name: tally.effects() for output, tally in zip(site.outputs, tallies, strict=True)}
         governing = _ranking(outputs.values())[0].output.name
         factors = solve_factors(self.fleet, self.damage, map) if self.fleet else None
@@ -245,20 +236,22 @@ class _Tally:
         threshold = self.detail.threshold if self.detail else None
         self.cycles = CycleTotals(loading.damage.curves[index], threshold, self.site.census.trucks > 0)
 
-    def add_peaks(self, events: Events, high: Floats, low: Floats) -> None:
+    def add(self, batch: Effects) -> None:
+        events, high, low = batch.events, batch.high[self.index], batch.low[self.index]
         self.largest["max"].add(high, events)
         self.largest["min"].add(-low, events)
         self.blocks.add(events.trucks.time[events.first[:-1]], high, low)
+        self.cycles.add(batch.cycles[self.index])
 
     def effects(self) -> OutputEffects:
         site, cycles, detail = self.site, self.cycles, self.detail
-        self.blocks.keep_whole(site.intake.period)
         extremes = {
             side: [_extreme(site, self.index, event, sign) for _, event in self.largest[side].events]
             for side, sign in SIGNS.items()
         }
         high, low = (worst[0].value if worst else 0.0 for worst in extremes.values())
         yearly = _yearly(site, detail, cycles.damage)
+        by_class, by_lane = _shares(cycles.by_class, site.intake.class_name), _shares(cycles.by_lane, lane_name)
         return OutputEffects(
             output=site.outputs[self.index],
             max=high,
@@ -268,12 +261,9 @@ class _Tally:
             life=_life(site, yearly),
             detail=detail,
             extremes=extremes,
-            blocks=BlockMaxima(*self.blocks.arrays()),
+            blocks=self.blocks.maxima(site.intake.period),
             cycles=self._spectrum(),
-            damage_shares={
-                "class": _shares(cycles.by_class, site.class_name),
-                "lane": _shares(cycles.by_lane, lane_name),
-            },
+            damage_shares={"class": by_class, "lane": by_lane},
             design=self.loading.designs[self.index],
             aashto=self._aashto(),
         )
@@ -284,7 +274,7 @@ class _Tally:
             cycles.count,
             cycles.damaging,
             cycles.exceeding if cycles.threshold else None,
-            None if site.adtt is None else cycles.count * site.per_year,
+            None if site.intake.adtt is None else cycles.count * site.per_year,
             cycles.max_range,
             cycles.equivalent_range(cycles.damaging),
             cycles.equivalent_range(site.census.trucks),
@@ -295,10 +285,10 @@ class _Tally:
 
     def _aashto(self) -> AashtoChecks | None:
         site = self.site
-        if not (self.detail and site.adtt and site.census.trucks):
+        if not (self.detail and site.intake.adtt and site.census.trucks):
             return None
         in_lane = max(site.census.lane_trucks.values()) * site.per_year
-        trucks = in_lane * years_of_traffic(self.loading.life, site.growth)
+        trucks = in_lane * years_of_traffic(self.loading.life, site.traffic.growth)
         return aashto_checks(site.surfaces[self.index], self.detail, trucks)
 
 
@@ -321,13 +311,17 @@ def _shares(sums: Counter[int], name: Callable[[int], str]) -> dict[str, float]:
 
 def _yearly(site: Site, detail: Detail | None, damage: float) -> float | None:
     """Miner's sum in the first year, from the whole record's sum on the detail's counting curve."""
-    return damage * detail.to_miner * site.per_year if detail and detail.to_miner and site.adtt is not None else None
+    return (
+        damage * detail.to_miner * site.per_year
+        if detail and detail.to_miner and site.intake.adtt is not None
+        else None
+    )
 
 
 def _life(site: Site, yearly: float | None) -> float | None:
     if yearly is None:
         return None
-    return float(years_to_pass(1 / yearly, site.growth)) if yearly else np.inf
+    return float(years_to_pass(1 / yearly, site.traffic.growth)) if yearly else np.inf
 
 
 def _with_dynamics(site: Site, static: OutputEffects, factors: DynamicFactors) -> OutputEffects:

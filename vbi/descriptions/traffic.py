@@ -24,8 +24,8 @@ from vbi.traffic.records import Trucks, lane_name
 from vbi.traffic.surfaces import METHOD_NAMES
 from vbi.traffic.tails import Tail
 
-LISTED = 100  # unreadable records named in the summary; the report's table has them all
-LIMIT_NAMES = ("gross", "single", "tandem", "tridem")
+_LISTED = 100  # unreadable records named in the summary; the report's table has them all
+_LIMIT_NAMES = ("gross", "single", "tandem", "tridem")
 _ARRANGEMENTS = {
     "alone": "each vehicle by itself, forward",
     "side-by-side": "each vehicle by itself, except those abreast",
@@ -218,16 +218,7 @@ def _volume_warnings(intake: Intake) -> list[str]:
 
 def traffic_summary(site: Site) -> dict[str, Any]:
     """The `traffic` block of a summary."""
-    return intake_summary(site.intake) | {
-        "arrangement": site.arrangement,
-        "events": site.events,
-        "overlaps": site.presence.overlaps if site.presence else None,
-        "multiple_presence": _presence_summary(site.presence) if site.presence else None,
-    }
-
-
-def intake_summary(intake: Intake) -> dict[str, Any]:
-    census = intake.census
+    intake, census, presence = site.intake, site.census, site.presence
     first, last = timestamps(intake.period.ends)
     classes = sorted(census.classes.items(), key=lambda item: (-item[1].count, item[0]))
     return {
@@ -235,7 +226,7 @@ def intake_summary(intake: Intake) -> dict[str, Any]:
         "kept": intake.kept,
         "removed": intake.filtered.total() + len(intake.skipped),
         "removed_by": {"unreadable": len(intake.skipped), **intake.filtered},
-        "unreadable": [record._asdict() for record in intake.skipped[:LISTED]],
+        "unreadable": [record._asdict() for record in intake.skipped[:_LISTED]],
         "trucks": census.trucks,
         "first": first or None,
         "last": last or None,
@@ -260,7 +251,11 @@ def intake_summary(intake: Intake) -> dict[str, Any]:
             }
             for code, weights in classes
         },
-        "overloads": {"any": census.overloaded, **dict(zip(LIMIT_NAMES, census.over_limit.tolist(), strict=True))},
+        "overloads": {"any": census.overloaded, **dict(zip(_LIMIT_NAMES, census.over_limit.tolist(), strict=True))},
+        "arrangement": site.arrangement,
+        "events": site.events,
+        "overlaps": presence.overlaps if presence else None,
+        "multiple_presence": _presence_summary(presence) if presence else None,
     }
 
 

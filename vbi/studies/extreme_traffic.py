@@ -6,35 +6,25 @@ from typing import Annotated, Any, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from vbi.analysis.extremes import (
-    WIDEST_USEFUL,
-    BlockFit,
-    Extremes,
-    RecordedTails,
-    ReturnValues,
-    read_lines,
-    signed_bounds,
-)
-from vbi.analysis.sites import prepare_site
+from vbi.analysis.extremes import WIDEST_USEFUL, BlockFit, Extremes, RecordedTails, ReturnValues, extrapolate_extremes
 from vbi.arrays import Floats
 from vbi.descriptions import traffic as wording
 from vbi.descriptions.bridge import SHOWN_UNITS, bridge_assumptions, bridge_facts, describe_output
 from vbi.descriptions.reliability import paper_dots
-from vbi.descriptions.traffic import paper_chart, period_name, write_traffic
+from vbi.descriptions.traffic import period_name
 from vbi.errors import InputError, under_key
 from vbi.execution.context import Context
 from vbi.io.schema.base import Ratio, StudyCase
 from vbi.io.schema.bridge import BridgeTable, build_bridge
 from vbi.io.schema.loads import DistributionKey
 from vbi.io.schema.outputs import OutputList, build_outputs
-from vbi.io.schema.tails import MAX_CLASSES, ClassLine, Periods, TailShare, given_tails
+from vbi.io.schema.tails import MAX_CLASSES, ClassLine, Periods, TailShare
 from vbi.io.schema.traffic import ON_A_BEAM, Days, TrafficTable
 from vbi.results.charts import Axis, Chart, Line, Mark
 from vbi.results.display import q
 from vbi.results.result import Array, Block, Cell, Column, Fact, Result, Section, Table
 from vbi.structure.bridge import SI_UNITS
 from vbi.traffic.extrapolation import FEWEST_BLOCKS, FEWEST_RECORDS, score_for
-from vbi.traffic.intake import take_in
 from vbi.traffic.records import DAYS_A_YEAR
 from vbi.traffic.tails import Tail
 
@@ -95,16 +85,12 @@ class Case(StudyCase):
             for key in sorted(self.model_fields_set & {"bridge", "outputs", "tail", "block", "confidence"}):
                 raise InputError("given lines hold no trucks to use this on", "Remove it, or give `traffic`", key=key)
         if bool(self.bridge) != bool(self.outputs):
-            raise InputError(
-                "this key is missing",
-                "Give `bridge` and `outputs` together",
-                key="outputs" if self.bridge else "bridge",
-            )
+            key = "outputs" if self.bridge else "bridge"
+            raise InputError("this key is missing", "Give `bridge` and `outputs` together", key=key)
         if self.traffic and not self.bridge:
+            remedy = "Remove it, or give `bridge` and `outputs`"
             for key in sorted(self.traffic.model_fields_set & {"impact", "write_records", "write_removed"}):
-                raise InputError(
-                    "this needs a bridge", "Remove it, or give `bridge` and `outputs`", key=f"traffic.{key}"
-                )
+                raise InputError("this needs a bridge", remedy, key=f"traffic.{key}")
         return self
 
 
@@ -118,42 +104,42 @@ class Series(NamedTuple):
     si_unit: str
 
 
-def prepare(case: Case) -> tuple[Case, RecordedTails | list[Tail]]:
+def prepare(case: Case) -> tuple[Case, RecordedTails | Extremes]:
+    """Given lines take no work, so they are read here."""
     if case.traffic is None:
-        return case, given_tails(case.classes or [], case.periods)
+        lines = [Tail(each.name, each.line.build(), DAYS_A_YEAR * each.adtt) for each in case.classes or ()]
+        return case, extrapolate_extremes(lines, case.periods)
     case.traffic.refuse_dynamic()
     with under_key("traffic"):
         traffic = case.traffic.build()
-    if case.bridge:
-        bridge = build_bridge(case.bridge)
-        outputs = build_outputs(bridge, case.outputs)
-        site = prepare_site(bridge, outputs, traffic, distribution=case.distribution, seed=case.seed)
-        intake = site.intake
-        if bridge.edges is None:
-            case.set_aside("distribution", because=ON_A_BEAM)
-    else:
-        with under_key("traffic"):
-            site, intake = None, take_in(traffic, case.seed)
-    case.traffic.set_aside_idle(site or intake)
+    bridge = build_bridge(case.bridge) if case.bridge else None
+    outputs = build_outputs(bridge, case.outputs) if bridge else ()
+    distribution = case.distribution if bridge else "deck"
+    tails = RecordedTails(
+        traffic, case.periods, bridge, outputs, distribution, case.tail, case.block, case.confidence, case.seed
+    )
+    if bridge and bridge.edges is None:
+        case.set_aside("distribution", because=ON_A_BEAM)
+    case.traffic.set_aside_idle(tails.site or tails.intake)
     case.traffic.set_aside("legal", because="this study counts no overloads")
-    return case, RecordedTails(intake, site, case.periods, case.tail, case.block, case.confidence, case.seed)
+    return case, tails
 
 
-def describe(prepared: tuple[Case, RecordedTails | list[Tail]]) -> list[Fact]:
+def describe(prepared: tuple[Case, RecordedTails | Extremes]) -> list[Fact]:
     case, tails = prepared
     periods = Fact("Return periods, in years", ", ".join(f"{years:g}" for years in case.periods))
-    if isinstance(tails, list):
-        return [periods, Fact("Classes", len(tails))]
+    if isinstance(tails, Extremes):
+        return [periods, Fact("Classes", len(tails.weights.classes))]
     if site := tails.site:
         return [periods, *bridge_facts(site.bridge), *wording.traffic_facts(site)]
     return [periods, *wording.intake_facts(tails.intake)]
 
 
-def run(prepared: tuple[Case, RecordedTails | list[Tail]], context: Context) -> Result:
+def run(prepared: tuple[Case, RecordedTails | Extremes], context: Context) -> Result:
     case, tails = prepared
-    extremes = read_lines(tails, case.periods) if isinstance(tails, list) else tails.solve(context.map)
+    extremes = tails if isinstance(tails, Extremes) else tails.solve(context.map)
     if case.traffic and extremes.site:
-        write_traffic(case.traffic, extremes.site, context)
+        wording.write_traffic(case.traffic, extremes.site, context)
     series = _series(extremes)
     arrays = {"periods": Array(case.periods, "year"), "weights": Array(extremes.weights.values, "N")}
     for each in series:
@@ -271,7 +257,7 @@ def _warnings(series: list[Series], extremes: Extremes) -> list[str]:
 def _blocks(series: Series, extremes: Extremes) -> list[Block]:
     found, title = series.found, f"{series.label}, on normal probability paper"
     axis = series.label if found.sign > 0 else f"{series.label}, as a magnitude"
-    blocks = _table(series, extremes), paper_chart(title, axis, series.unit, found.classes, extremes.periods)
+    blocks = _table(series, extremes), wording.paper_chart(title, axis, series.unit, found.classes, extremes.periods)
     if isinstance(found.gev, str):
         return [*blocks, f"No GEV is fitted, since {_NO_GEV[found.gev]}."]
     return [*blocks, _return_chart(series, found.gev, axis, extremes.confidence)]
@@ -309,13 +295,12 @@ def _table(series: Series, extremes: Extremes) -> Table:
 def _return_chart(series: Series, fit: BlockFit, axis: str, confidence: float | None) -> Chart:
     found, count, years = series.found, fit.maxima.size, fit.days / DAYS_A_YEAR
     assert found.low is not None and found.high is not None
-    dots, (low, high) = paper_dots(count), signed_bounds(found.sign, found.low, found.high)
-    # A maximum with a chance F of not being passed in a block is passed once in 1/(−ln F) blocks.
-    seen = -1 / np.log((dots + 1) / (count + 1))
+    dots, (low, high) = paper_dots(count), np.sort([found.sign * found.low, found.sign * found.high], axis=0)
+    seen = fit.seen_once_in[dots]
     curve = np.geomspace(seen[0], max(fit.counts[-1], seen[-1]), 100)
     marks: list[Mark] = [
         Line(years * seen, np.sort(fit.maxima)[dots], "Block maxima", "points", "black"),
-        Line(years * curve, fit.distribution.quantile(np.exp(-1 / curve)), "GEV", color=0),
+        Line(years * curve, fit.exceeded_once_in(curve), "GEV", color=0),
         Line(years * fit.counts, found.sign * found.by_lines, "Nowak's method", "marked", 1),
         Line(years * fit.counts, found.sign * found.values, "Estimate", "points", 2, low=low, high=high),
     ]

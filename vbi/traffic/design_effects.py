@@ -12,10 +12,9 @@ from vbi.arrays import Floats
 from vbi.errors import InputError, under_key
 from vbi.structure.bridge import ON_SUPPORT
 from vbi.structure.lines import PiecewiseCubic, merge_breaks
-from vbi.traffic.adverse import area_between, covered_lengths
+from vbi.traffic.adverse import Side, area_between, covered_lengths
 from vbi.traffic.load_models import Lane, LoadModel, Train
 from vbi.traffic.placing import LANE_STEP, Stand, lane_centers, worst_lanes, worst_stand
-from vbi.traffic.strips import Side
 from vbi.traffic.surfaces import InfluenceSurface, in_hogging_zone
 
 # In m: how far apart a vehicle is tried across a finite-element deck, and across a hand method's shares.

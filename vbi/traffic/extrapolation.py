@@ -20,7 +20,7 @@ from vbi.reliability.fitting import checked_sample, gev_by_l_moments, l_moments
 
 FEWEST_RECORDS = 50
 FEWEST_BLOCKS = 10
-_FEWEST_IN_TAIL = 10
+FEWEST_IN_TAIL = 10
 _REPLICATES = 1000
 
 
@@ -63,10 +63,15 @@ def largest_if_exponential(values: Floats, share: float, count: ArrayLike) -> Fl
     return tail[-1] + (tail[:-1] - tail[-1]).mean() * np.log(np.asarray(count) * tail.size / (values.size + 1))
 
 
+def falling_order(values: Floats) -> Floats:
+    """The values of a tail, from the largest. Too few are refused."""
+    if len(values) < FEWEST_RECORDS:
+        raise InputError(f"A tail cannot be drawn through {len(values)} values", f"Give {FEWEST_RECORDS} or more")
+    return np.sort(values)[::-1]
+
+
 def _upper_tail(values: Floats, share: float) -> Floats:
-    if values.size < FEWEST_RECORDS:
-        raise InputError(f"A tail cannot be drawn through {values.size} values", f"Give {FEWEST_RECORDS} or more")
-    return np.sort(values)[::-1][: max(_FEWEST_IN_TAIL, round(share * values.size))]
+    return falling_order(values)[: max(FEWEST_IN_TAIL, round(share * values.size))]
 
 
 def largest_of_all(lines: Sequence[TailLine], counts: Sequence[float]) -> float:

@@ -20,10 +20,10 @@ from scipy import special
 from vbi.arrays import Bools, Floats
 from vbi.checks import check_between, check_finite
 from vbi.errors import InputError
-from vbi.traffic.extrapolation import FEWEST_RECORDS
+from vbi.traffic.extrapolation import FEWEST_IN_TAIL, falling_order
 
 _DRAWS = 1000
-_TAIL_SHARE, _FEWEST_IN_TAIL, _MOST_IN_TAIL = 0.1, 10, 400
+_TAIL_SHARE, _MOST_IN_TAIL = 0.1, 400
 # A tail of one law passes both tests about nine times in ten.
 _KOLMOGOROV, _OUTLIER = 0.9, 4.0
 
@@ -49,7 +49,6 @@ class Extrapolation:
     values: Floats
     low: Floats
     high: Floats
-    confidence: float
     by_class: Floats  # (classes, periods)
 
 
@@ -109,15 +108,14 @@ def extrapolate(records: Sequence[Floats], counts: ArrayLike, confidence: float 
     low, most = _recorded_bounds(np.concatenate(records), counts.sum(axis=0), beyond)
     values = np.clip(values, low, most)
     high = np.clip(np.quantile(drawn, 1 - beyond, axis=-1), values, most)
-    return Extrapolation(values, low, high, confidence, by_class[..., 0])
+    return Extrapolation(values, low, high, by_class[..., 0])
 
 
 def _possible_tails(values: Floats, generator: np.random.Generator) -> _Tails:
     check_finite(records=values)
-    if (size := len(values)) < FEWEST_RECORDS:
-        raise InputError(f"A tail cannot be drawn through {size} values", f"Give {FEWEST_RECORDS} or more")
-    count = int(np.clip(_TAIL_SHARE * size, _FEWEST_IN_TAIL, _MOST_IN_TAIL))
-    falling, rank = np.sort(values)[::-1][: count + 1], np.arange(1, count + 1)
+    size = len(values)
+    count = int(np.clip(_TAIL_SHARE * size, FEWEST_IN_TAIL, _MOST_IN_TAIL))
+    falling, rank = falling_order(values)[: count + 1], np.arange(1, count + 1)
     # The floor leaves equal values with a tail of no width, and not with none.
     spacings = np.maximum(-rank * np.diff(falling), 1e-13 * max(abs(falling[0]), 1e-30))
     top = special.digamma(size + 1) - special.digamma(1)
@@ -128,9 +126,9 @@ def _possible_tails(values: Floats, generator: np.random.Generator) -> _Tails:
     while True:
         totals = scaled[:, :count].sum(axis=1)
         log_weights = _log_prior() - log_slopes[:, :count].sum(axis=1) - count * np.log(totals)
-        if count == _FEWEST_IN_TAIL or _one_law(scaled[log_weights.argmax(), :count]):
+        if count == FEWEST_IN_TAIL or _one_law(scaled[log_weights.argmax(), :count]):
             break
-        count = max(2 * count // 3, _FEWEST_IN_TAIL)
+        count = max(2 * count // 3, FEWEST_IN_TAIL)
     chosen = generator.choice(len(_SHAPES), _DRAWS, p=special.softmax(log_weights))
     shape, pareto = _SHAPES[chosen], _IS_PARETO[chosen]
     rarity = -np.log(generator.beta(1, size, _DRAWS))

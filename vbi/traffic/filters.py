@@ -3,12 +3,11 @@
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from difflib import get_close_matches
 
 import numpy as np
 
 from vbi.arrays import Bools, Floats, Ints
-from vbi.checks import check_not_negative
+from vbi.checks import check_not_negative, suggestion
 from vbi.errors import InputError
 from vbi.traffic.groups import JUST_ABOVE, heaviest_groups
 from vbi.traffic.records import Trucks
@@ -107,10 +106,7 @@ def filter_names(choices: Iterable[str]) -> tuple[str, ...]:
     for choice in choices:
         name = choice.strip().lower()
         if name not in PRESETS and name not in FILTERS:
-            known = [*PRESETS, *FILTERS]
-            nearest = get_close_matches(name, known, n=1)
-            remedy = f"Did you mean {nearest[0]!r}?" if nearest else f"Choose from {', '.join(known)}"
-            raise InputError(f"There is no filter {choice!r}", remedy, key="filters")
+            raise InputError(f"There is no filter {choice!r}", suggestion(name, [*PRESETS, *FILTERS]), key="filters")
         names += PRESETS.get(name, [name])
     return tuple(dict.fromkeys(names))
 

@@ -7,8 +7,7 @@ from numba import njit
 
 from vbi.arrays import GRAVITY, Bools, Floats, Ints
 from vbi.checks import check_positive
-from vbi.traffic.classes import GROUP_SPACING
-from vbi.traffic.records import Trucks
+from vbi.traffic.records import GROUP_SPACING, Trucks
 
 TONNE = 1000 * GRAVITY
 # A load that equals its limit must not pass it by a rounding error.

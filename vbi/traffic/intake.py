@@ -12,13 +12,12 @@ from vbi.batches import preparing
 from vbi.checks import check_between, check_choice, check_count, check_finite, check_kind, check_positive
 from vbi.errors import InputError
 from vbi.traffic.census import Census
-from vbi.traffic.classes import LIGHT_CLASS, pattern_name
 from vbi.traffic.events import Arrangement
 from vbi.traffic.filters import FILTERS, KEPT, FilterLimits, filter_names, screen
 from vbi.traffic.generation import Mix, check_lanes, generate
 from vbi.traffic.groups import LegalLimits
 from vbi.traffic.period import Period
-from vbi.traffic.records import DAYS_A_YEAR, Trucks, is_truck
+from vbi.traffic.records import DAYS_A_YEAR, LIGHT_CLASS, Trucks, is_truck, pattern_name
 from vbi.traffic.sources import FASTEST, ROWS, SLOWEST, Records, RecordSource
 from vbi.traffic.spool import Spool, TimeSorter
 

@@ -8,13 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from vbi.arrays import GRAVITY, Bools, Floats, Ints
-from vbi.traffic.classes import axle_patterns
 
 FORWARD, BACKWARD = 1, -1
 MOST_AXLES = 50
 DAY = 86_400.0
 DAYS_A_YEAR = 365
 LIGHTEST_TRUCK = 3500 * GRAVITY  # lighter vehicles load the bridge too, but count as no truck or passage
+# Axles up to 2.40 m apart form a group, as in Brazil's weight limits; the US limit of 96 in is much the same.
+GROUP_SPACING = 2.4 + 1e-6
+LIGHT_CLASS = 0  # cars and vans, which would otherwise share a pattern with two-axle trucks
 
 
 @dataclass(frozen=True)
@@ -110,7 +112,7 @@ def make_trucks(
         axles=axle_count,
         loads=np.where(present, given[:, :width], 0.0),
         offsets=offsets,
-        category=axle_patterns(gaps, axle_count),
+        category=_axle_patterns(gaps, axle_count),
         number=column(np.arange(count) if number is None else number, np.int64),
         file=column(file, np.int64),
         line=column(line, np.int64),
@@ -132,6 +134,20 @@ def _widened(chunk: Trucks, width: int) -> dict[str, NDArray[Any]]:
         columns["loads"] = np.pad(chunk.loads, ((0, 0), (0, extra)))
         columns["offsets"] = np.pad(chunk.offsets, ((0, 0), (0, extra)), mode="edge")
     return columns
+
+
+def _axle_patterns(spacings: Floats, axles: Ints) -> Ints:
+    """Each vehicle's pattern as a number: bit i is set when axle i is the last of its group."""
+    ends = (spacings > GROUP_SPACING) @ (1 << np.arange(spacings.shape[1]))
+    return ends | (1 << (axles - 1))
+
+
+def pattern_name(pattern: int) -> str:
+    """Such as "1+2+3": a single axle, a tandem and a tridem."""
+    if pattern == LIGHT_CLASS:
+        return "up to 3.5 t"
+    ends = [axle + 1 for axle in range(int(pattern).bit_length()) if pattern >> axle & 1]
+    return "+".join(str(size) for size in np.diff(ends, prepend=0))
 
 
 def lane_name(key: int) -> str:

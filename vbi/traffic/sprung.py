@@ -14,7 +14,7 @@ import numpy as np
 from vbi.arrays import GRAVITY
 from vbi.checks import check_between, check_count, check_kind, check_not_negative, check_positive
 from vbi.errors import InputError
-from vbi.traffic.classes import GROUP_SPACING
+from vbi.traffic.records import GROUP_SPACING
 from vbi.vehicles.builder import build_vehicle
 from vbi.vehicles.parts import Axle, Body, Spring, check_positions
 from vbi.vehicles.vehicle import Vehicle

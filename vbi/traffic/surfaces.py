@@ -1,6 +1,6 @@
 """An output's influence surface, by the finite elements of the deck or by a hand method of transverse distribution."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 from typing import Literal
@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from vbi.arrays import Floats
+from vbi.checks import check_choice, check_kind
 from vbi.codes.aashto_lrfd import distribution as aashto
 from vbi.codes.setting import Setting
 from vbi.errors import InputError
@@ -79,6 +80,18 @@ class InfluenceSurface:
             wheels = [self.bridge.influence(self.output, at) for at in sorted({y - track / 2, y + track / 2})]
             self._lines[y, track] = 0.5 * (wheels[0] + wheels[1]) if track else wheels[0]
         return self._lines[y, track]
+
+
+def influence_surfaces(bridge: Bridge, outputs: Sequence[Output], distribution: Method) -> tuple[InfluenceSurface, ...]:
+    """One for each of a caller's outputs, which are checked first."""
+    check_kind(Bridge, bridge=bridge)
+    bridge.check_outputs(outputs)
+    check_choice(METHOD_NAMES, distribution=distribution)
+    for index, output in enumerate(outputs):
+        if output.effect == "acceleration":
+            remedy = 'Ask for a static effect here, and for accelerations in the study "crossing"'
+            raise InputError("an influence line gives no acceleration", remedy, key=f"outputs[{index}].effect")
+    return tuple(influence_surface(bridge, output, distribution) for output in outputs)
 
 
 def influence_surface(bridge: Bridge, output: Output, method: Method = "deck") -> InfluenceSurface:

@@ -3,13 +3,12 @@
 import math
 from collections import Counter
 from dataclasses import dataclass, field
-from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
 from vbi.arrays import Floats, Ints
 from vbi.fatigue.curves import SNCurve
-from vbi.traffic.classes import group_by
 from vbi.traffic.events import Events
 from vbi.traffic.loading import TrafficCycles
 from vbi.traffic.period import Period
@@ -26,16 +25,20 @@ class Largest:
     count: int
     events: list[tuple[float, Events]] = field(default_factory=list)
 
-    @property
-    def peak(self) -> float:
-        return self.events[0][0] if self.events else 0.0
-
     def add(self, peaks: Floats, events: Events) -> None:
         rivals = np.flatnonzero(peaks > (self.events[-1][0] if len(self.events) == self.count else 0.0))
         for event in rivals[np.argsort(-peaks[rivals], kind="stable")[: self.count]]:
             trucks = events.trucks.take(np.arange(events.first[event], events.first[event + 1]))
             self.events.append((float(peaks[event]), Events(trucks, np.array([0, len(trucks)]), events.arrangement)))
         self.events = sorted(self.events, key=lambda entry: -entry[0])[: self.count]
+
+
+class BlockMaxima(NamedTuple):
+    """For each block of time that the records cover whole: its start in s, and its largest and least effect."""
+
+    start: Floats
+    max: Floats
+    min: Floats
 
 
 @dataclass
@@ -60,15 +63,11 @@ class BlockPeaks:
             before = self.peaks.get(index, (0.0, 0.0))
             self.peaks[index] = max(before[0], highest), min(before[1], lowest)
 
-    def keep_whole(self, period: Period) -> None:
-        """Part of a block has fewer trucks, and so a lower maximum."""
-        whole = period.whole(self.arrays()[0], self.length)
-        self.peaks = dict(compress(self.peaks.items(), whole))
-
-    def arrays(self) -> tuple[Floats, Floats, Floats]:
-        """Each block's start, highest and lowest value."""
-        high, low = np.array(list(self.peaks.values())).reshape(-1, 2).T
-        return (self.origin or 0.0) + self.length * np.array(list(self.peaks)), high, low
+    def maxima(self, period: Period) -> BlockMaxima:
+        """Only of whole blocks: part of one has fewer trucks, and so a lower maximum."""
+        start = (self.origin or 0.0) + self.length * np.array(list(self.peaks))
+        whole = period.whole(start, self.length)
+        return BlockMaxima(start[whole], *np.array(list(self.peaks.values())).reshape(-1, 2)[whole].T)
 
 
 @dataclass
@@ -97,7 +96,7 @@ class CycleTotals:
         self.max_range = max(self.max_range, float(ranges.max(initial=0.0)))
         self.damage += float(damage.sum())
         for sums, keys in ((self.by_class, cycles.category), (self.by_lane, cycles.lane)):
-            found, place = group_by(keys)
+            found, place = _group_by(keys)
             sums.update(dict(zip(found.tolist(), np.bincount(place, damage), strict=True)))
         while self._bin_of(np.array(self.max_range)) >= _FINE_BINS:
             self._bins = np.pad(self._merged(10), ((0, 0), (0, _FINE_BINS - _FINE_BINS // 10)))
@@ -122,3 +121,12 @@ class CycleTotals:
 
     def _merged(self, size: int) -> Floats:
         return self._bins.reshape(2, -1, size).sum(axis=2)
+
+
+def _group_by(keys: Ints) -> tuple[Ints, Ints]:
+    """`np.unique` with its inverse, and without a sort when the keys lie close together, as most do."""
+    least = keys.min(initial=0)
+    if keys.max(initial=0) - least > 10 * len(keys):
+        return np.unique(keys, return_inverse=True)
+    present = np.bincount(keys - least) > 0
+    return np.flatnonzero(present) + least, (np.cumsum(present) - 1).take(keys - least)

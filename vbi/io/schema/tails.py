@@ -1,6 +1,5 @@
 """Classes of trucks whose heaviest weights are given as a line on normal probability paper."""
 
-from collections.abc import Sequence
 from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
@@ -9,8 +8,6 @@ from vbi.errors import InputError
 from vbi.io.schema.base import Force, Name, Number, Ratio, Schema, Years, quantity
 from vbi.io.schema.mix import DailyCount
 from vbi.traffic.extrapolation import TailLine
-from vbi.traffic.records import DAYS_A_YEAR
-from vbi.traffic.tails import Tail, check_lines
 
 MAX_PERIODS = 50
 MAX_CLASSES = 200
@@ -61,9 +58,3 @@ class ClassLine(Schema):
     name: Name = Field(description="Its name in the results.")
     adtt: DailyCount = Field(description="Trucks of this class in a day.")
     line: LineTable = Field(description="The upper tail of its gross weights on normal probability paper.")
-
-
-def given_tails(classes: Sequence[ClassLine], periods: Sequence[float]) -> list[Tail]:
-    tails = [Tail(each.name, each.line.build(), DAYS_A_YEAR * each.adtt) for each in classes]
-    check_lines(tails, periods)
-    return tails

@@ -9,7 +9,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from vbi.arrays import Floats, Ints
+from vbi.arrays import Bools, Floats, Ints
 from vbi.errors import InputError
 from vbi.io.text import open_text
 from vbi.io.wim.clock import clock_times
@@ -50,7 +50,7 @@ def parse_fixed(text: str, layout: Layout, lines_before: int = 0) -> tuple[Recor
     head = _integers(data, starts, ends, spans, np.full(len(starts), len(spans)))
     faults = Faults(lines_before + 1 + index, {int(np.searchsorted(index, at)): why for at, why in misfits.items()})
 
-    def name_unread(values: Ints, wrong: NDArray[np.bool_], names: list[str], spans: Ints) -> None:
+    def name_unread(wrong: Bools, names: list[str], spans: Ints) -> None:
         for row in np.flatnonzero(wrong.any(axis=1)).tolist() if wrong.any() else ():
             column = int(wrong[row].argmax())
             first, last = spans[column].tolist()
@@ -58,7 +58,7 @@ def parse_fixed(text: str, layout: Layout, lines_before: int = 0) -> tuple[Recor
             what = f"{found!r}, not a whole number" if len(found) == last - first else "cut off by the line's end"
             faults.by_row.setdefault(row, f"the {names[column]} in columns {first + 1} to {last} is {what}")
 
-    name_unread(head, head < 0, list(layout.fields), spans)
+    name_unread(head < 0, list(layout.fields), spans)
     fields = dict(zip(layout.fields, head.T, strict=True))
     axles = fields["axles"]
     faults.add((axles < 1) | (axles > MOST_AXLES), f"the axle count is {{}}, outside 1 to {MOST_AXLES}", axles)
@@ -72,7 +72,7 @@ def parse_fixed(text: str, layout: Layout, lines_before: int = 0) -> tuple[Recor
     beyond = body[np.arange(len(axles)), 2 * axles]
     body[np.arange(len(axles))[:, None], 2 * axles[:, None] - [0, 1]] = 0
     names = [f"{kind} {axle}" for axle in range(1, width + 2) for kind in ("load of axle", "spacing after axle")]
-    name_unread(body, body < 0, names, spans)
+    name_unread(body < 0, names, spans)
     faults.add(beyond > 0, "the record has more axle loads than its count of {}", axles)
 
     loads, spacings = _scaled(body[:, 0:-1:2], layout.load), _scaled(body[:, 1:-2:2], layout.spacing)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from vbi.analysis.envelopes import WHEEL, Envelope, Envelopes, LoadedSections, OutputEffects
+from vbi.analysis.envelopes import WHEEL, Envelope, Envelopes, LoadedSections, SectionEffects
 from vbi.descriptions.bridge import SHOWN_UNITS, bridge_assumptions, describe_output, girder_stages, girder_summary
 from vbi.results.charts import Axis, Chart, Line, Mark, Panels, Rule, Surface
 from vbi.results.display import q
@@ -146,12 +146,9 @@ def _load_facts(load: LoadModel) -> list[Fact]:
     facts["dynamic factor"] = f"{load.axle_allowance:.4g} on axles, {load.spread_allowance:.4g} on spread loads"
     facts["factor and headings"] = f"{load.factor:g}; {load.direction}"
     if combination := load.combination:
-        pairs = (
-            f"{adverse:g} or {relieving:g}" for adverse, relieving in (combination.structure, combination.pavement)
-        )
-        facts["combination"] = "{}: structure {}, pavement {}, traffic {:g}".format(
-            combination.title, *pairs, combination.traffic
-        )
+        structure, pavement = ("{:g} or {:g}".format(*pair) for pair in (combination.structure, combination.pavement))
+        factors = f"structure {structure}, pavement {pavement}, traffic {combination.traffic:g}"
+        facts["combination"] = f"{combination.title}: {factors}"
     return [Fact(f"{load.name}: {label}", value) for label, value in facts.items()]
 
 
@@ -176,7 +173,7 @@ def sections(bridge: Bridge, found: Envelopes) -> list[Section]:
     return [Section(title, blocks) for title, blocks in parts.items() if blocks]
 
 
-def _effect_table(found: OutputEffects) -> Table:
+def _effect_table(found: SectionEffects) -> Table:
     unit, others = SHOWN_UNITS[found.output.effect], next(iter(found.loads.values())).with_max
     factored = any(own.combined for own in found.loads.values())
     rows: list[list[Cell]] = []
@@ -230,7 +227,7 @@ def _girder_tables(bridge: Bridge, found: Envelopes) -> list[Block]:
     return [table for table in tables if table.rows]
 
 
-def _where(found: OutputEffects, placement: Placement) -> str:
+def _where(found: SectionEffects, placement: Placement) -> str:
     places = []
     for vehicle in placement.vehicles:
         across = f", y = {q(round(vehicle.y, 2), 'm')}" if found.surface.places_across else ""
@@ -243,7 +240,7 @@ def _piers(bridge: Bridge) -> list[Mark]:
     return [Rule("x", x, color="light") for x in bridge.supports[1:-1]]
 
 
-def _influence_chart(bridge: Bridge, found: OutputEffects) -> Chart:
+def _influence_chart(bridge: Bridge, found: SectionEffects) -> Chart:
     unit, name = SHOWN_UNITS[found.output.effect], found.output.name
     live = next(iter(found.loads.values()), None)
     placement = None if live is None else live.at_max if live.positive_governs else live.at_min
@@ -284,9 +281,7 @@ def _envelope_figure(bridge: Bridge, found: Envelopes) -> Panels:
 def _envelope_table(name: str, line: Envelope) -> Table:
     values = {"Dead load": np.sum(list(line.dead.values()), axis=0)} if line.dead else {}
     for load, own in line.loads.items():
-        ends = zip(
-            ("max", "min", "factored max", "factored min"), (own.max, own.min, *(own.combined or ())), strict=False
-        )
+        ends = zip(("max", "min", "factored max", "factored min"), own.curves, strict=False)
         values |= {f"{load}, {word}": each for word, each in ends}
     table = np.column_stack([line.x, *values.values()])
     # What is left of a zero by rounding would be printed in full.
@@ -295,13 +290,13 @@ def _envelope_table(name: str, line: Envelope) -> Table:
     return Table(f"Envelope of {name}", columns, table.tolist())
 
 
-def _by_effect(found: list[OutputEffects]) -> dict[Effect, list[OutputEffects]]:
+def _by_effect(found: list[SectionEffects]) -> dict[Effect, list[SectionEffects]]:
     """A table's column has one unit."""
     effects = dict.fromkeys(each.output.effect for each in found)
     return {effect: [each for each in found if each.output.effect == effect] for effect in effects}
 
 
-def _dead_tables(found: Iterable[OutputEffects]) -> list[Block]:
+def _dead_tables(found: Iterable[SectionEffects]) -> list[Block]:
     return [
         Table(
             f"Dead-load {effect} by stage",
@@ -312,7 +307,7 @@ def _dead_tables(found: Iterable[OutputEffects]) -> list[Block]:
     ]
 
 
-def _method_table(used: str, effect: Effect, found: list[OutputEffects]) -> Table:
+def _method_table(used: str, effect: Effect, found: list[SectionEffects]) -> Table:
     rows: list[list[Cell]] = []
     for each in found:
         for load, own in each.loads.items():
@@ -324,10 +319,8 @@ def _method_table(used: str, effect: Effect, found: list[OutputEffects]) -> Tabl
 
 
 def _distribution(found: Envelopes) -> list[Block]:
-    compared, used = (
-        [each for each in found.outputs.values() if len(each.methods) > 1],
-        METHOD_NAMES[found.distribution],
-    )
+    compared = [each for each in found.outputs.values() if len(each.methods) > 1]
+    used = METHOD_NAMES[found.distribution]
     charts = [_share_chart(each) for each in compared if "lever" in each.methods][:_MOST_CHARTS]
     share = "The share of a load along the span that the girder takes, by the load's place across the deck."
     notes = [warning for each in compared for surface in each.methods.values() for warning in surface.warnings]
@@ -338,7 +331,7 @@ def _distribution(found: Envelopes) -> list[Block]:
     ]
 
 
-def _share_chart(found: OutputEffects) -> Chart:
+def _share_chart(found: SectionEffects) -> Chart:
     marks: list[Mark] = [Rule("y", 0.0), Rule("x", found.methods["lever"].girder_y or 0.0, color="light")]
     if (shares := found.deck_shares()) is not None:
         marks.append(Line(found.y, shares, METHOD_NAMES["deck"], color="black"))

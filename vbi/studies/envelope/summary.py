@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from vbi.analysis.envelopes import Envelopes, LoadEnvelope, OutputEffects
+from vbi.analysis.envelopes import Envelopes, LoadEnvelope, SectionEffects
 from vbi.descriptions.bridge import girder_summary
 from vbi.results.result import Array
 from vbi.structure.bridge import SI_UNITS
@@ -40,14 +40,12 @@ def arrays(found: Envelopes) -> dict[str, Array]:
         stored[f"{path}/x"] = Array(line.x, "m")
         stored |= {f"{path}/dead_load/{stage}": Array(values, unit) for stage, values in line.dead.items()}
         for load, own in line.loads.items():
-            ends = zip(
-                ("max", "min", "combined_max", "combined_min"), (own.max, own.min, *(own.combined or ())), strict=False
-            )
+            ends = zip(("max", "min", "combined_max", "combined_min"), own.curves, strict=False)
             stored |= {f"{path}/loads/{load}/{key}": Array(values, unit) for key, values in ends}
     return stored
 
 
-def _output(found: OutputEffects) -> dict[str, Any]:
+def _output(found: SectionEffects) -> dict[str, Any]:
     bridge, girder, code = found.surface.bridge, found.output.girder, found.code_factors
     section = factors = None
     if isinstance(bridge, GirderBridge) and girder:
@@ -64,7 +62,7 @@ def _output(found: OutputEffects) -> dict[str, Any]:
     }
 
 
-def _load_effect(load: LoadModel, found: OutputEffects) -> dict[str, Any]:
+def _load_effect(load: LoadModel, found: SectionEffects) -> dict[str, Any]:
     def position(placement: Placement, accompanying: dict[str, float]) -> dict[str, Any]:
         vehicles = [
             {

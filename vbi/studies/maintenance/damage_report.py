@@ -98,7 +98,7 @@ def sections(trucks: OneTruck | SiteTrucks, damage: PassageDamage, governing: st
         wheels = [(trucks.ensemble.y + trucks.vehicle.wheel_y).tolist()]
         blocks = [_history(trucks, cycles), *_speed_chart(trucks, cycles), *tables, *_fit_table(cycles.fits)]
     else:
-        half = trucks.site.track / 2
+        half = trucks.site.traffic.track / 2
         wheels = [[y - half, y + half] for y in sorted(set(trucks.site.lane_y.values()))]
         blocks = [*_class_chart(cycles.gauge.detail, damage[governing], cycles.static_damage), *tables]
         if trucks.fleet.unsolved:

@@ -93,7 +93,6 @@ class Case(StudyCase):
             self.set_aside("block", because="the records have no times")
         if not (detail and detail.curve):
             self.traffic.set_aside("growth", because="only a fatigue life depends on it, and that needs an S-N curve")
-        if not (detail and detail.curve and detail.curve.source.startswith("AASHTO") and site.adtt):
-            self.target.set_aside(
-                "life", because="only AASHTO's check takes it, which needs a category and a daily count"
-            )
+        if not (detail and detail.curve and detail.curve.source.startswith("AASHTO") and site.intake.adtt):
+            because = "only AASHTO's check takes it, which needs a category and a daily count"
+            self.target.set_aside("life", because=because)

@@ -16,14 +16,9 @@ from vbi.io.wim.writing import timestamps
 from vbi.results.charts import Axis, Bars, Chart, Line, Mark, Panels, Rule
 from vbi.results.display import q
 from vbi.results.result import Block, Cell, Column, Fact, Section, Table
+from vbi.studies.traffic import factors_report
 from vbi.studies.traffic.case import Case
-from vbi.studies.traffic.site_report import (
-    census_section,
-    factors_method,
-    factors_section,
-    factors_sentence,
-    factors_warnings,
-)
+from vbi.studies.traffic.census_report import census_section
 from vbi.traffic.records import DAY, lane_name
 
 _MOST_CHARTS, _MOST_BARS, _MOST_NAMED = 4, 10, 4
@@ -47,7 +42,7 @@ _LIFE = (
 def answer(effects: TrafficEffects) -> str:
     sentences = [_life_sentence(effects), _peak_sentence(effects)]
     if effects.factors:
-        sentences.append(factors_sentence(effects.factors, effects.static_governing))
+        sentences.append(factors_report.sentence(effects.factors, effects.static_governing))
     return " ".join(filter(None, sentences))
 
 
@@ -57,8 +52,8 @@ def _life_sentence(effects: TrafficEffects) -> str:
         return ""
     assert worst.detail and worst.detail.curve
     name, curve = worst.output.name, worst.detail.curve.name
-    growth = f" and a growth of {q(site.growth, '%', 2)} a year" if site.growth else ""
-    volume = f"{q(site.adtt or 0.0)} trucks a day{growth}"
+    growth = f" and a growth of {q(site.traffic.growth, '%', 2)} a year" if site.traffic.growth else ""
+    volume = f"{q(site.intake.adtt or 0.0)} trucks a day{growth}"
     if not worst.damage_per_year:
         return f"These vehicles do no fatigue damage on {curve}: none of their stress ranges is above the cut-off."
     if worst.life == np.inf:
@@ -79,7 +74,7 @@ def _peak_sentence(effects: TrafficEffects) -> str:
 
 
 def headline(effects: TrafficEffects) -> list[Fact]:
-    facts = [Fact("Vehicles kept", effects.site.intake.kept), Fact("Trucks a day", effects.site.adtt)]
+    facts = [Fact("Vehicles kept", effects.site.intake.kept), Fact("Trucks a day", effects.site.intake.adtt)]
     for each in effects.ranking[:_HEADLINE_OUTPUTS]:
         name = each.output.name
         facts.append(Fact(f"{name}: peak", each.peak, _unit(each)))
@@ -118,7 +113,7 @@ def method(effects: TrafficEffects) -> list[str]:
         _EXACT,
         _COUNTING[effects.site.arrangement == "stream"],
         *([] if effects.governing.life is None else [_LIFE]),
-        *(factors_method(effects.factors.fleet) if effects.factors else []),
+        *(factors_report.method(effects.factors.fleet) if effects.factors else []),
     ]
 
 
@@ -126,7 +121,7 @@ def warnings(effects: TrafficEffects) -> list[str]:
     site = effects.site
     found = [*site.bridge.warnings(site.outputs, dynamic=site.sprung), *traffic_warnings(site), *effects.warnings]
     if effects.factors:
-        found += factors_warnings(effects.factors)
+        found += factors_report.warnings(effects.factors)
     if effects.lacks_dynamics and any(each.detail and each.detail.curve for each in effects.outputs.values()):
         found.append("The life is for static effects, and so likely too long. Set traffic.impact or traffic.dynamic.")
     return list(dict.fromkeys(found))
@@ -137,7 +132,7 @@ def sections(effects: TrafficEffects) -> list[Section]:
     return [
         _extremes_section(site, outputs, effects.ranking),
         _fatigue_section(site, outputs),
-        *([factors_section(effects.factors, effects.static_governing)] if effects.factors else []),
+        *([factors_report.section(effects.factors, effects.static_governing)] if effects.factors else []),
         census_section(site.intake, traffic_summary(site)),
     ]
 
@@ -178,7 +173,7 @@ def _panels(
 
 
 def _basis(site: Site) -> str:
-    if site.impact:
+    if site.traffic.impact:
         return "The effects hold the case's dynamic factor."
     return "The effects are those of the influence lines, with no dynamic factor."
 
@@ -220,7 +215,7 @@ def _events_table(site: Site, each: OutputEffects) -> Table:
 
 def _event_row(site: Site, extreme: Extreme) -> list[Cell]:
     trucks = extreme.trucks
-    kinds, lanes = map(site.class_name, trucks.category), map(lane_name, trucks.lane_key)
+    kinds, lanes = map(site.intake.class_name, trucks.category), map(lane_name, trucks.lane_key)
     lead, *others = zip(kinds, trucks.weight, lanes, strict=True)
     company = [f"{kind} of {q(weight, 'kN')} in {lane}" for kind, weight, lane in others[:_MOST_NAMED]]
     if unnamed := others[_MOST_NAMED:]:
@@ -235,10 +230,9 @@ def _position_chart(site: Site, each: OutputEffects) -> Chart:
     marks: list[Mark] = [Rule("y", 0.0)]
     for key in dict.fromkeys(trucks.lane_key.tolist()):
         color = list(site.lane_y).index(key)
-        line = surface.axle_line(site.lane_y[key], site.track)
-        x = np.sort(
-            np.concatenate([np.linspace(line.breaks[0], line.breaks[-1], 200), line.breaks - 1e-6, line.breaks + 1e-6])
-        )
+        line = surface.axle_line(site.lane_y[key], site.traffic.track)
+        even = np.linspace(line.breaks[0], line.breaks[-1], 200)
+        x = np.sort(np.concatenate([even, line.breaks - 1e-6, line.breaks + 1e-6]))
         in_lane = (trucks.lane_key == key)[:, None] & (np.arange(trucks.loads.shape[1]) < trucks.axles[:, None])
         axles = extreme.axle_x[in_lane]
         marks.append(Line(x, scale * line(x), color=color))
@@ -258,9 +252,9 @@ def _block_chart(each: OutputEffects) -> Chart:
 
 
 def _block_table(outputs: Sequence[OutputEffects]) -> Table:
-    columns = [Column(f"{f.output.name}, {side}", _unit(f)) for f in outputs for side in SIGNS]
+    columns = [Column(f"{each.output.name}, {side}", _unit(each)) for each in outputs for side in SIGNS]
     values = [side.tolist() for each in outputs for side in each.blocks[1:]]
-    starts = [stamp[:16] for stamp in timestamps(outputs[0].blocks[0])]
+    starts = [stamp[:16] for stamp in timestamps(outputs[0].blocks.start)]
     return Table("Block maxima", [Column("From"), *columns], list(zip(starts, *values, strict=True)))
 
 
@@ -268,20 +262,16 @@ def _cycles_table(site: Site, outputs: Sequence[OutputEffects]) -> Table:
     rows = []
     for each in outputs:
         cycles, life = each.cycles, None if each.life == np.inf else each.life
-        ranges = [
-            q(size, _unit(each), 4) for size in (cycles.max_range, cycles.equivalent_range, cycles.range_per_truck)
-        ]
+        ranges = cycles.max_range, cycles.equivalent_range, cycles.range_per_truck
         above = cycles.count_above_threshold
         fatigue = [above and above / max(site.census.trucks, 1), each.damage_per_year, life]
-        rows.append([each.output.name, cycles.count, *ranges, *fatigue])
+        rows.append([each.output.name, cycles.count, *(q(size, _unit(each), 4) for size in ranges), *fatigue])
     columns = [
         Column("Output"),
         Column("Cycles", digits=12),
         Column("Largest range"),
         Column("Equivalent range"),
         Column("As one cycle a truck"),
-    ]
-    columns += [
         Column("Above the threshold, per truck", "%", 3),
         Column("Damage a year", digits=3),
         Column("Life", "years", 3),
@@ -299,12 +289,10 @@ def _cycles_table(site: Site, outputs: Sequence[OutputEffects]) -> Table:
 def _spectrum_chart(each: OutputEffects) -> Chart:
     edges, counts, detail = each.cycles.edges, each.cycles.counts, each.detail
     marks: list[Mark] = [Bars((edges[:-1] + edges[1:]) / 2, counts, width=edges[1])]
-    for value, label, color in (
-        (detail and detail.counting_curve.cutoff, "Cut-off", "gray"),
-        (detail and detail.threshold, "Threshold", "red"),
-    ):
-        if value and value < 1.5 * edges[-1]:
-            marks.append(Rule("x", value, label, color))  # type: ignore[arg-type]
+    if detail and 0 < detail.counting_curve.cutoff < 1.5 * edges[-1]:
+        marks.append(Rule("x", detail.counting_curve.cutoff, "Cut-off", "gray"))
+    if detail and detail.threshold and detail.threshold < 1.5 * edges[-1]:
+        marks.append(Rule("x", detail.threshold, "Threshold", "red"))
     return Chart(each.output.name, Axis("Range", _unit(each)), Axis("Cycles", log=True, limits=(0.5, None)), marks)
 
 

@@ -96,7 +96,7 @@ def _extreme_summary(site: Site, extreme: Extreme) -> dict[str, Any]:
             {
                 "record": trucks.number[row] + 1,
                 "source": site.intake.origin(trucks, row),
-                "class": site.class_name(trucks.category[row]),
+                "class": site.intake.class_name(trucks.category[row]),
                 "lane": lane_name(trucks.lane_key[row]),
                 "speed": None if np.isnan(trucks.speed[row]) else trucks.speed[row],
                 "weight": trucks.weight[row],

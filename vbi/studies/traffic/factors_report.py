@@ -1,6 +1,5 @@
-"""The report's account of the site: its traffic, and its own dynamic factors."""
+"""The report's account of the site's own dynamic factors."""
 
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -10,12 +9,9 @@ from vbi.analysis.site_factors import DynamicFactors, SiteFactors
 from vbi.arrays import Floats
 from vbi.descriptions.fleet import fleet_warnings
 from vbi.descriptions.solver import SOLVER_METHOD, lift_off_warnings
-from vbi.results.charts import Axis, Bars, Chart, Line, Mark, Panels, Rule
+from vbi.results.charts import Axis, Chart, Line, Mark, Panels, Rule
 from vbi.results.display import q
 from vbi.results.result import Block, Column, Section, Table
-from vbi.traffic.census import WEIGHT_BIN
-from vbi.traffic.filters import FILTERS
-from vbi.traffic.intake import Intake
 
 _FLEET_METHOD = (
     "Each record becomes a rigid truck, or a tractor with hinged trailers, that carries exactly its axle loads at its "
@@ -29,87 +25,9 @@ _SAMPLE_METHOD = (
 )
 _MOST_CHARTS, _MOST_POINTS = 6, 5000
 _SHOWN_CODES = ("aashto_lrfd", "nbr_7188")
-_COUNT_DIGITS = 12
-_LIMIT_UNITS = {"spacing": "m", "length": "m", "speed": "km/h", "tolerance": "%"}
 
 
-def census_section(intake: Intake, summary: dict[str, Any]) -> Section:
-    blocks: list[Block] = [_overview(intake, summary), _figure(intake), _classes(intake, summary), _lanes(summary)]
-    if intake.filters or intake.skipped:
-        blocks.append(_removals(intake))
-    if intake.skipped:
-        columns = [Column("File"), Column("Line", digits=_COUNT_DIGITS), Column("Reason")]
-        blocks.append(Table("Unreadable records", columns, intake.skipped))
-    return Section("The traffic", blocks)
-
-
-def _overview(intake: Intake, summary: dict[str, Any]) -> str:
-    legal, over = intake.census.legal, summary["overloads"]
-    dated = summary["first"] and not intake.traffic.mix
-    period = f", from {summary['first'][:16]} to {summary['last'][:16]}" if dated else ""
-    sentences = [
-        f"{summary['read']} {'vehicles were generated' if intake.traffic.mix else 'records were read'}{period}. "
-        f"{summary['kept']} were kept, and {summary['trucks']} of those are trucks.",
-        f"{over['any']} are overloaded: {over['gross']} weigh over {q(legal.gross, 'kN')}, {over['single']} have a "
-        f"single axle over {q(legal.single, 'kN')}, {over['tandem']} a tandem over {q(legal.tandem, 'kN')}, and "
-        f"{over['tridem']} a tridem over {q(legal.tridem, 'kN')}.",
-    ]
-    if presence := summary["multiple_presence"]:
-        sentences.append(
-            f"{q(presence['share'], '%', 2)} of the trucks share the bridge with another, and "
-            f"{q(presence['side_by_side'], '%', 2)} are side by side; the most at once is {presence['most_at_once']}. "
-            f"{summary['overlaps']} vehicles overlap the one ahead in their lane."
-        )
-    return " ".join(sentences)
-
-
-def _figure(intake: Intake) -> Panels:
-    census = intake.census
-    counts = census.weights[: np.flatnonzero(census.weights)[-1] + 1]
-    bars = Bars((np.arange(len(counts)) + 0.5) * WEIGHT_BIN, counts, width=WEIGHT_BIN)
-    charts = [
-        Chart(
-            "Gross weight", Axis("Sum of the axle loads", "kN"), Axis("Vehicles", log=True, limits=(0.5, None)), [bars]
-        )
-    ]
-    if len(census.daily) > 1:
-        days = np.array(sorted(census.daily))
-        daily = Bars(days - days[0] + 1, [census.daily[day] for day in days.tolist()], width=0.9)
-        charts.append(Chart("Trucks on each day", Axis("Day of the record"), Axis("Trucks"), [daily]))
-    return Panels("Weights and daily counts", charts, columns=len(charts))
-
-
-def _classes(intake: Intake, summary: dict[str, Any]) -> Table:
-    weights = [Column(label, "kN") for label in ("Mean weight", "Deviation", "Lightest", "Heaviest")]
-    columns = [Column("Class"), Column("Vehicles", digits=_COUNT_DIGITS), Column("Share", "%", 3), *weights]
-    rows = [
-        [name, each["count"], each["share"], *each["weight"].values(), each["overloaded"] / each["count"]]
-        for name, each in summary["classes"].items()
-    ]
-    caption = (
-        "" if intake.traffic.mix else "A class lists its axle groups: 1+2+3 is a single axle, a tandem and a tridem."
-    )
-    return Table("Weights by class", [*columns, Column("Overloaded", "%", 3)], rows, caption)
-
-
-def _lanes(summary: dict[str, Any]) -> Table:
-    counts = [Column(label, digits=_COUNT_DIGITS) for label in ("Vehicles", "Trucks")]
-    rows = [[name, *each.values()] for name, each in summary["lanes"].items()]
-    return Table("Lanes", [Column("Lane"), *counts, Column("Share of the trucks", "%", 3)], rows)
-
-
-def _removals(intake: Intake) -> Table:
-    limits = {
-        name: q(value, _LIMIT_UNITS.get(name.rpartition("_")[2], "kN"), 4)
-        for name, value in asdict(intake.traffic.limits).items()
-    }
-    rows = [["unreadable", "could not be read or used", len(intake.skipped)]]
-    rows += [[name, FILTERS[name].rule.format(**limits), intake.filtered[name]] for name in intake.filters]
-    columns = [Column("Filter"), Column("Removes"), Column("Records", digits=_COUNT_DIGITS)]
-    return Table("Records removed", columns, rows, "A record counts under the first filter that it fails.")  # type: ignore[arg-type]
-
-
-def factors_sentence(site: SiteFactors, name: str) -> str:
+def sentence(site: SiteFactors, name: str) -> str:
     factors, road = site.outputs[name], site.fleet.roads[0].name
     if factors.mean_impact is None:
         return f"The trucks have no static effect on {name}, so it has no impact factor."
@@ -123,11 +41,11 @@ def factors_sentence(site: SiteFactors, name: str) -> str:
     return f"As sprung vehicles on this road ({road}), {'; '.join(parts)}."
 
 
-def factors_method(fleet: Fleet) -> list[str]:
+def method(fleet: Fleet) -> list[str]:
     return [_FLEET_METHOD, *([_SAMPLE_METHOD] if fleet.sampled else []), SOLVER_METHOD]
 
 
-def factors_warnings(site: SiteFactors) -> list[str]:
+def warnings(site: SiteFactors) -> list[str]:
     fleet, road = site.fleet, site.fleet.roads[0]
     doubts = [*road.notes, *fleet_warnings(fleet)]
     if fleet.sampled:
@@ -146,7 +64,7 @@ def factors_warnings(site: SiteFactors) -> list[str]:
     return [*doubts, *lift_off_warnings(fleet.plans[0].chosen, {road.name: site.lift_off_share})]
 
 
-def factors_section(site: SiteFactors, first: str) -> Section:
+def section(site: SiteFactors, first: str) -> Section:
     fleet, factors = site.fleet, {first: site.outputs[first]} | site.outputs  # only the first few are drawn
     keys = {
         "mean_impact": Column("Mean impact", "%", 3),
