@@ -9,7 +9,7 @@ from vbi.errors import InputError
 from vbi.fatigue import Detail
 from vbi.road import CLASS_LEVELS, Road, Spectrum
 from vbi.structure import Beam, BeamSection, Output
-from vbi.traffic import FleetSettings, Records, Traffic
+from vbi.traffic import FleetSettings, Mix, Records, Traffic, TruckClass
 
 BEAM = Beam(spans=(20.0,), E=30e9, section=BeamSection(I=1.0, mass=1e4, section_modulus=0.01), damping=0.02)
 STRESS = [Output("S", "stress", 10.0)]
@@ -45,6 +45,18 @@ def test_static_and_sprung_effects_are_the_cases():
     assert (alone.mean_impact, alone.fatigue_factor) == (ours.factors.mean_impact, ours.factors.fatigue_factor)
 
 
+def test_a_script_is_warned_of_a_method_outside_its_range():
+    traffic, shear = Traffic(Records([[100e3, 100e3]], [[4.0]])), [Output("V", "shear", 1.0, girder=1)]
+    found = assess_traffic(vbi.load_model("steel-girders"), shear, traffic, distribution="courbon")
+    assert any("can read shears and reactions low" in warning for warning in found.warnings)
+
+
+def test_the_design_load_tells_its_factor_on_this_bridge():
+    traffic = Traffic(Records([[100e3, 100e3]], [[4.0]]), impact=1.1)
+    found = assess_traffic(BEAM, STRESS, traffic, design_load=vbi.load_model("tb-450"))
+    assert found.design_load.axle_allowance == pytest.approx(1 + 1.06 * 20 / 70)  # NBR 7188's CIV
+
+
 def test_extremes_are_the_cases():
     found = extrapolate_extremes(generated(), [50], bridge=vbi.load_model("beam-25m"), outputs=STRESS)
     case = vbi.run({"study": "extreme-traffic", "periods": [50], **CASE})
@@ -56,6 +68,7 @@ def test_extremes_are_the_cases():
     ("slip", "words"),
     [
         (lambda: Records([[100, 100]], [[4.0]]), "in N"),
+        (lambda: Mix([TruckClass("in kN", 1, (60, 110), (4.0,))]), "in N"),
         (lambda: assess_traffic(BEAM, STRESS, vbi.load_model("brazil-federal")), "Traffic"),
         (lambda: assess_traffic(BEAM, [Output("M", "moment", 10.0)], generated(), detail=Detail(3)), "no output is a"),
         (lambda: simulate_site(BEAM, STRESS, generated(), "B"), "no Road"),

@@ -151,9 +151,11 @@ class TrafficEffects:
 
     @property
     def warnings(self) -> list[str]:
-        """Those of the bridge and of the design load."""
-        designs = [warning for each in self.outputs.values() if each.design for warning in each.design.warnings]
-        return [*self.site.bridge.warnings(self.site.outputs, dynamic=self.site.sprung), *designs]
+        """Those of the bridge, the method of distribution and the design load."""
+        site, designs = self.site, [each.design for each in self.outputs.values() if each.design]
+        found = site.bridge.warnings(site.outputs, dynamic=site.sprung)
+        surfaces = [warning for surface in site.surfaces for warning in surface.warnings]
+        return list(dict.fromkeys([*found, *surfaces, *(warning for each in designs for warning in each.warnings)]))
 
 
 def assess_traffic(
@@ -185,6 +187,8 @@ def assess_traffic(
         check_kind(LoadModel, design_load=design_load)
         if not (keep_allowance or traffic.amplified or site.sprung):
             design_load = replace(design_load, dynamic_allowance=0.0)
+        with under_key("design_load"):
+            design_load = design_load.on(bridge)
     sprung = None if road is None else prepare_fleet(site, [road], fleet, settings, seed=seed)
     return TrafficLoading(site, detail, design_load, sprung, life, block, extremes).solve(map)
 

@@ -91,6 +91,10 @@ class Mix:
         check_list(TruckClass, classes=self.classes)
         if not any(kind.share for kind in self.classes):
             raise InputError("every class has a share of zero", "Give one of them a share", key="classes")
+        if max(kind.weight.mean if kind.weight else sum(kind.loads) for kind in self.classes) < LIGHTEST_TRUCK / 10:
+            raise InputError(
+                "no class weighs as much as a car", "Give the loads in N, or check their unit", key="classes"
+            )
         refuse_repeats([kind.name for kind in self.classes], "classes", "class")
         check_list(tuple, lanes=self.lanes)
         check_lanes([key for key, _ in self.lanes])
