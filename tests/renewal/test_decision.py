@@ -5,8 +5,7 @@ import pytest
 from scipy.special import ndtr
 
 from tests.renewal.sites import bridge_1
-from vbi.renewal import costs
-from vbi.renewal.costs import Costs, cheapest_trigger, present_values, safe_intervals
+from vbi.renewal.costs import Costs, LifeCycleCost, present_values
 from vbi.renewal.decision import IntervalScan
 from vbi.road.iri import iri_of_level, level_for_iri
 from vbi.road.spectrum import DENG_CLASS_ENDS
@@ -16,7 +15,11 @@ SITES = {"new": {}, "growing": {"growth": 0.01}, "existing": {"age": 20.0, "rene
 
 
 def cheapest_interval(girders, prices, target, **limit):
-    return costs.cheapest_interval(girders, prices, safe_intervals(girders, target, **limit))
+    return LifeCycleCost(girders, prices, target, **limit).interval
+
+
+def cheapest_trigger(girders, prices, target, **limit):
+    return LifeCycleCost(girders, prices, target, **limit).trigger
 
 
 @pytest.mark.parametrize("site", SITES)

@@ -19,8 +19,10 @@ from vbi.checks import check_between, check_not_negative, check_positive
 from vbi.renewal.decision import IntervalScan, last_true
 from vbi.renewal.girders import Girders
 from vbi.renewal.service import Service
-from vbi.road.iri import iri_of_level, level_for_iri
+from vbi.road.iri import iri_of_level, level_of_iri
 from vbi.road.spectrum import DENG_CLASS_ENDS
+
+Kind = Literal["interval", "trigger"]
 
 PARTS = ("renewals", "closures", "road_users", "failure", "residual_value")
 SWING = 0.25  # of each input, for its sensitivity
@@ -60,7 +62,7 @@ class Choice:
     `years` is the mean time between renewals, and `cost` the present value.
     """
 
-    kind: Literal["interval", "trigger"]
+    kind: Kind
     setting: float
     years: float
     cost: float
@@ -89,15 +91,31 @@ class LifeCycleCost:
     girders: Girders = field(repr=False)
     costs: Costs
     target: float
-    iri_limit: float
+    iri_limit: float = math.inf
 
     @cached_property
     def interval(self) -> Choice | None:
-        return cheapest_interval(self.girders, self.costs, self._safe)
+        """The cheapest fixed interval, up to the longest safe one that also keeps the IRI under its limit."""
+        return self._cheapest_of(self._safe_intervals)
 
     @cached_property
     def trigger(self) -> Choice | None:
-        return cheapest_trigger(self.girders, self.costs, self.target, self.iri_limit)
+        """The cheapest IRI at which to renew, up to the highest one that is safe, as every lower one is."""
+        service = self.girders.service
+        lowest, highest = iri_of_level([float(service.level(service.age, service.age + 1.0)), self._highest_level])
+
+        def safe(iris: Floats) -> Bools:
+            trials = self._schedules("trigger", iris)
+            within = service.roughest(trials) <= self._highest_level * (1 + 1e-9)
+            return within & (self.girders.beta(trials) >= self.target)
+
+        settings = np.geomspace(min(lowest, highest), highest, _TRIGGERS)
+        first = int(np.argmin(np.append(safe(settings), False)))
+        if first == 0:
+            return None
+        if first < len(settings):
+            settings = np.append(settings[:first], last_true(safe, settings[first - 1], settings[first], 3))
+        return self._search("trigger", settings, safe)
 
     @property
     def cheapest(self) -> Choice | None:
@@ -112,7 +130,7 @@ class LifeCycleCost:
 
     def curve(self, intervals: Floats) -> Floats:
         """A row of those parts for each fixed interval."""
-        return present_values(self.girders, self.costs, list(map(self.girders.service.every, intervals)))
+        return present_values(self.girders, self.costs, self._schedules("interval", intervals))
 
     @cached_property
     def sensitivities(self) -> list[Sensitivity]:
@@ -124,9 +142,17 @@ class LifeCycleCost:
         found = [Sensitivity(name, self._changed(name, 1 - SWING), self._changed(name, 1 + SWING)) for name in inputs]
         return sorted(found, key=lambda each: each.swing, reverse=True)
 
+    @property
+    def _highest_level(self) -> float:
+        return min(float(level_of_iri(self.iri_limit)), DENG_CLASS_ENDS[-1])
+
     @cached_property
-    def _safe(self) -> Floats:
-        return safe_intervals(self.girders, self.target, self.iri_limit)
+    def _safe_intervals(self) -> Floats:
+        service, scan = self.girders.service, IntervalScan(self.girders, self._highest_level)
+        longest = scan.longest_safe(self.target)
+        if not longest.safe or service.roughest([service.every(scan.shortest)])[0] > self._highest_level:
+            return np.zeros(0)
+        return np.append(scan.intervals[scan.intervals < longest.best_years], longest.best_years)
 
     def _changed(self, name: str, factor: float) -> Choice | None:
         service = self.girders.service
@@ -136,8 +162,34 @@ class LifeCycleCost:
             service = replace(service, pavement=replace(service.pavement, pace=factor * service.pavement.pace))
         else:
             costs = replace(self.costs, **{name: factor * getattr(self.costs, name)})
-            return cheapest_interval(self.girders, costs, self._safe)
+            return replace(self, costs=costs)._cheapest_of(self._safe_intervals)
         return replace(self, girders=replace(self.girders, service=service)).interval
+
+    def _cheapest_of(self, intervals: Floats) -> Choice | None:
+        return self._search("interval", intervals) if len(intervals) else None
+
+    def _schedules(self, kind: Kind, settings: Floats) -> list[Floats]:
+        service = self.girders.service
+        return list(map(service.every, settings)) if kind == "interval" else service.at_levels(level_of_iri(settings))
+
+    def _search(self, kind: Kind, settings: Floats, safe: Callable[[Floats], Bools] | None = None) -> Choice:
+        """Close in on each of the cheapest dips: the cost jumps wherever one more renewal falls within the life."""
+        girders, costs = self.girders, self.costs
+        for _ in range(_ZOOMS + 1):
+            trials = self._schedules(kind, settings)
+            totals = present_values(girders, replace(costs, failure=0.0), trials).sum(axis=1)
+            if safe:
+                totals[~safe(settings)] = np.inf
+            if costs.failure:
+                totals = _with_failure(girders, costs, trials, totals)
+            best = int(np.argmin(totals))
+            setting, cost, schedule = float(settings[best]), float(totals[best]), trials[best]
+            padded, beside = np.pad(totals, 1, constant_values=np.inf), np.pad(settings, 1, mode="edge")
+            dips = np.flatnonzero(np.isfinite(totals) & (totals <= padded[:-2]) & (totals <= padded[2:]))
+            dips = dips[np.argsort(totals[dips], kind="stable")[:3]]
+            settings = np.unique([setting, *np.linspace(beside[dips], beside[dips + 2], 13).ravel()])
+        years = setting if kind == "interval" else float(np.diff(schedule[len(girders.service.renewals) :]).mean())
+        return Choice(kind, setting, years, cost, schedule)
 
 
 def present_values(girders: Girders, costs: Costs, schedules: list[Floats]) -> Floats:
@@ -171,75 +223,6 @@ def _discounted_risk(girders: Girders, costs: Costs, schedules: list[Floats]) ->
     years, beta = girders.beta_to_come(schedules)
     failed, discount = ndtr(-beta), costs.discount(girders.service, (years[:-1] + years[1:]) / 2)
     return np.diff(failed) @ discount / np.maximum(1 - failed[:, 0], 1e-12)
-
-
-def safe_intervals(girders: Girders, target: float, iri_limit: float = math.inf) -> Floats:
-    """A grid of fixed intervals, up to the longest safe one that also keeps the IRI under its limit, if any."""
-    service, level = girders.service, _highest_level(iri_limit)
-    scan = IntervalScan(girders, level)
-    longest = scan.longest_safe(target)
-    if not longest.safe or service.roughest([service.every(scan.shortest)])[0] > level:
-        return np.zeros(0)
-    return np.append(scan.intervals[scan.intervals < longest.best_years], longest.best_years)
-
-
-def cheapest_interval(girders: Girders, costs: Costs, intervals: Floats) -> Choice | None:
-    """The cheapest fixed interval within the span of a grid of safe ones."""
-    if not len(intervals):
-        return None
-    return _cheapest(girders, costs, "interval", intervals, lambda each: list(map(girders.service.every, each)))
-
-
-def cheapest_trigger(girders: Girders, costs: Costs, target: float, iri_limit: float = math.inf) -> Choice | None:
-    """The cheapest IRI at which to renew, up to the highest one that is safe, as every lower one is."""
-    service = girders.service
-    lowest, highest = iri_of_level([float(service.level(service.age, service.age + 1.0)), _highest_level(iri_limit)])
-
-    def schedules(iris: Floats) -> list[Floats]:
-        return service.at_levels(level_for_iri(1.0) * iris**2)
-
-    def safe(iris: Floats) -> Bools:
-        trials = schedules(iris)
-        within = service.roughest(trials) <= _highest_level(iri_limit) * (1 + 1e-9)
-        return within & (girders.beta(trials) >= target)
-
-    settings = np.geomspace(min(lowest, highest), highest, _TRIGGERS)
-    first = int(np.argmin(np.append(safe(settings), False)))
-    if first == 0:
-        return None
-    if first < len(settings):
-        settings = np.append(settings[:first], last_true(safe, settings[first - 1], settings[first], 3))
-    return _cheapest(girders, costs, "trigger", settings, schedules, safe)
-
-
-def _highest_level(iri_limit: float) -> float:
-    return min(level_for_iri(1.0) * iri_limit**2, DENG_CLASS_ENDS[-1])
-
-
-def _cheapest(
-    girders: Girders,
-    costs: Costs,
-    kind: Literal["interval", "trigger"],
-    settings: Floats,
-    schedules: Callable[[Floats], list[Floats]],
-    safe: Callable[[Floats], Bools] | None = None,
-) -> Choice:
-    """Close in on each of the cheapest dips: the cost jumps wherever one more renewal falls within the life."""
-    for _ in range(_ZOOMS + 1):
-        trials = schedules(settings)
-        totals = present_values(girders, replace(costs, failure=0.0), trials).sum(axis=1)
-        if safe:
-            totals[~safe(settings)] = np.inf
-        if costs.failure:
-            totals = _with_failure(girders, costs, trials, totals)
-        best = int(np.argmin(totals))
-        setting, cost, schedule = float(settings[best]), float(totals[best]), trials[best]
-        padded, beside = np.pad(totals, 1, constant_values=np.inf), np.pad(settings, 1, mode="edge")
-        dips = np.flatnonzero(np.isfinite(totals) & (totals <= padded[:-2]) & (totals <= padded[2:]))
-        dips = dips[np.argsort(totals[dips], kind="stable")[:3]]
-        settings = np.unique([setting, *np.linspace(beside[dips], beside[dips + 2], 13).ravel()])
-    years = setting if kind == "interval" else float(np.diff(schedule[len(girders.service.renewals) :]).mean())
-    return Choice(kind, setting, years, cost, schedule)
 
 
 def _with_failure(girders: Girders, costs: Costs, schedules: list[Floats], others: Floats) -> Floats:

@@ -29,7 +29,6 @@ class Gauge:
     output: int = 0
     slot: int = 0
     to_stress: Callable[[Floats, Floats], Floats] | None = None
-    warnings: tuple[str, ...] = ()
 
     def ranges(self, low: Floats, high: Floats) -> Floats:
         return self.to_stress(low, high) if self.to_stress else high - low

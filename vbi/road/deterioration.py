@@ -17,7 +17,7 @@ from vbi.arrays import Floats
 from vbi.checks import check_between, check_choice, check_not_negative, check_positive
 from vbi.errors import AnalysisError, InputError
 from vbi.growth import years_of_traffic
-from vbi.road.iri import iri_of_level, level_for_iri
+from vbi.road.iri import iri_of_level, level_of_iri
 from vbi.road.spectrum import DENG_CLASS_ENDS, LEVEL_PER_DENG_COEFFICIENT
 
 Conversion = Literal["paper", "golden_car"]
@@ -83,7 +83,7 @@ class Pavement:
         iri = self.iri(age, laid)
         with np.errstate(over="ignore"):
             if self.conversion == "golden_car":
-                return level_for_iri(1.0) * iri**2
+                return level_of_iri(iri)
             return (_PAPER_FACTOR * np.exp(iri / _PAPER_SCALE) + _PAPER_FLOOR) * LEVEL_PER_DENG_COEFFICIENT
 
     def golden_car_iri(self, age: ArrayLike, laid: ArrayLike = 0.0) -> Floats:
@@ -155,7 +155,7 @@ class WearCurve:
         """Gd(0.1) in m³."""
         age = np.asarray(age, dtype=float)
         by_traffic = (1.0 + self.growth) ** np.asarray(laid) * years_of_traffic(age, self.growth)
-        return level_for_iri(1.0) * np.interp(self.pace * np.maximum(age, by_traffic), self.ages, self.iris) ** 2
+        return level_of_iri(np.interp(self.pace * np.maximum(age, by_traffic), self.ages, self.iris))
 
     def age_at_level(self, level: ArrayLike, laid: ArrayLike = 0.0) -> Floats:
         """The age at which the spectrum reaches a level Gd(0.1): zero if it starts there, infinite if it never does."""

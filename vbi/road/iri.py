@@ -94,6 +94,11 @@ def iri_of_level(level: ArrayLike) -> Floats:
     return _iri_at_unit_level(Spectrum(1.0)) * np.sqrt(level)
 
 
+def level_of_iri(iri: ArrayLike) -> Floats:
+    """The reverse of `iri_of_level`. It is unchecked, since a wear law may run far past any real road."""
+    return level_for_iri(1.0) * np.square(iri)
+
+
 @lru_cache(maxsize=64)
 def _iri_at_unit_level(spectrum: Spectrum) -> float:
     """The car's frequency response integrated over the spectrum. A Gaussian's mean magnitude is √(2/π)·σ."""
