@@ -12,7 +12,7 @@ from vbi.dynamics.roadway import Roadway
 from vbi.dynamics.settings import AUTOMATIC, Settings
 from vbi.dynamics.static import peak_impact, positive_governs, static_history, static_passage
 from vbi.dynamics.tile import Tile
-from vbi.dynamics.trips import Event, Trip, check_count, check_room, check_trip
+from vbi.dynamics.trips import Event, Trip, check_room, check_trip, check_vehicle_count
 from vbi.errors import InputError, under_key
 from vbi.road.surface import Road
 from vbi.structure.bridge import Bridge, Output
@@ -129,7 +129,7 @@ def plan_crossing(
     seed: int = 0,
 ) -> CrossingPlan:
     """Check a crossing and choose what `settings` leaves open. Everything that can be refused is refused here."""
-    check_count(trips, "vehicles")
+    check_vehicle_count(trips, "vehicles")
     for index, trip in enumerate(trips):
         with under_key(f"vehicles[{index}]"):
             check_trip(bridge, trip)
@@ -143,7 +143,7 @@ def plan_crossing(
             "Raise the lowest speed or the step, start nearer, or lower the modes or the tail",
             key="solver.time_step",
         )
-    return CrossingPlan(*planner.common([event], None), event, Roadway.under([event], road, seed))
+    return CrossingPlan(*planner.plan_fields([event], None), event, Roadway.under([event], road, seed))
 
 
 def solve_crossing(plan: CrossingPlan) -> Crossing:

@@ -81,8 +81,8 @@ def plan_ensemble(
         planner.event([replace(trip, start=trip.start - distance)], step)
         for trip, distance in zip(trips, distances, strict=True)
     )
-    common = planner.common(events, max(distances))
-    return EnsemblePlan(*common, tuple(roads), tuple(speeds), profiles, events, _roadways(events, roads, seed))
+    fields = planner.plan_fields(events, max(distances))
+    return EnsemblePlan(*fields, tuple(roads), tuple(speeds), profiles, events, _roadways(events, roads, seed))
 
 
 def _roadways(events: Sequence[Event], roads: Sequence[Road], seed: int) -> tuple[Roadway, ...]:
@@ -171,8 +171,8 @@ def member_event(plan: EnsemblePlan, road: int, speed: int, profile: int) -> Eve
 def sample_crossing(plan: EnsemblePlan, road: int, speed: int, profile: int = 0) -> Crossing:
     """One member of the ensemble, by its indices, with its histories."""
     roadway = replace(plan.roadways[road], road=plan.roads[road])
-    common = plan.outputs, plan.modes, plan.chosen, plan.warnings, plan.deck
-    return solve_crossing(CrossingPlan(*common, member_event(plan, road, speed, profile), roadway))
+    fields = plan.outputs, plan.modes, plan.chosen, plan.warnings, plan.deck
+    return solve_crossing(CrossingPlan(*fields, member_event(plan, road, speed, profile), roadway))
 
 
 def _batches(plan: EnsemblePlan, wanted: Sequence[range], size: int) -> list[_Batch]:

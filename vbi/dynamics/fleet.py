@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from vbi import checks
 from vbi.batches import Arrays, BatchMap, in_turn
+from vbi.checks import check_count
 from vbi.dynamics.deck import ModalDeck
 from vbi.dynamics.lanes import LANES
 from vbi.dynamics.passages import Passages, Reducer, reduce_turns, run_tile
@@ -19,7 +19,7 @@ from vbi.dynamics.planning import SMOOTH, Plan, Planner, check_crossings
 from vbi.dynamics.roadway import Roadway
 from vbi.dynamics.settings import AUTOMATIC, SETTLED_VARIANCE, Settings
 from vbi.dynamics.tile import Tile
-from vbi.dynamics.trips import Event, Trip, check_count, check_trip
+from vbi.dynamics.trips import Event, Trip, check_trip, check_vehicle_count
 from vbi.errors import under_key
 from vbi.road.surface import Road
 from vbi.structure.bridge import Bridge, Output
@@ -48,7 +48,7 @@ def plan_fleet(
     """
     check_crossings(len(events), len(outputs), "traffic")
     for trips in events:
-        check_count(trips, "traffic")
+        check_vehicle_count(trips, "traffic")
         for trip in trips:
             with under_key("traffic"):
                 check_trip(bridge, trip)
@@ -58,7 +58,7 @@ def plan_fleet(
         planner.event(_moved_back(trips, distance), planner.time_step(trips))
         for trips, distance in zip(events, distances, strict=True)
     )
-    return FleetPlan(*planner.common(timed, max(distances)), timed, Roadway.under(timed, road, seed))
+    return FleetPlan(*planner.plan_fields(timed, max(distances)), timed, Roadway.under(timed, road, seed))
 
 
 def _moved_back(trips: Sequence[Trip], distance: float) -> list[Trip]:
@@ -82,7 +82,7 @@ def run_fleet(
     batch_size: int | None = None,
 ) -> Passages:
     """The passages, with one leading axis: the events, in the order given."""
-    checks.check_count(1, batch_size=batch_size)
+    check_count(1, batch_size=batch_size)
     events = plan.events
     order = np.array(sorted(range(len(events)), key=lambda index: _likeness(events[index])))
     size = batch_size or LANES * min(math.ceil(len(events) / (LANES * _FEWEST_BATCHES)), _MOST_TILES)

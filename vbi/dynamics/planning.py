@@ -154,7 +154,7 @@ class Planner:
         ]
         return float(min(room, default=MAX_DISTANCE))
 
-    def common(
+    def plan_fields(
         self, events: Sequence[Event], approach: float | None
     ) -> tuple[tuple[Output, ...], Modes, Chosen, tuple[str, ...], ModalDeck]:
         """The fields of `Plan`. Runs of many crossings have an approach, and count the cycles of the tail."""

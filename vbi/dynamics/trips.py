@@ -8,8 +8,8 @@ from itertools import combinations
 
 import numpy as np
 
-from vbi import checks
 from vbi.arrays import Floats, Ints
+from vbi.checks import check_count, check_finite
 from vbi.errors import InputError
 from vbi.road.bumps import TRACKS, UnmetBump, bumps_outside
 from vbi.road.surface import Road
@@ -41,9 +41,9 @@ class Trip:
             raise InputError("This is no Vehicle", "Make one with build_vehicle or moving_forces", key="vehicle")
         # A fleet makes many trips, so the usual values pass without the full checks.
         if not all(isinstance(value, float) and math.isfinite(value) for value in (self.speed, self.start, self.y)):
-            checks.check_finite(speed=self.speed, start=self.start, y=self.y)
+            check_finite(speed=self.speed, start=self.start, y=self.y)
         if not (type(self.profile) is int and self.profile >= 0):
-            checks.check_count(0, profile=self.profile)
+            check_count(0, profile=self.profile)
         if not self.speed > 0:
             raise InputError("A vehicle needs a speed above zero", "Use `direction` to go backward", key="speed")
         if self.direction not in (1, -1):
@@ -148,7 +148,7 @@ def check_trip(bridge: Bridge, trip: Trip) -> None:
         )
 
 
-def check_count(trips: Sequence[Trip], key: str) -> None:
+def check_vehicle_count(trips: Sequence[Trip], key: str) -> None:
     if not 1 <= len(trips) <= MAX_VEHICLES:
         raise InputError(
             f"There are {len(trips)} vehicles in one crossing", f"Give at least 1; the limit is {MAX_VEHICLES}", key=key
