@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Protocol
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,9 +15,10 @@ from vbi.analysis.sites import Site, prepare_site
 from vbi.arrays import DEFAULT_SEED, Floats, Ints
 from vbi.batches import BatchMap, in_turn
 from vbi.checks import check_between, check_choice, check_count, check_kind, check_not_negative, check_positive
+from vbi.codes.aashto_lrfd.fatigue import AashtoChecks
 from vbi.codes.sn_curves import MINER_LIMITS
 from vbi.dynamics.crossing import Crossing
-from vbi.dynamics.ensemble import plan_ensemble, run_ensemble, sample_crossing
+from vbi.dynamics.ensemble import EnsemblePlan, plan_ensemble, run_ensemble, sample_crossing
 from vbi.dynamics.passages import Passages
 from vbi.dynamics.planning import Plan, check_crossings
 from vbi.dynamics.settings import AUTOMATIC, Settings
@@ -38,7 +39,12 @@ from vbi.road.spectrum import CLASS_LEVELS, DENG_CLASSES
 from vbi.road.surface import Road
 from vbi.structure.bridge import Bridge, Output
 from vbi.traffic import FleetSettings, Traffic
+from vbi.traffic.aashto_fatigue import aashto_checks
+from vbi.traffic.surfaces import influence_surface
 from vbi.vehicles.vehicle import Vehicle
+
+if TYPE_CHECKING:
+    from vbi.analysis.renewals import Renewals
 
 USUAL_PROFILES, USUAL_SAMPLE, MOST_CROSSINGS = 20, 2000, 200_000
 LARGEST_COV = 10
@@ -114,14 +120,7 @@ class PassageDamage:
         return cls((HotSpot(name, gauge.detail, damage),))
 
 
-class Decision(Protocol):
-    """An answer that rests on the damage, and how well it is known: that of `plan_renewals`."""
-
-    @property
-    def precision(self) -> float | None: ...
-
-    @property
-    def margin_by_class(self) -> Floats: ...
+RenewalPlanner = Callable[[PassageDamage], "Renewals"]
 
 
 def simulate_damage(
@@ -135,7 +134,7 @@ def simulate_damage(
     y: float | None = None,
     approach: float | None = None,
     precision: float | None = None,
-    precision_of: Callable[[PassageDamage], Decision] | None = None,
+    precision_of: RenewalPlanner | None = None,
     max_crossings: int = MOST_CROSSINGS,
     fleet: FleetSettings | None = None,
     road: Road = _NO_BUMPS,
@@ -253,8 +252,43 @@ class Ensemble:
         return self.profiles or USUAL_PROFILES
 
 
-class OneTruck:
+class CodeChecks(NamedTuple):
+    """AASHTO's Fatigue I and II checks by the detail's name, and the reason if they are all left out."""
+
+    by_detail: dict[str, AashtoChecks]
+    left_out: str | None = None
+
+
+class Simulation:
+    """Trucks that are ready to cross each road class, and the gauges that watch them."""
+
+    bridge: Bridge
+    plans: Sequence[Plan]
+    gauges: list[Gauge]
+    busiest_lane_share = 1.0
+
+    def code_checks(self, trucks_in_life: float) -> CodeChecks:
+        """Of each detail on an AASHTO category, for this many passages in all the lanes."""
+        in_lane, checks = trucks_in_life * self.busiest_lane_share, {}
+        try:
+            for gauge in self.gauges:
+                surface = influence_surface(self.bridge, self.plans[0].outputs[gauge.output])
+                if in_lane and (found := aashto_checks(surface, gauge.detail, in_lane)):
+                    checks[gauge.name] = found
+        except InputError as error:
+            return CodeChecks({}, error.problem)
+        return CodeChecks(checks)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        of_solver = (warning for plan in self.plans for warning in plan.warnings)
+        return tuple(dict.fromkeys([*self.bridge.warnings(self.plans[0].outputs), *of_solver]))
+
+
+class OneTruck(Simulation):
     """One truck, ready to cross each class. A second plan is for the present pavement, if a renewal removes a bump."""
+
+    plans: list[EnsemblePlan]
 
     def __init__(
         self,
@@ -272,12 +306,12 @@ class OneTruck:
         with under_key("vehicle"):
             self.vehicle = on_springs(vehicle)
         self.bridge, self.ensemble = bridge, ensemble
-        common = ensemble.speeds, ensemble.first_profiles, ensemble.y, ensemble.approach, settings, seed
-        self.plans = [plan_ensemble(bridge, self.vehicle, outputs, roads, *common) for roads in _class_roads(road)]
+        options = ensemble.speeds, ensemble.first_profiles, ensemble.y, ensemble.approach, settings, seed
+        self.plans = [plan_ensemble(bridge, self.vehicle, outputs, roads, *options) for roads in _class_roads(road)]
         self.static = self.plans[0].static
         self.gauges, self.steels = details.gauges(outputs, [max(each.max, each.min, key=abs) for each in self.static])
 
-    def solve(self, map: BatchMap, precision_of: Callable[[PassageDamage], Decision] | None = None) -> PassageDamage:
+    def solve(self, map: BatchMap, precision_of: RenewalPlanner | None = None) -> PassageDamage:
         asked, found = self.ensemble.precision, list[list[Passages]]()
         profiles = np.full(CLASSES, self.ensemble.first_profiles)
         while True:
@@ -336,7 +370,7 @@ class OneTruck:
             lift_off_share=np.array([road.lifted.mean() for road in found[0]]),
             reinforcement=self.steels,
             unmet_bumps=tuple(unmet_bumps(self.plans[-1].roads[0], self.plans[0].events)),
-            warnings=(*_warnings(self.bridge, self.plans), *self.vehicle.warnings),
+            warnings=(*self.warnings, *self.vehicle.warnings),
         )
 
     @staticmethod
@@ -346,7 +380,7 @@ class OneTruck:
         return from_one_truck([each[..., DAMAGE] for each in sums], exponent)
 
 
-class SiteTrucks:
+class SiteTrucks(Simulation):
     """A sample of a site's trucks, ready to cross each class. Vehicles up to 3.5 t count as no passage."""
 
     def __init__(
@@ -400,7 +434,7 @@ class SiteTrucks:
             lift_off_share=np.array([np.average(run.lifted, weights=run.weights) for run in renewed]),
             reinforcement=self.steels,
             unmet_bumps=tuple(self.fleet.unmet_bumps),
-            warnings=_warnings(self.bridge, self.plans),
+            warnings=self.warnings,
             trucks_per_day=self.trucks_per_day,
             growth=self.site.traffic.growth or None,
             esals_per_year=self.esals_per_year,
@@ -427,10 +461,6 @@ def _class_roads(road: Road) -> list[list[Road]]:
     today = [road.at_level(CLASS_LEVELS[name], name) for name in DENG_CLASSES]
     renewed = [each.renewed() for each in today]
     return [renewed, today] if any(bump.removed_by_renewal for bump in road.bumps) else [renewed]
-
-
-def _warnings(bridge: Bridge, plans: Sequence[Plan]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys([*bridge.warnings(plans[0].outputs), *(w for plan in plans for w in plan.warnings)]))
 
 
 def _shared(events: int) -> int:

@@ -141,6 +141,13 @@ class Renewals:
         return self.girders.beta([schedule], [np.atleast_1d(np.asarray(years, dtype=float))])
 
     @cached_property
+    def histories(self) -> tuple[Floats, dict[str, Floats]]:
+        """Years over the life, and β in them: under the `interval`, each of the `policies` and the `owners`' own."""
+        years = np.linspace(0, self.service.life, 226)[1:]
+        outcomes = {"interval": self.recommended, **self.policies, **self.owners}
+        return years, {name: self.beta_in(years, outcome) for name, outcome in outcomes.items() if outcome}
+
+    @cached_property
     def beta_margin(self) -> float | None:
         """Half the 95% confidence interval that the finite ensemble leaves in β. None where that is unknown."""
         return self.girders.beta_margin(self.schedule)
@@ -336,29 +343,24 @@ def plan_renewals(
     check_choice(get_args(Scatter), scatter=scatter or "")
     check_choice(get_args(Roughness), roughness=roughness or "")
     check_count(0, seed=seed)
-    check_scatter(damage, scatter)
-    trucks_per_day = damage.trucks_per_day if trucks_per_day is None else trucks_per_day
-    if trucks_per_day is None:
-        raise InputError("this is missing", "Give the passages a day in the truck's lane", key="trucks_per_day")
-    growth = damage.growth if growth is None else growth
-    service, fit = put_in_service(pavement, trucks_per_day, growth, life, existing, owner)
-    girders = Girders(service, damage.hot_spots, scatter, stress_error, roughness == "continuous")
-    return Renewals(girders, beta, owner, costs, fit, seed)
-
-
-def check_scatter(damage: PassageDamage, scatter: Scatter) -> None:
     if scatter == "averaged" and any(spot.damage.profile_unknown for spot in damage.hot_spots):
         raise InputError(
             "the averaged scatter needs the part of each `cov` that is the profile's, since the rest averages out",
             "Copy damage.profile_cov from the simulation's summary. If all of it is the profile's, repeat `cov`",
             key="damage.profile_cov",
         )
+    trucks_per_day = damage.trucks_per_day if trucks_per_day is None else trucks_per_day
+    if trucks_per_day is None:
+        raise InputError("this is missing", "Give the passages a day in the truck's lane", key="trucks_per_day")
+    growth = damage.growth if growth is None else growth
+    service, fit = _put_in_service(pavement, trucks_per_day, growth, life, existing, owner)
+    girders = Girders(service, damage.hot_spots, scatter, stress_error, roughness == "continuous")
+    return Renewals(girders, beta, owner, costs, fit, seed)
 
 
-def put_in_service(
+def _put_in_service(
     pavement: WearLaw, trucks_per_day: float, growth: float | None, life: float, existing: Existing, owner: Owner
 ) -> tuple[Service, SurveyFit | None]:
-    """The part of `plan_renewals` that needs no damage, so that a study can refuse it before it simulates."""
     check_not_negative(trucks_per_day=trucks_per_day, life=life)
     check_between(-0.5, 0.5, "as a ratio: 2% is 0.02", growth=growth)
     if not 1 <= life <= LONGEST_LIFE:

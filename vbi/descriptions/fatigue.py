@@ -14,6 +14,11 @@ def measure_unit(slope: float) -> str:
     return "MPa³" if slope == 3 else f"MPa^{slope:g}"
 
 
+def damage_unit(detail: Detail) -> str:
+    """That of a sum on the detail's counting curve: none for a Miner damage."""
+    return measure_unit(detail.slope) if detail.one_slope else ""
+
+
 def curve_facts(detail: Detail, prefix: str = "") -> list[Fact]:
     """The curve in use. `prefix` goes before each label, to tell several details apart."""
     curve = detail.curve

@@ -1,103 +1,51 @@
 """The case's keys, and the objects that they build."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Annotated, Any, Literal, Self
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Literal, Self
 
-import numpy as np
 from pydantic import Field, model_validator
 
 from vbi.analysis.concrete_girders import Component, Member
 from vbi.analysis.passage_damage import (
-    LARGEST_COV,
     MOST_CROSSINGS,
     Details,
     Ensemble,
     OneTruck,
     PassageDamage,
+    RenewalPlanner,
     SiteTrucks,
     median_detail,
 )
-from vbi.analysis.renewals import USUAL_BETA, USUAL_LIFE, Roughness
-from vbi.arrays import Floats
-from vbi.descriptions.fatigue import measure_unit
+from vbi.analysis.renewals import USUAL_BETA, USUAL_LIFE, plan_renewals
+from vbi.descriptions.fatigue import damage_unit
 from vbi.errors import InputError, under_key
 from vbi.fatigue.detail import Detail
-from vbi.io.schema.base import InputFile, Iri, Number, Ratio, Schema, StudyCase, Years
+from vbi.io.schema.base import Number, Ratio, StudyCase, Years
 from vbi.io.schema.bridge import BridgeTable, build_bridge
 from vbi.io.schema.concrete import ConcreteSection, PermanentEffects, Reinforcement
+from vbi.io.schema.damage import DamageTable
 from vbi.io.schema.fatigue import Fatigue, OwnCurve
 from vbi.io.schema.fleet import FleetTable
 from vbi.io.schema.outputs import OutputTable, build_outputs
+from vbi.io.schema.renewal import Assessment, CostTable, ExistingTable, OwnerTable, PavementTable
 from vbi.io.schema.road import RoadClass, RoadTable
 from vbi.io.schema.solver import EnsembleTable, SolverTable
-from vbi.io.schema.tables import TableOptions
 from vbi.io.schema.target import TargetTable
 from vbi.io.schema.traffic import TrafficTable
 from vbi.io.schema.vehicle import VehicleModel
-from vbi.io.tables import open_table
-from vbi.renewal.costs import Costs
-from vbi.renewal.gauges import LARGEST_EXPONENT
-from vbi.renewal.girders import JCSS_STRESS_ERROR, Scatter
-from vbi.renewal.owner import FIRST_CALENDAR_YEAR, LONGEST_LIFE, Existing, Owner
-from vbi.renewal.service import CLASSES, SHORTEST_INTERVAL
-from vbi.road.deterioration import Conversion, Pavement, WearLaw
-from vbi.road.iri import iri_of_level
-from vbi.road.spectrum import DENG_CLASS_ENDS, DENG_CLASSES
+from vbi.renewal.service import Service
+from vbi.road.spectrum import DENG_CLASSES
+
+Source = PassageDamage | OneTruck | SiteTrucks
+"""Where the damage comes from: a table, or trucks that have yet to cross."""
 
 MOST_OUTPUTS = 50
 _SIMULATION_KEYS = ("bridge", "outputs", "vehicle", "ensemble", "fleet", "road", "solver", "section", "reinforcement")
 _COUNT_KEYS = {"adtt", "lane_fraction", "growth"}
-_DAMAGE_KEYS = ("mean", "cov", "profile_cov")
 _SUMMED = "a table's damage is already summed"
-
-Amount = Annotated[Number, Field(ge=0)]
-ByClass = Annotated[list[Amount], Field(min_length=CLASSES, max_length=CLASSES)]
-Scatters = Annotated[list[Annotated[Amount, Field(le=LARGEST_COV)]], Field(min_length=CLASSES, max_length=CLASSES)]
-YearList = Annotated[list[Annotated[Years, Field(ge=0)]], Field(max_length=1000)]
-
-
-class PavementTable(Schema):
-    """How the pavement wears: Eq. 8 of Deng, Wang and Cai (2017), whose values are the defaults."""
-
-    takes = (Callable,)
-
-    initial_iri: Iri = Field(0.9, gt=0, le=20, description="IRI₀ of a new pavement, in m/km.")
-    environment: Number = Field(
-        0.1, ge=0, le=1, description="The environmental coefficient η, from 0.01 to 0.7; 0.1 is wet and freezing."
-    )
-    structural_number: Number = Field(6.19, gt=0, le=20, description="The modified structural number SNC.")
-    esals_per_year: Amount | None = Field(
-        None,
-        le=1e9,
-        description="Standard 80 kN axles in the lane each year, today. With recorded or generated traffic, the "
-        "default is what its own axles give.",
-    )
-    conversion: Conversion | None = Field(
-        None,
-        description="How the law's IRI becomes a spectrum: by the paper's formula, the default, or by the golden car. "
-        "A surveyed IRI makes it the golden car's.",
-    )
-
-    @model_validator(mode="after")
-    def _is_a_pavement(self) -> Self:
-        self.build(0.0)
-        return self
-
-    @property
-    def takes_the_traffics_axles(self) -> bool:
-        return self._object is None and self.esals_per_year is None
-
-    def build(self, site_esals: float | None) -> WearLaw:
-        if self._object is not None:
-            return self._object
-        esals = site_esals if self.esals_per_year is None else self.esals_per_year
-        if esals is None:
-            remedy = "Give the lane's standard axles in a year; Deng, Wang and Cai take 12.42e6"
-            raise InputError("this key is missing", remedy, key="pavement.esals_per_year")
-        return Pavement(
-            self.initial_iri, self.environment, self.structural_number, esals, 0.0, self.conversion or "paper"
-        )
 
 
 class Target(TargetTable):
@@ -105,165 +53,6 @@ class Target(TargetTable):
 
     beta: Number = Field(USUAL_BETA, gt=0, le=8, description="The target reliability index in fatigue.")
     life: Years = Field(USUAL_LIFE, description="The service life in years, counted from the bridge's opening.")
-
-
-class DamageTable(TableOptions):
-    """The damage of one passage on each class, very good first, in place of a simulation.
-
-    It is Σ n·Δσ^m in MPa^m, or the Miner damage where the S-N curve has several slopes.
-    """
-
-    mean: ByClass | None = Field(None, description="The five means.")
-    cov: Scatters | None = Field(None, description="The five coefficients of variation, from passage to passage.")
-    profile_cov: Scatters | None = Field(
-        None,
-        description="The part of each `cov` that is the profile's, which the averaged scatter needs.",
-    )
-    exponent: Number | None = Field(
-        None,
-        ge=1,
-        le=LARGEST_EXPONENT,
-        description="The power of the stress by which the damage grows, as in a simulation's summary. By default the "
-        "curve's steepest slope, and more where a cut-off lies near.",
-    )
-    file: InputFile | None = Field(
-        None, description="A table with the columns mean and cov, and optionally class and profile cov."
-    )
-
-    @model_validator(mode="after")
-    def _complete(self) -> Self:
-        self.at_most_one("file", "mean")
-        for key in () if self.file else ("mean", "cov"):
-            if getattr(self, key) is None:
-                raise InputError("this key is missing", "Give `mean` and `cov`, or a `file`", key=key)
-        return self
-
-    def read(self, unit: str) -> dict[str, Floats]:
-        """The file's columns, where the mean is in this unit."""
-        if not self.file:
-            return {}
-        table = open_table(self.file, self.table_format(self.file, dated=False))
-        rows = next(iter(table.chunks(CLASSES + 1)), None)
-        if rows is None or len(rows.lines) != CLASSES or not table.find("mean"):
-            remedy = f"Give a header with mean and cov, then a row for each of: {', '.join(DENG_CLASSES)}"
-            raise InputError("this is no damage table", remedy, file=self.file)
-        order = list(range(CLASSES))
-        if named := table.find("class", "road class", "road"):
-            names = [" ".join(text.lower().replace("_", " ").split()) for text in rows.texts(named)]
-            if sorted(names) != sorted(DENG_CLASSES):
-                raise InputError("the classes are not Deng's five", f"Use {', '.join(DENG_CLASSES)}", file=self.file)
-            order = [names.index(name) for name in DENG_CLASSES]
-        found = {}
-        for key in _DAMAGE_KEYS:
-            if column := table.find(key):
-                values = rows.numbers(column, unit if key == "mean" and column.unit else "")
-                good = (values >= 0) & (values <= (np.inf if key == "mean" else LARGEST_COV))
-                if not good.all():
-                    remedy = "Give zero or more" + (", as a ratio or with [%] in the header" if key != "mean" else "")
-                    line = int(rows.lines[np.argmin(good)])
-                    raise InputError(f"the {column.name} is missing or out of range", remedy, file=self.file, line=line)
-                found[key] = values[order]
-        return found
-
-
-class Survey(Schema):
-    """One measurement of the pavement's roughness."""
-
-    year: Years = Field(ge=0, description="When. In the year of a renewal, it is taken as made after that.")
-    iri: Iri = Field(gt=0, le=40, description="The golden car's IRI, in m/km.")
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_a_pair(cls, survey: Any) -> Any:
-        return dict(zip(("year", "iri"), survey, strict=True)) if np.shape(survey) == (2,) else survey
-
-
-class ExistingTable(Schema):
-    """A bridge in service. Years count from its opening; with `opened`, calendar years will do too."""
-
-    same_keys = Existing
-
-    age: Years = Field(ge=0, description="Years since the opening. Today's traffic and money are those of the case.")
-    opened: Number | None = Field(
-        None, ge=FIRST_CALENDAR_YEAR, le=3000, description="The calendar year of the opening."
-    )
-    renewals: YearList = Field([], description="The years of the pavement's past renewals.")
-    iri: Iri | None = Field(None, gt=0, le=40, description="Today's IRI in m/km, to which the pace of wear is fitted.")
-    surveys: list[Survey] = Field([], max_length=1000, description="Past surveys, to which the wear is fitted.")
-
-    def since_opening(self, year: float, key: str) -> float:
-        if year < FIRST_CALENDAR_YEAR:
-            return year
-        if self.opened is None or year < self.opened:
-            problem = f"{year:g} is a calendar year, and `existing.opened` is missing or later"
-            raise InputError(problem, "Give the year of the opening, or count the years from it", key=key)
-        return year - self.opened
-
-    def build(self) -> Existing:
-        renewals = [self.since_opening(year, "existing.renewals") for year in self.renewals]
-        surveys = [(self.since_opening(survey.year, "existing.surveys"), survey.iri) for survey in self.surveys]
-        with under_key("existing"):
-            return Existing(self.age, renewals, self.iri, surveys)
-
-
-class Assessment(Schema):
-    """How the damage of a passage enters the reliability. The report shows the other choices beside these."""
-
-    scatter: Scatter = Field(
-        "paper",
-        description="paper: one passage's scatter is drawn once for the whole life. averaged: it averages out, and "
-        "leaves the profile of each pavement and a model error on the stress.",
-    )
-    stress_error: Ratio = Field(
-        JCSS_STRESS_ERROR,
-        description="The CoV of that model error. JCSS gives 0.10 for a global analysis, and 0.20 for a concentration.",
-    )
-    roughness: Roughness = Field(
-        "steps", description="Whether the damage rises in the paper's five steps, or continuously with the roughness."
-    )
-
-
-class OwnerTable(Schema):
-    """The owner's own schedules, which are assessed beside the recommended one."""
-
-    same_keys = Owner
-
-    present_interval: Years | None = Field(
-        None, ge=SHORTEST_INTERVAL, le=LONGEST_LIFE, description="The years between renewals in present practice."
-    )
-    planned_renewals: YearList | None = Field(None, description="A list of the years of future renewals.")
-    iri_limit: Iri | None = Field(
-        None, gt=0, description="The golden car's IRI, in m/km, that no pavement may pass. It caps the interval."
-    )
-
-    def build(self, existing: ExistingTable) -> Owner:
-        if self.iri_limit and self.iri_limit > (last := iri_of_level(DENG_CLASS_ENDS[-1])):
-            self.set_aside("iri_limit", because=f"it is in m/km, and the very poor class ends first, at {last:.0f}")
-        years = self.planned_renewals
-        planned = years and [existing.since_opening(year, "owner.planned_renewals") for year in years]
-        with under_key("owner"):
-            return Owner(self.present_interval, planned, self.iri_limit)
-
-
-class CostTable(Schema):
-    """Costs in today's money, in any one currency. With this table, the cheapest safe schedule is sought."""
-
-    same_keys = Costs
-
-    discount_rate: Ratio = Field(le=0.3, description="The real yearly rate.")
-    renewal: Number = Field(gt=0, description="Of one renewal of the pavement.")
-    closure: Amount = Field(0.0, description="Of the delay and detours of one renewal. It grows with the traffic.")
-    road_users: Amount = Field(
-        0.0,
-        description="Of a year's traffic, for each m/km of golden-car IRI above a new pavement's. It grows with the "
-        "traffic.",
-    )
-    failure: Amount = Field(0.0, description="Of a fatigue failure.")
-    currency: str = Field("", max_length=12, description="Shown after each sum of money.")
-    source: str | None = Field(None, max_length=300, description="Where the costs come from, for the report.")
-
-    def build(self) -> Costs:
-        return Costs(**self.model_dump(exclude={"currency", "source"}))
 
 
 class Traffic(TrafficTable):
@@ -367,26 +156,31 @@ class Case(StudyCase):
         """What to add to a year since the opening before showing it."""
         return (self.existing.opened if self.existing else None) or 0.0
 
-    def build_history(self) -> tuple[Existing, Owner]:
-        table = self.existing or ExistingTable(age=0)
-        if (table.iri or table.surveys) and self.pavement.conversion == "paper":
+    def build_planner(self, source: Source) -> RenewalPlanner:
+        """`plan_renewals`, with all but the damage."""
+        existing, site = self.existing or ExistingTable(age=0), source if isinstance(source, SiteTrucks) else None
+        if (existing.iri or existing.surveys) and self.pavement.conversion == "paper":
             problem = "a surveyed IRI is the golden car's, and the paper's conversion would misread it"
             raise InputError(problem, 'Remove this key, or set it to "golden_car"', key="pavement.conversion")
-        return table.build(), self.owner.build(table)
+        return partial(
+            plan_renewals,
+            existing=existing.build(),
+            owner=self.owner.build(existing),
+            pavement=self.pavement.build(site.esals_per_year if site else None),
+            trucks_per_day=site.trucks_per_day if site else self.traffic.in_lane,
+            growth=self.traffic.growth if "growth" in self.traffic.model_fields_set else None,
+            beta=self.target.beta,
+            life=self.target.life,
+            costs=self.costs.build() if self.costs else None,
+            seed=self.seed,
+            **self.assessment.model_dump(),
+        )
 
-    def build_given(self, table: DamageTable) -> tuple[PassageDamage, list[str]]:
-        """The damage of a table, and those of its file's columns that a key replaces."""
+    def build_table(self, table: DamageTable) -> tuple[PassageDamage, list[str]]:
         detail = _steel_detail(self.fatigue, "fatigue")
-        columns = table.read(measure_unit(detail.slope) if detail.one_slope else "")
-        replaced = [key for key in columns if getattr(table, key)]
-        columns |= {key: np.array(value) for key in _DAMAGE_KEYS if (value := getattr(table, key))}
-        if "cov" not in columns:
-            raise InputError("the table has no column cov", "Add one, or give damage.cov", file=table.file)
         self._set_aside_curve_keys(detail)
         with under_key("damage"):
-            mean, cov, profile_cov = columns["mean"], columns["cov"], columns.get("profile_cov")
-            damage = PassageDamage.from_table(detail, mean, cov, profile_cov=profile_cov, exponent=table.exponent)
-        return damage, replaced
+            return table.build(detail, damage_unit(detail))
 
     @property
     def guesses_exponent(self) -> bool:
@@ -520,6 +314,32 @@ class Case(StudyCase):
                 if getattr(output, name):
                     remedy = "Remove it" if steel else "Give a concrete girder's curves in [reinforcement]"
                     raise InputError(f"a {output.effect} does not take this", remedy, key=f"{key}.{name}")
+
+
+@dataclass(frozen=True)
+class Maintenance:
+    """A case that is ready to run. `replaced` are the columns of its damage table's file that a key replaces."""
+
+    case: Case
+    source: Source
+    replaced: list[str]
+    plan_renewals: RenewalPlanner
+    service: Service
+
+
+def prepare(case: Case) -> Maintenance:
+    case.set_aside_unused()
+    source, replaced = case.build_table(case.damage) if case.damage else (case.build_trucks(), [])
+    planner = case.build_planner(source)
+    try:
+        # A plan is worked out only when it is read, so one without details just refuses what is wrong, and early.
+        plan = planner(source if isinstance(source, PassageDamage) else PassageDamage(()))
+    except InputError as error:
+        error.key = "target.life" if error.key == "life" else error.key
+        raise
+    if plan.survey_fit and plan.survey_fit.fits_start:
+        case.pavement.set_aside("initial_iri", because="the surveys set a new pavement's IRI")
+    return Maintenance(case, source, replaced, planner, plan.service)
 
 
 def _steel_detail(table: Fatigue | None, key: str) -> Detail:

@@ -1,16 +1,15 @@
-"""What the report says of the damage of a passage, from a table or a simulation, and of AASHTO's checks."""
+"""What the report says of the damage of a passage, from a table or a simulation."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from vbi.analysis.passage_damage import OneTruck, PassageDamage, SiteTrucks
+from vbi.analysis.passage_damage import CodeChecks, OneTruck, PassageDamage, SiteTrucks
 from vbi.arrays import Floats
-from vbi.codes.aashto_lrfd.fatigue import AashtoChecks
 from vbi.descriptions.bridge import SHOWN_UNITS, bridge_assumptions, bridge_facts, bridge_method
 from vbi.descriptions.bridge_charts import cross_section_charts, mode_charts
 from vbi.descriptions.concrete import bend_warnings, component_warnings
-from vbi.descriptions.fatigue import aashto_table, measure_unit
+from vbi.descriptions.fatigue import damage_unit
 from vbi.descriptions.fleet import fleet_assumptions, fleet_facts, fleet_warnings
 from vbi.descriptions.road import bump_warnings
 from vbi.descriptions.solver import SOLVER_METHOD, lift_off_warnings, solver_facts
@@ -19,13 +18,13 @@ from vbi.descriptions.vehicle import vehicle_assumptions, vehicle_facts
 from vbi.fatigue.detail import Detail
 from vbi.reliability.goodness import Verdict
 from vbi.renewal.accrual import ClassDamage
-from vbi.renewal.decision import Interval
 from vbi.renewal.gauges import MOST_TO_TEST, StressCycles
+from vbi.renewal.girders import HotSpot
 from vbi.results.charts import Axis, Chart, Line, Mark, Rule
 from vbi.results.display import q
 from vbi.results.result import Block, Column, Fact, Section, Table
 from vbi.road.spectrum import DENG_CLASSES
-from vbi.studies.maintenance.case import Case
+from vbi.studies.maintenance.case import Case, Maintenance, Source
 
 _TITLE = "The damage of a passage"
 _SHOWN_CLASS = DENG_CLASSES.index("average")
@@ -44,52 +43,33 @@ _SITE_METHOD = (
     "all the traffic for each truck, times the sample's ratio of dynamic to static damage. Vehicles up to 3.5 t add "
     "their static damage, and count as no passage."
 )
-_INFINITE_LIFE = (
-    "Fatigue I passes, and yet fatigue limits the interval. The code takes a detail whose ranges stay under the "
-    "threshold never to crack. β counts those ranges too, since a few above it, from an overload or a rough road, let "
-    "the small ones do damage. If none can ever pass the threshold, β is on the safe side."
-)
 
 
-def damage_unit(detail: Detail) -> str:
-    return measure_unit(detail.slope) if detail.one_slope else ""
+def facts(case: Case, source: Source) -> list[Fact]:
+    """What `vbi check` shows of it."""
+    if isinstance(source, PassageDamage):
+        found = assumptions(case, source, source)
+    elif isinstance(source, SiteTrucks):
+        found = [*bridge_facts(source.bridge), *traffic_facts(source.site), *fleet_facts(source.fleet)]
+    else:
+        label = "Crossings, to begin with" if source.ensemble.precision else "Crossings"
+        crossings = Fact(label, sum(plan.crossings for plan in source.plans))
+        found = [*bridge_facts(source.bridge), *vehicle_facts(source.vehicle), crossings]
+    places = source.hot_spots if isinstance(source, PassageDamage) else source.gauges
+    curves = ", ".join(f"{place.name} ({place.detail.curve.name})" for place in places if place.detail.curve)
+    return [*found, Fact("Details", curves)]
 
 
-def given_fact(case: Case) -> Fact:
-    return Fact("Damage per passage", f"from {_origin(case)}")
+def sections(source: Source, damage: PassageDamage, governing: str) -> list[Section]:
+    if not isinstance(source, PassageDamage):
+        return _simulation_sections(source, damage, governing)
+    (spot,) = damage.hot_spots
+    columns = [Column("Class"), Column("Mean", damage_unit(spot.detail), 3), Column("CoV", digits=3)]
+    rows = list(zip(DENG_CLASSES, spot.damage.mean, spot.damage.cov, strict=True))
+    return [Section(_TITLE, [*_class_chart(spot.detail, spot.damage), Table("Damage per passage", columns, rows)])]
 
 
-def _origin(case: Case) -> str:
-    return case.damage.file.name if case.damage and case.damage.file else "the case"
-
-
-def given_section(given: PassageDamage) -> Section:
-    detail, damage = given.hot_spots[0].detail, given.hot_spots[0].damage
-    columns = [Column("Class"), Column("Mean", damage_unit(detail), 3), Column("CoV", digits=3)]
-    table = Table("Damage per passage", columns, list(zip(DENG_CLASSES, damage.mean, damage.cov, strict=True)))
-    return Section(_TITLE, [*_class_chart(detail, damage), table])
-
-
-def given_warnings(case: Case, given: PassageDamage, replaced: Sequence[str]) -> list[str]:
-    detail, damage = given.hot_spots[0].detail, given.hot_spots[0].damage
-    found = [f"The column {key} of {_origin(case)} is not used: damage.{key} replaces it." for key in replaced]
-    found += [_FALLS] * damage.falls
-    if case.guesses_exponent and (detail.cutoff or not detail.one_slope):
-        own_cutoff = bool(case.fatigue and "cutoff" in case.fatigue.model_fields_set)
-        found.append(_SLOPE.format(damage.exponent, _CUTOFF * own_cutoff))
-    return found
-
-
-def facts(trucks: OneTruck | SiteTrucks) -> list[Fact]:
-    """What `vbi check` shows of a simulation."""
-    if isinstance(trucks, SiteTrucks):
-        return [*bridge_facts(trucks.bridge), *traffic_facts(trucks.site), *fleet_facts(trucks.fleet)]
-    label = "Crossings, to begin with" if trucks.ensemble.precision else "Crossings"
-    crossings = Fact(label, sum(plan.crossings for plan in trucks.plans))
-    return [*bridge_facts(trucks.bridge), *vehicle_facts(trucks.vehicle), crossings]
-
-
-def sections(trucks: OneTruck | SiteTrucks, damage: PassageDamage, governing: str) -> list[Section]:
+def _simulation_sections(trucks: OneTruck | SiteTrucks, damage: PassageDamage, governing: str) -> list[Section]:
     bridge, plan, cycles = trucks.bridge, trucks.plans[0], damage.cycles[governing]
     assert damage.lift_off_share is not None
     tables = _damage_tables(damage[governing], cycles, damage.lift_off_share)
@@ -108,27 +88,51 @@ def sections(trucks: OneTruck | SiteTrucks, damage: PassageDamage, governing: st
     return [Section("The bridge", drawings), Section(_TITLE, blocks)]
 
 
-def assumptions(case: Case, trucks: OneTruck | SiteTrucks, damage: PassageDamage) -> list[Fact]:
-    if isinstance(trucks, OneTruck):
+def assumptions(case: Case, source: Source, damage: PassageDamage) -> list[Fact]:
+    if isinstance(source, PassageDamage):
+        return [Fact("Damage per passage", f"from {_origin(case)}")]
+    if isinstance(source, OneTruck):
         profiles = next(iter(damage.cycles.values())).profiles
         shown = profiles if len(set(profiles)) > 1 else profiles[:1]
         own = [
-            *vehicle_assumptions(trucks.vehicle),
-            Fact("Speeds, equally likely", ", ".join(q(speed, "km/h") for speed in trucks.ensemble.speeds)),
+            *vehicle_assumptions(source.vehicle),
+            Fact("Speeds, equally likely", ", ".join(q(speed, "km/h") for speed in source.ensemble.speeds)),
             Fact("Profiles at each speed and class", ", ".join(map(str, shown))),
-            Fact("Vehicle's center line, y", trucks.ensemble.y, "m"),
+            Fact("Vehicle's center line, y", source.ensemble.y, "m"),
         ]
     else:
-        own = [*traffic_assumptions(trucks.site), *fleet_assumptions(trucks.fleet, case.fleet)]
-        own.append(Fact("Profiles on each class", int(trucks.fleet.profile.max()) + 1))
-    return [*bridge_assumptions(trucks.bridge), *own, *solver_facts(trucks.plans[0].chosen)]
+        own = [*traffic_assumptions(source.site), *fleet_assumptions(source.fleet, case.fleet)]
+        own.append(Fact("Profiles on each class", int(source.fleet.profile.max()) + 1))
+    return [*bridge_assumptions(source.bridge), *own, *solver_facts(source.plans[0].chosen)]
 
 
-def method(trucks: OneTruck | SiteTrucks) -> list[str]:
-    return [bridge_method(trucks.bridge), SOLVER_METHOD, _COUNTING, *[_SITE_METHOD] * isinstance(trucks, SiteTrucks)]
+def _origin(case: Case) -> str:
+    return case.damage.file.name if case.damage and case.damage.file else "the case"
 
 
-def stress_warnings(case: Case, damage: PassageDamage) -> Iterator[str]:
+def method(source: Source) -> list[str]:
+    if isinstance(source, PassageDamage):
+        return []
+    return [bridge_method(source.bridge), SOLVER_METHOD, _COUNTING, *[_SITE_METHOD] * isinstance(source, SiteTrucks)]
+
+
+def warnings(job: Maintenance, damage: PassageDamage, checks: CodeChecks) -> list[str]:
+    if isinstance(job.source, PassageDamage):
+        return _table_warnings(job.case, damage.hot_spots[0], job.replaced)
+    left_out = [f"AASHTO's fatigue checks are left out: {checks.left_out}."] if checks.left_out else []
+    return [*_stress_warnings(job.case, damage), *left_out, *_simulation_warnings(job.case, job.source, damage)]
+
+
+def _table_warnings(case: Case, spot: HotSpot, replaced: Sequence[str]) -> list[str]:
+    found = [f"The column {key} of {_origin(case)} is not used: damage.{key} replaces it." for key in replaced]
+    found += [_FALLS] * spot.damage.falls
+    if case.guesses_exponent and (spot.detail.cutoff or not spot.detail.one_slope):
+        own_cutoff = bool(case.fatigue and "cutoff" in case.fatigue.model_fields_set)
+        found.append(_SLOPE.format(spot.damage.exponent, _CUTOFF * own_cutoff))
+    return found
+
+
+def _stress_warnings(case: Case, damage: PassageDamage) -> Iterator[str]:
     for name, cycles in damage.cycles.items():
         if part := damage.reinforcement.get(name):
             yield from component_warnings(part)
@@ -146,7 +150,7 @@ def stress_warnings(case: Case, damage: PassageDamage) -> Iterator[str]:
             )
 
 
-def simulation_warnings(case: Case, trucks: OneTruck | SiteTrucks, damage: PassageDamage) -> Iterator[str]:
+def _simulation_warnings(case: Case, trucks: OneTruck | SiteTrucks, damage: PassageDamage) -> Iterator[str]:
     assert damage.lift_off_share is not None
     yield from damage.warnings
     yield from lift_off_warnings(trucks.plans[0].chosen, dict(zip(DENG_CLASSES, damage.lift_off_share, strict=True)))
@@ -158,20 +162,6 @@ def simulation_warnings(case: Case, trucks: OneTruck | SiteTrucks, damage: Passa
         yield (
             f"The {table.precision_of} is known to ±{damage.precision:.2%}, not the ±{table.precision:.2%} asked for: "
             f"the search stopped at {table.max_crossings:,} crossings. Raise ensemble.max_crossings."
-        )
-
-
-def check_section(checks: Mapping[str, AashtoChecks], interval: Interval) -> Section:
-    passes = all(each.infinite_life.passes for each in checks.values())
-    puzzling = passes and interval.limit in ("fatigue", "none safe")
-    return Section("Code checks", [aashto_table(checks), *[_INFINITE_LIFE] * puzzling])
-
-
-def check_facts(checks: Mapping[str, AashtoChecks]) -> Iterator[Fact]:
-    for label, key in (("I", "infinite_life"), ("II", "finite_life")) if checks else ():
-        worst = max(getattr(each, key).ratio for each in checks.values())
-        yield Fact(
-            f"AASHTO Fatigue {label}", f"{'passes' if worst <= 1 else 'fails'}, at {worst:.2f} of the resistance"
         )
 
 

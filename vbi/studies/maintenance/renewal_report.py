@@ -1,13 +1,14 @@
-"""The report's sections on the pavement, the reliability and the cost."""
+"""The report's sections on the pavement, the reliability, the code's checks and the cost."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from vbi.analysis.passage_damage import CodeChecks
 from vbi.analysis.renewals import Outcome, Renewals
 from vbi.arrays import Floats
+from vbi.descriptions.fatigue import aashto_table
 from vbi.descriptions.reliability import assessment_table, finite, variables_table
 from vbi.renewal.costs import SWING, LifeCycleCost
 from vbi.renewal.decision import horizon
@@ -36,9 +37,25 @@ _INPUTS = {
     "damage": "Damage per passage",
     "wear": "Pace of the pavement's wear",
 }
+_INFINITE_LIFE = (
+    "Fatigue I passes, and yet fatigue limits the interval. The code takes a detail whose ranges stay under the "
+    "threshold never to crack. β counts those ranges too, since a few above it, from an overload or a rough road, let "
+    "the small ones do damage. If none can ever pass the threshold, β is on the safe side."
+)
 
 
-def pavement_section(case: Case, plan: Renewals) -> Section:
+def sections(case: Case, plan: Renewals, checks: CodeChecks) -> list[Section]:
+    found = [_pavement_section(case, plan), _reliability_section(case, plan)]
+    if checks.by_detail:
+        passes = all(each.infinite_life.passes for each in checks.by_detail.values())
+        puzzling = passes and plan.interval.limit in ("fatigue", "none safe")
+        found.append(Section("Code checks", [aashto_table(checks.by_detail), *[_INFINITE_LIFE] * puzzling]))
+    if plan.life_cycle:
+        found.append(_cost_section(case, plan, plan.life_cycle))
+    return found
+
+
+def _pavement_section(case: Case, plan: Renewals) -> Section:
     service, opened = plan.service, case.opened
     ends, limits = service.class_ends(service.age), iri_of_level(DENG_CLASS_ENDS)
     laid, until = plan.schedule[:-1, None], np.minimum(plan.schedule[1:, None], service.life)
@@ -67,17 +84,10 @@ def pavement_section(case: Case, plan: Renewals) -> Section:
     return Section("The pavement", [chart, Table("Road classes", columns, rows, caption)])
 
 
-def beta_histories(plan: Renewals) -> tuple[Floats, dict[str, Floats]]:
-    """β against the year, under the recommended interval and each policy."""
-    time = np.linspace(0, plan.service.life, 226)[1:]
-    outcomes = {"interval": plan.recommended, **plan.policies, **plan.owners}
-    return time, {name: plan.beta_in(time, outcome) for name, outcome in outcomes.items() if outcome}
-
-
-def reliability_section(case: Case, plan: Renewals, time: Floats, histories: dict[str, Floats]) -> Section:
+def _reliability_section(case: Case, plan: Renewals) -> Section:
     blocks: list[Block] = [_policy_table(plan), _variants_table(plan)]
     if math.isfinite(plan.beta):
-        blocks = [_beta_chart(case, plan, time, histories), blocks[0], _interval_chart(plan), blocks[1]]
+        blocks = [_beta_chart(case, plan), blocks[0], _interval_chart(plan), blocks[1]]
     if len(plan.beta_by_detail) > 1:
         rows = [(name, finite(beta)) for name, beta in plan.beta_by_detail.items()]
         title = f"Each detail, if renewed every {interval_years(plan.interval)} years"
@@ -90,6 +100,10 @@ def reliability_section(case: Case, plan: Renewals, time: Floats, histories: dic
         own: list[Cell] = ["Integration", plan.beta, None, plan.pf, "the answer rests on this"]
         blocks += [replace(table, rows=[own, *table.rows]), variables_table(form.variables, form)]
     return Section("Reliability", blocks)
+
+
+def _every(plan: Renewals) -> str:
+    return f"Every {interval_years(plan.interval)} years"
 
 
 def _time_axis(case: Case) -> Axis:
@@ -105,17 +119,16 @@ def _drawn(beta: Floats) -> Floats:
     return np.where(np.isfinite(beta), beta, np.nan)
 
 
-def _beta_chart(case: Case, plan: Renewals, time: Floats, histories: dict[str, Floats]) -> Chart:
-    time, target = case.opened + time, plan.target
+def _beta_chart(case: Case, plan: Renewals) -> Chart:
+    since_opening, histories = plan.histories
+    time, target = case.opened + since_opening, plan.target
     marks: list[Mark] = [
         Line(time, _drawn(histories[name]), f"When {name} ends", "thin", rank)
         for rank, name in enumerate(DENG_CLASSES)
         if name in histories
     ]
     marks += [Line(time, _drawn(histories[key]), OWNERS[key], "dashed", 5 + i) for i, key in enumerate(plan.owners)]
-    marks.append(
-        Line(time, _drawn(histories["interval"]), f"Every {interval_years(plan.interval)} years", color="black")
-    )
+    marks.append(Line(time, _drawn(histories["interval"]), _every(plan), color="black"))
     last = [target, *(beta[-1] for beta in histories.values() if math.isfinite(beta[-1]))]
     return Chart(
         "Reliability against time, by when the pavement is renewed",
@@ -161,7 +174,7 @@ def _policy_table(plan: Renewals) -> Table:
         return [label, count, finite(outcome.beta_at_life), to_target, outcome.renewals_to_target]
 
     rows = [row(f"When {name} ends", each, horizon(service)) for name, each in plan.policies.items() if each]
-    rows.append(row(f"Every {interval_years(plan.interval)} years", plan.recommended, horizon(service)))
+    rows.append(row(_every(plan), plan.recommended, horizon(service)))
     columns = [Column("Renewal"), Column("Renewals to come"), Column("β at the end of the life", digits=3)]
     columns += [Column("Years to the target"), Column("Renewals to the target")]
     if plan.girders.by_form:
@@ -179,23 +192,17 @@ def _policy_table(plan: Renewals) -> Table:
 
 
 def _variants_table(plan: Renewals) -> Table:
-    rows = [
-        [
-            _CHOICES[key, name],
-            v.in_use,
-            v.interval.years,
-            LIMITS.get(v.interval.limit, "none is safe"),
-            v.beta and finite(v.beta),
-        ]
-        for key, options in plan.variants.items()
-        for name, v in options.items()
-    ]
+    rows: list[list[Cell]] = []
+    for key, options in plan.variants.items():
+        for name, each in options.items():
+            limit = LIMITS.get(each.interval.limit, "none is safe")
+            rows.append([_CHOICES[key, name], each.in_use, each.interval.years, limit, each.beta and finite(each.beta)])
     columns = [Column("Choice"), Column("In use"), Column("Longest safe interval", "years"), Column("Limited by")]
     columns.append(Column(f"β if renewed every {interval_years(plan.interval)} years", digits=3))
     return Table("The answer under each modelling choice", columns, rows, "One choice is changed at a time.")
 
 
-def cost_section(case: Case, plan: Renewals, life_cycle: LifeCycleCost) -> Section:
+def _cost_section(case: Case, plan: Renewals, life_cycle: LifeCycleCost) -> Section:
     table = case.costs
     currency = f" ({table.currency})" if table and table.currency else ""
     blocks: list[Block] = [_cost_chart(case, plan, life_cycle, currency), _cost_table(plan, life_cycle, currency)]
@@ -213,13 +220,11 @@ def _cost_chart(case: Case, plan: Renewals, life_cycle: LifeCycleCost, currency:
         *(Line(intervals, parts[:, k], _PARTS[k], "thin", k - 1) for k in (2, 3) if parts[:, k].any()),
         *_unsafe(plan),
     ]
-    if life_cycle.interval:
-        marks.append(
-            Line([life_cycle.interval.setting], [life_cycle.interval.cost], "Cheapest safe", "points", "green")
-        )
+    if best := life_cycle.interval:
+        marks.append(Line([best.setting], [best.cost], "Cheapest safe", "points", "green"))
     present = case.owner.present_interval
     marks += [Rule("x", present, "present practice")] if present and present <= scan.longest else []
-    top = max(2 * total.min(), 1.1 * total[-1], 1.3 * (life_cycle.interval.cost if life_cycle.interval else 0.0))
+    top = max(2 * total.min(), 1.1 * total[-1], 1.3 * (best.cost if best else 0.0))
     return Chart(
         "Cost against the interval",
         Axis("Years between renewals"),
@@ -247,19 +252,13 @@ def _cost_table(plan: Renewals, life_cycle: LifeCycleCost, currency: str) -> Tab
 
 
 def _sensitivity_table(life_cycle: LifeCycleCost, currency: str) -> Table:
-    rows: list[Sequence[Cell]] = []
+    rows: list[list[Cell]] = []
     for each in life_cycle.sensitivities:
-        pair = each.lowered, each.raised
-        rows.append(
-            [
-                _INPUTS[each.input],
-                *(c.setting if c else "none safe" for c in pair),
-                *(round(c.cost) if c else None for c in pair),
-            ]
-        )
+        intervals = (choice.setting if choice else "none safe" for choice in (each.lowered, each.raised))
+        costs = (round(choice.cost) if choice else None for choice in (each.lowered, each.raised))
+        rows.append([_INPUTS[each.input], *intervals, *costs])
     signs = f"−{SWING:.0%}", f"+{SWING:.0%}"
-    columns = [Column(f"Interval at {sign}", "years", 3) for sign in signs] + [
-        Column(f"Cost at {s}{currency}") for s in signs
-    ]
+    columns = [Column(f"Interval at {sign}", "years", 3) for sign in signs]
+    columns += [Column(f"Cost at {sign}{currency}") for sign in signs]
     caption = "The cheapest safe fixed interval with one input changed, the most telling input first."
     return Table("What moves the answer", [Column("Input"), *columns], rows, caption)

@@ -2,7 +2,7 @@
 
 import math
 
-from vbi.analysis.passage_damage import PassageDamage
+from vbi.analysis.passage_damage import CodeChecks, PassageDamage
 from vbi.analysis.renewals import Renewals
 from vbi.descriptions.fatigue import curve_facts, scatter_facts
 from vbi.descriptions.reliability import finite
@@ -43,7 +43,7 @@ _COST = (
 
 def answer(case: Case, damage: PassageDamage, plan: Renewals) -> str:
     existing = case.existing
-    sentences = [_verdict(case, plan), _existing(case, plan) if existing else _consequence(plan)]
+    sentences = [_recommendation(case, plan), _existing(case, plan) if existing else _consequence(plan)]
     if existing and plan.interval.safe:
         sentences.reverse()
     if any(part.member.section.tendons for part in damage.reinforcement.values()) and plan.interval.safe:
@@ -60,16 +60,13 @@ def interval_years(interval: Interval) -> str:
     return years(interval.best_years) if interval.limit in ("fatigue", "ride") else f"{interval.best_years:.1f}"
 
 
-def money(value: float, case: Case) -> str:
-    costs = case.costs
-    return (
-        f"{float(f'{value:.3g}'):,.0f} {costs.currency if costs else ''}".strip()
-        if abs(value) >= 100
-        else f"{value:.3g}"
-    )
+def _money(value: float, case: Case) -> str:
+    if abs(value) < 100:
+        return f"{value:.3g}"
+    return f"{float(f'{value:.3g}'):,.0f} {case.costs.currency if case.costs else ''}".strip()
 
 
-def _verdict(case: Case, plan: Renewals) -> str:
+def _recommendation(case: Case, plan: Renewals) -> str:
     interval, life, target = plan.interval, f"{plan.service.life:g} years", f"{plan.target:g}"
     every, beta = interval_years(interval), plan.beta
     detail = "" if case.damage else f" at {plan.governing}"
@@ -109,10 +106,10 @@ def _consequence(plan: Renewals) -> str:
     text = f"That takes {count} renewal{'s' * (count != 1)}, and leaves the road {name} for {spent:.1f} years in all."
     if not plan.bounds:
         return text
-    return f"{text} The limited number of crossings makes it {confidence(plan)}."
+    return f"{text} The limited number of crossings makes it {_confidence(plan)}."
 
 
-def confidence(plan: Renewals) -> str:
+def _confidence(plan: Renewals) -> str:
     assert plan.bounds
     low, high = map(interval_years, plan.bounds)
     span = f"{low} to {high} years" if plan.bounds[0].safe else f"anything from no safe interval to {high} years"
@@ -149,17 +146,17 @@ def _cheapest(case: Case, plan: Renewals) -> str:
         return "The cheapest safe schedule has no further renewal."
     if case.existing:
         when += f", starting {_due(case, plan, coming[0])}"
-    text = f"The cheapest safe schedule renews {when}, for a present value of {money(best.cost, case)}"
+    text = f"The cheapest safe schedule renews {when}, for a present value of {_money(best.cost, case)}"
     if saving is None:
         return f"{text}."
     key, outcome = next(iter(plan.owners.items()))
     fault = "" if outcome.within_iri_limit else ", which lets the IRI pass its limit"
     fault = fault if outcome.safe else ", which is not safe"
-    difference = f"{money(abs(saving), case)} {'less' if saving >= 0 else 'more'}"
+    difference = f"{_money(abs(saving), case)} {'less' if saving >= 0 else 'more'}"
     return f"{text}: {difference} than {OWNERS[key].lower()}{fault}."
 
 
-def headline(case: Case, plan: Renewals) -> list[Fact]:
+def headline(case: Case, plan: Renewals, checks: CodeChecks) -> list[Fact]:
     interval, worst, paper = plan.interval, plan.policies["very poor"], plan.by_form
     facts = [
         _interval_fact("Longest safe interval", interval),
@@ -168,7 +165,7 @@ def headline(case: Case, plan: Renewals) -> list[Fact]:
     if interval.limit == "ride":
         facts.append(_interval_fact("Without that limit", plan.in_fatigue))
     if plan.bounds and interval.limit == "fatigue":
-        facts.append(Fact("Its uncertainty", confidence(plan)))
+        facts.append(Fact("Its uncertainty", _confidence(plan)))
     if paper:
         facts.append(_interval_fact("The paper's method (FORM) gives", paper.interval))
     if not case.damage:
@@ -188,7 +185,11 @@ def headline(case: Case, plan: Renewals) -> list[Fact]:
         facts.append(Fact(OWNERS[key], ("safe in fatigue" if outcome.safe else "not safe") + ride))
     if plan.cheapest:
         facts.append(Fact("Cheapest safe interval", plan.cheapest.years, "years"))
-        facts.append(Fact("Its present value", money(plan.cheapest.cost, case)))
+        facts.append(Fact("Its present value", _money(plan.cheapest.cost, case)))
+    for label, key in (("I", "infinite_life"), ("II", "finite_life")) if checks.by_detail else ():
+        ratio = max(getattr(each, key).ratio for each in checks.by_detail.values())
+        text = f"{'passes' if ratio <= 1 else 'fails'}, at {ratio:.2f} of the resistance"
+        facts.append(Fact(f"AASHTO Fatigue {label}", text))
     return facts
 
 
@@ -278,8 +279,7 @@ def method(case: Case) -> list[str]:
 
 def service_facts(case: Case, service: Service) -> list[Fact]:
     """What `vbi check` shows of the decision."""
-    limit = case.owner.iri_limit
-    pavement = service.pavement
+    limit, pavement = case.owner.iri_limit, service.pavement
     return [
         Fact("Passages a year", round(service.trucks_per_year)),
         Fact("Standard axles a year", round(pavement.esals_per_year))

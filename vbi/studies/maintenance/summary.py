@@ -3,15 +3,12 @@
 `interval.years` and `policies` repeat the paper's method. All else follows the answer.
 """
 
-from collections.abc import Mapping
 from typing import Any
 
-from vbi.analysis.passage_damage import OneTruck, PassageDamage, SiteTrucks
+from vbi.analysis.passage_damage import CodeChecks, OneTruck, PassageDamage, SiteTrucks
 from vbi.analysis.renewals import Outcome, Renewals
-from vbi.arrays import Floats
-from vbi.codes.aashto_lrfd.fatigue import AashtoChecks
 from vbi.descriptions.bridge import bridge_summary
-from vbi.descriptions.fatigue import aashto_summary
+from vbi.descriptions.fatigue import aashto_summary, damage_unit
 from vbi.descriptions.reliability import assessment_summary, finite
 from vbi.descriptions.solver import solver_summary
 from vbi.descriptions.traffic import traffic_summary
@@ -21,13 +18,12 @@ from vbi.renewal.girders import HotSpot
 from vbi.results.result import Array
 from vbi.road.iri import iri_of_level
 from vbi.road.spectrum import DENG_CLASS_ENDS, DENG_CLASSES
-from vbi.studies.maintenance.case import Case
-from vbi.studies.maintenance.damage_report import damage_unit
+from vbi.studies.maintenance.case import Case, Source
 
 _CYCLES = "mean_range", "largest_range", "equivalent_cycles", "share_above_threshold", "static_damage", "static_range"
 
 
-def summary(case: Case, damage: PassageDamage, plan: Renewals, checks: Mapping[str, AashtoChecks]) -> dict[str, Any]:
+def summary(case: Case, damage: PassageDamage, plan: Renewals, checks: CodeChecks) -> dict[str, Any]:
     damages = {spot.name: _damage(damage, spot) for spot in damage.hot_spots}
     found = {
         "governing": plan.governing,
@@ -57,7 +53,7 @@ def summary(case: Case, damage: PassageDamage, plan: Renewals, checks: Mapping[s
         name: {
             "beta_at_life": finite(beta),
             "damage": damages[name],
-            "aashto": aashto_summary(checks[name]) if name in checks else None,
+            "aashto": aashto_summary(checks.by_detail[name]) if name in checks.by_detail else None,
         }
         for name, beta in plan.beta_by_detail.items()
     }
@@ -75,21 +71,21 @@ def _damage(damage: PassageDamage, spot: HotSpot) -> dict[str, Any]:
     return {"unit": damage_unit(spot.detail) or "Miner", **found}
 
 
-def simulation_summary(
-    case: Case, trucks: OneTruck | SiteTrucks, damage: PassageDamage, written: dict[str, Any]
-) -> dict[str, Any]:
+def simulation_summary(case: Case, source: Source, damage: PassageDamage, written: dict[str, Any]) -> dict[str, Any]:
     """`written` names the files of a site's vehicles."""
-    if isinstance(trucks, SiteTrucks):
-        fleet = {"events": len(trucks.fleet.events), "unsolved": len(trucks.fleet.unsolved), "written": written}
-        found = {"traffic": traffic_summary(trucks.site), "fleet": fleet}
+    if isinstance(source, PassageDamage):
+        return {}
+    if isinstance(source, SiteTrucks):
+        fleet = {"events": len(source.fleet.events), "unsolved": len(source.fleet.unsolved), "written": written}
+        found = {"traffic": traffic_summary(source.site), "fleet": fleet}
     else:
-        ensemble = {"speeds": trucks.ensemble.speeds, "profiles": next(iter(damage.cycles.values())).profiles}
-        found = {"ensemble": ensemble, "vehicle": vehicle_summary(trucks.vehicle)}
+        ensemble = {"speeds": source.ensemble.speeds, "profiles": next(iter(damage.cycles.values())).profiles}
+        found = {"ensemble": ensemble, "vehicle": vehicle_summary(source.vehicle)}
         if case.ensemble and (asked := case.ensemble.precision):
             found["precision"] = {"of": case.ensemble.precision_of, "asked": asked, "reached": damage.precision}
     return found | {
-        "bridge": bridge_summary(trucks.bridge, trucks.plans[0].modes),
-        "solver": {**solver_summary(trucks.plans[0].chosen), "lift_off_share": damage.lift_off_share},
+        "bridge": bridge_summary(source.bridge, source.plans[0].modes),
+        "solver": {**solver_summary(source.plans[0].chosen), "lift_off_share": damage.lift_off_share},
     }
 
 
@@ -184,27 +180,22 @@ def _optimum(plan: Renewals, life_cycle: LifeCycleCost) -> dict[str, Any]:
     }
 
 
-def simulation_arrays(trucks: OneTruck | SiteTrucks, damage: PassageDamage) -> dict[str, Array]:
-    if isinstance(trucks, OneTruck):
-        arrays = {"speeds": Array(trucks.ensemble.speeds, "m/s")}
-    else:
-        arrays = {"events/weight": Array(trucks.fleet.sample.weights, "1")}
+def arrays(source: Source, damage: PassageDamage, plan: Renewals) -> dict[str, Array]:
+    stored, (time, histories) = {}, plan.histories
+    if isinstance(source, OneTruck):
+        stored["speeds"] = Array(source.ensemble.speeds, "m/s")
+    elif isinstance(source, SiteTrucks):
+        stored["events/weight"] = Array(source.fleet.sample.weights, "1")
     for name, cycles in damage.cycles.items():
         for road, values, ranges in zip(DENG_CLASSES, cycles.damage, cycles.ranges, strict=True):
             path = f"outputs/{name}/{road.replace(' ', '_')}"
-            arrays[f"{path}/damage"] = Array(values, damage_unit(cycles.gauge.detail) or "1")
-            if isinstance(trucks, OneTruck):
-                arrays[f"{path}/largest_range"] = Array(ranges, "Pa")
-    return arrays
-
-
-def renewal_arrays(plan: Renewals, time: Floats, histories: dict[str, Floats]) -> dict[str, Array]:
-    arrays = {
-        "time/years": Array(time, "year"),
-        **{f"time/beta/{name.replace(' ', '_')}": Array(beta, "1") for name, beta in histories.items()},
-        "intervals/years": Array(plan.scan.intervals, "year"),
-        "intervals/beta_at_life": Array(plan.scan.beta, "1"),
-    }
+            stored[f"{path}/damage"] = Array(values, damage_unit(cycles.gauge.detail) or "1")
+            if isinstance(source, OneTruck):
+                stored[f"{path}/largest_range"] = Array(ranges, "Pa")
+    stored["time/years"] = Array(time, "year")
+    stored |= {f"time/beta/{name.replace(' ', '_')}": Array(beta, "1") for name, beta in histories.items()}
+    stored["intervals/years"] = Array(plan.scan.intervals, "year")
+    stored["intervals/beta_at_life"] = Array(plan.scan.beta, "1")
     if plan.life_cycle:
-        arrays["intervals/cost"] = Array(plan.life_cycle.curve(plan.scan.intervals).sum(axis=1), "1")
-    return arrays
+        stored["intervals/cost"] = Array(plan.life_cycle.curve(plan.scan.intervals).sum(axis=1), "1")
+    return stored

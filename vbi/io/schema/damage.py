@@ -1,0 +1,94 @@
+"""The [damage] table: the damage of one passage on each road class, as keys or in a file."""
+
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from vbi.analysis.passage_damage import (
+    LARGEST_COV,
+    PassageDamage,
+)
+from vbi.arrays import Floats
+from vbi.errors import InputError
+from vbi.fatigue.detail import Detail
+from vbi.io.schema.base import InputFile, Number
+from vbi.io.schema.renewal import Amount
+from vbi.io.schema.tables import TableOptions
+from vbi.io.tables import open_table
+from vbi.renewal.gauges import LARGEST_EXPONENT
+from vbi.renewal.service import CLASSES
+from vbi.road.spectrum import DENG_CLASSES
+
+_COLUMNS = ("mean", "cov", "profile_cov")
+
+ByClass = Annotated[list[Amount], Field(min_length=CLASSES, max_length=CLASSES)]
+Scatters = Annotated[list[Annotated[Amount, Field(le=LARGEST_COV)]], Field(min_length=CLASSES, max_length=CLASSES)]
+
+
+class DamageTable(TableOptions):
+    """The damage of one passage on each class, very good first, in place of a simulation.
+
+    It is Σ n·Δσ^m in MPa^m, or the Miner damage where the S-N curve has several slopes.
+    """
+
+    mean: ByClass | None = Field(None, description="The five means.")
+    cov: Scatters | None = Field(None, description="The five coefficients of variation, from passage to passage.")
+    profile_cov: Scatters | None = Field(
+        None,
+        description="The part of each `cov` that is the profile's, which the averaged scatter needs.",
+    )
+    exponent: Number | None = Field(
+        None,
+        ge=1,
+        le=LARGEST_EXPONENT,
+        description="The power of the stress by which the damage grows, as in a simulation's summary. By default the "
+        "curve's steepest slope, and more where a cut-off lies near.",
+    )
+    file: InputFile | None = Field(
+        None, description="A table with the columns mean and cov, and optionally class and profile cov."
+    )
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        self.at_most_one("file", "mean")
+        for key in () if self.file else ("mean", "cov"):
+            if getattr(self, key) is None:
+                raise InputError("this key is missing", "Give `mean` and `cov`, or a `file`", key=key)
+        return self
+
+    def build(self, detail: Detail, unit: str) -> tuple[PassageDamage, list[str]]:
+        """The damage, whose mean is in this unit, and those of the file's columns that a key replaces."""
+        columns = self._read(unit)
+        replaced = [key for key in columns if getattr(self, key)]
+        columns |= {key: np.array(value) for key in _COLUMNS if (value := getattr(self, key))}
+        if "cov" not in columns:
+            raise InputError("the table has no column cov", "Add one, or give damage.cov", file=self.file)
+        mean, cov, profile_cov = columns["mean"], columns["cov"], columns.get("profile_cov")
+        return PassageDamage.from_table(detail, mean, cov, profile_cov=profile_cov, exponent=self.exponent), replaced
+
+    def _read(self, unit: str) -> dict[str, Floats]:
+        if not self.file:
+            return {}
+        table = open_table(self.file, self.table_format(self.file, dated=False))
+        rows = next(iter(table.chunks(CLASSES + 1)), None)
+        if rows is None or len(rows.lines) != CLASSES or not table.find("mean"):
+            remedy = f"Give a header with mean and cov, then a row for each of: {', '.join(DENG_CLASSES)}"
+            raise InputError("this is no damage table", remedy, file=self.file)
+        order = list(range(CLASSES))
+        if named := table.find("class", "road class", "road"):
+            names = [" ".join(text.lower().replace("_", " ").split()) for text in rows.texts(named)]
+            if sorted(names) != sorted(DENG_CLASSES):
+                raise InputError("the classes are not Deng's five", f"Use {', '.join(DENG_CLASSES)}", file=self.file)
+            order = [names.index(name) for name in DENG_CLASSES]
+        found = {}
+        for key in _COLUMNS:
+            if column := table.find(key):
+                values = rows.numbers(column, unit if key == "mean" and column.unit else "")
+                good = (values >= 0) & (values <= (np.inf if key == "mean" else LARGEST_COV))
+                if not good.all():
+                    remedy = "Give zero or more" + (", as a ratio or with [%] in the header" if key != "mean" else "")
+                    line = int(rows.lines[np.argmin(good)])
+                    raise InputError(f"the {column.name} is missing or out of range", remedy, file=self.file, line=line)
+                found[key] = values[order]
+        return found

@@ -1,0 +1,164 @@
+"""The tables of a decision on renewals: the pavement, the past of the bridge, the owner's schedules, and costs."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from vbi.analysis.renewals import Roughness
+from vbi.errors import InputError, under_key
+from vbi.io.schema.base import Iri, Number, Ratio, Schema, Years
+from vbi.renewal.costs import Costs
+from vbi.renewal.girders import JCSS_STRESS_ERROR, Scatter
+from vbi.renewal.owner import FIRST_CALENDAR_YEAR, LONGEST_LIFE, Existing, Owner
+from vbi.renewal.service import SHORTEST_INTERVAL
+from vbi.road.deterioration import Conversion, Pavement, WearLaw
+from vbi.road.iri import iri_of_level
+from vbi.road.spectrum import DENG_CLASS_ENDS
+
+Amount = Annotated[Number, Field(ge=0)]
+YearList = Annotated[list[Annotated[Years, Field(ge=0)]], Field(max_length=1000)]
+
+
+class PavementTable(Schema):
+    """How the pavement wears: Eq. 8 of Deng, Wang and Cai (2017), whose values are the defaults."""
+
+    takes = (Callable,)
+
+    initial_iri: Iri = Field(0.9, gt=0, le=20, description="IRI₀ of a new pavement, in m/km.")
+    environment: Number = Field(
+        0.1, ge=0, le=1, description="The environmental coefficient η, from 0.01 to 0.7; 0.1 is wet and freezing."
+    )
+    structural_number: Number = Field(6.19, gt=0, le=20, description="The modified structural number SNC.")
+    esals_per_year: Amount | None = Field(
+        None,
+        le=1e9,
+        description="Standard 80 kN axles in the lane each year, today. With recorded or generated traffic, the "
+        "default is what its own axles give.",
+    )
+    conversion: Conversion | None = Field(
+        None,
+        description="How the law's IRI becomes a spectrum: by the paper's formula, the default, or by the golden car. "
+        "A surveyed IRI makes it the golden car's.",
+    )
+
+    @model_validator(mode="after")
+    def _is_a_pavement(self) -> Self:
+        self.build(0.0)
+        return self
+
+    @property
+    def takes_the_traffics_axles(self) -> bool:
+        return self._object is None and self.esals_per_year is None
+
+    def build(self, site_esals: float | None) -> WearLaw:
+        if self._object is not None:
+            return self._object
+        esals = site_esals if self.esals_per_year is None else self.esals_per_year
+        if esals is None:
+            remedy = "Give the lane's standard axles in a year; Deng, Wang and Cai take 12.42e6"
+            raise InputError("this key is missing", remedy, key="pavement.esals_per_year")
+        return Pavement(
+            self.initial_iri, self.environment, self.structural_number, esals, 0.0, self.conversion or "paper"
+        )
+
+
+class Survey(Schema):
+    """One measurement of the pavement's roughness."""
+
+    year: Years = Field(ge=0, description="When. In the year of a renewal, it is taken as made after that.")
+    iri: Iri = Field(gt=0, le=40, description="The golden car's IRI, in m/km.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_a_pair(cls, survey: Any) -> Any:
+        return dict(zip(("year", "iri"), survey, strict=True)) if np.shape(survey) == (2,) else survey
+
+
+class ExistingTable(Schema):
+    """A bridge in service. Years count from its opening; with `opened`, calendar years will do too."""
+
+    same_keys = Existing
+
+    age: Years = Field(ge=0, description="Years since the opening. Today's traffic and money are those of the case.")
+    opened: Number | None = Field(
+        None, ge=FIRST_CALENDAR_YEAR, le=3000, description="The calendar year of the opening."
+    )
+    renewals: YearList = Field([], description="The years of the pavement's past renewals.")
+    iri: Iri | None = Field(None, gt=0, le=40, description="Today's IRI in m/km, to which the pace of wear is fitted.")
+    surveys: list[Survey] = Field([], max_length=1000, description="Past surveys, to which the wear is fitted.")
+
+    def since_opening(self, year: float, key: str) -> float:
+        if year < FIRST_CALENDAR_YEAR:
+            return year
+        if self.opened is None or year < self.opened:
+            problem = f"{year:g} is a calendar year, and `existing.opened` is missing or later"
+            raise InputError(problem, "Give the year of the opening, or count the years from it", key=key)
+        return year - self.opened
+
+    def build(self) -> Existing:
+        renewals = [self.since_opening(year, "existing.renewals") for year in self.renewals]
+        surveys = [(self.since_opening(survey.year, "existing.surveys"), survey.iri) for survey in self.surveys]
+        with under_key("existing"):
+            return Existing(self.age, renewals, self.iri, surveys)
+
+
+class Assessment(Schema):
+    """How the damage of a passage enters the reliability. The report shows the other choices beside these."""
+
+    scatter: Scatter = Field(
+        "paper",
+        description="paper: one passage's scatter is drawn once for the whole life. averaged: it averages out, and "
+        "leaves the profile of each pavement and a model error on the stress.",
+    )
+    stress_error: Ratio = Field(
+        JCSS_STRESS_ERROR,
+        description="The CoV of that model error. JCSS gives 0.10 for a global analysis, and 0.20 for a concentration.",
+    )
+    roughness: Roughness = Field(
+        "steps", description="Whether the damage rises in the paper's five steps, or continuously with the roughness."
+    )
+
+
+class OwnerTable(Schema):
+    """The owner's own schedules, which are assessed beside the recommended one."""
+
+    same_keys = Owner
+
+    present_interval: Years | None = Field(
+        None, ge=SHORTEST_INTERVAL, le=LONGEST_LIFE, description="The years between renewals in present practice."
+    )
+    planned_renewals: YearList | None = Field(None, description="A list of the years of future renewals.")
+    iri_limit: Iri | None = Field(
+        None, gt=0, description="The golden car's IRI, in m/km, that no pavement may pass. It caps the interval."
+    )
+
+    def build(self, existing: ExistingTable) -> Owner:
+        if self.iri_limit and self.iri_limit > (last := iri_of_level(DENG_CLASS_ENDS[-1])):
+            self.set_aside("iri_limit", because=f"it is in m/km, and the very poor class ends first, at {last:.0f}")
+        years = self.planned_renewals
+        planned = years and [existing.since_opening(year, "owner.planned_renewals") for year in years]
+        with under_key("owner"):
+            return Owner(self.present_interval, planned, self.iri_limit)
+
+
+class CostTable(Schema):
+    """Costs in today's money, in any one currency. With this table, the cheapest safe schedule is sought."""
+
+    same_keys = Costs
+
+    discount_rate: Ratio = Field(le=0.3, description="The real yearly rate.")
+    renewal: Number = Field(gt=0, description="Of one renewal of the pavement.")
+    closure: Amount = Field(0.0, description="Of the delay and detours of one renewal. It grows with the traffic.")
+    road_users: Amount = Field(
+        0.0,
+        description="Of a year's traffic, for each m/km of golden-car IRI above a new pavement's. It grows with the "
+        "traffic.",
+    )
+    failure: Amount = Field(0.0, description="Of a fatigue failure.")
+    currency: str = Field("", max_length=12, description="Shown after each sum of money.")
+    source: str | None = Field(None, max_length=300, description="Where the costs come from, for the report.")
+
+    def build(self) -> Costs:
+        return Costs(**self.model_dump(exclude={"currency", "source"}))
