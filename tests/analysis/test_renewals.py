@@ -106,12 +106,19 @@ def plan(law=PAVEMENT, **options):
     return plan_renewals(DAMAGE, law, **{"trucks_per_day": 1700} | options)
 
 
+def simulate(**options):
+    bridge, truck = vbi.load_model("beam-25m"), vbi.load_model("two-axle-truck")
+    return simulate_damage(bridge, truck, STRESS, DETAIL, profiles=2, **options)
+
+
 @pytest.mark.parametrize(
     ("slip", "words"),
     [
         (lambda: plan(lambda age: 63 + 5 * age), "in/mi"),
         (lambda: plan(lambda age: 3 + np.sin(age)), "falls at an age"),
         (lambda: plan(lambda age: 1.0 if age < 9 else math.nan), "gives nan"),
+        (lambda: simulate(speeds=[60, 80]), "45 m/s"),
+        (lambda: simulate(speeds=20), "list of speeds"),
         (lambda: plan(2.5), "no wear law"),
         (lambda: plan(lambda age: 1 + age, existing=Existing(10, iri=3)), "only a Pavement"),
         (lambda: plan(trucks_per_day=None), "trucks_per_day"),

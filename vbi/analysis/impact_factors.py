@@ -10,10 +10,10 @@ import numpy as np
 
 from vbi.arrays import DEFAULT_SEED, Floats
 from vbi.batches import BatchMap, in_turn
-from vbi.checks import check_between, check_kind, check_list
+from vbi.checks import check_kind, check_list
 from vbi.codes.impact import PROVISIONS, Allowance, allowances, provision_named
 from vbi.codes.setting import setting_for
-from vbi.dynamics.ensemble import plan_ensemble, run_ensemble
+from vbi.dynamics.ensemble import check_speeds, plan_ensemble, run_ensemble
 from vbi.dynamics.passages import Passages
 from vbi.dynamics.settings import AUTOMATIC, SHORT_APPROACH, Chosen, Settings
 from vbi.dynamics.springing import on_springs
@@ -39,7 +39,6 @@ _USUAL_CODES = (
     "aashto_lrfd", "aashto_standard", "nbr_7188", "en_1991_2", "jtg_d60", "aashto_lrfd_fatigue", "en_1991_2_fatigue"
 )  # fmt: skip
 _CUBIC = power_law(3.0)
-_FASTEST = 45.0  # m/s; a larger number is likely in km/h
 _SWEEP_PROFILES = 200
 _SWEEP_LEVELS = (CLASS_LEVELS["A"] / 4, *(CLASS_LEVELS[name] for name in "ABCD"))
 _WIDEST_FIRST_STEP = 3.0  # m/km
@@ -205,9 +204,7 @@ def assess_impact(
     keys such as "aashto_lrfd", and `curve` weighs the cycles. With `sweep`, random roads up to class D that are
     otherwise like the first are added, to find the IRI at which each allowance is reached.
     """
-    check_between(0, _FASTEST, "m/s", speeds=speeds)
-    if np.ndim(speeds) != 1:
-        raise InputError("This is no list of speeds", "Give one, in m/s", key="speeds")
+    check_speeds(speeds)
     return ImpactCrossings(
         bridge, vehicle, outputs, roads, speeds,
         profiles=profiles, y=y, approach=approach, codes=codes, curve=curve, sweep=sweep, settings=settings, seed=seed,
@@ -259,7 +256,6 @@ class ImpactCrossings:
         self.allowances = [self._allowances(index) for index in range(len(outputs))]
         self.governing = governing(outputs, [passage.peak for passage in self.static])
         self.codes, self.codes_left_out = _chosen_codes(codes, *self.allowances[self.governing])
-        self.heavier_girder = self._heavier_girder(outputs[self.governing])
 
     def solve(self, map: BatchMap = in_turn) -> ImpactFactors:
         ensemble = self.ensemble
@@ -277,7 +273,7 @@ class ImpactCrossings:
             speeds=ensemble.speeds,
             solver=ensemble.chosen,
             short_approach=self.short_approach,
-            heavier_girder=self.heavier_girder,
+            heavier_girder=self._heavier_girder(worst.output),
             unmet_bumps=tuple(bump for road in self.roads for bump in unmet_bumps(road, ensemble.events)),
             warnings=(
                 *ensemble.warnings,

@@ -18,7 +18,7 @@ from vbi.checks import check_between, check_choice, check_count, check_kind, che
 from vbi.codes.aashto_lrfd.fatigue import AashtoChecks
 from vbi.codes.sn_curves import MINER_LIMITS
 from vbi.dynamics.crossing import Crossing
-from vbi.dynamics.ensemble import EnsemblePlan, plan_ensemble, run_ensemble, sample_crossing
+from vbi.dynamics.ensemble import EnsemblePlan, check_speeds, plan_ensemble, run_ensemble, sample_crossing
 from vbi.dynamics.passages import Passages
 from vbi.dynamics.planning import Plan, check_crossings
 from vbi.dynamics.settings import AUTOMATIC, Settings
@@ -168,8 +168,9 @@ def simulate_damage(
     check_kind(Vehicle, trucks=trucks)
     if fleet:
         raise InputError("this is for a site's trucks", "Leave it out, or give a Traffic", key="fleet")
-    if speeds is None or np.ndim(speeds) != 1:
+    if speeds is None:
         raise InputError("one vehicle needs a list of speeds", "Give them in m/s, as in [20, 25]", key="speeds")
+    check_speeds(speeds)
     if precision_of and not precision:
         raise InputError("this goes with a `precision`", "Give one, such as 0.01", key="precision_of")
     ensemble = Ensemble(tuple(speeds), profiles, y or 0.0, approach, precision, max_crossings)

@@ -13,7 +13,7 @@ import numpy as np
 
 from vbi.arrays import Ints
 from vbi.batches import Arrays, BatchMap, in_turn
-from vbi.checks import check_count, check_positive
+from vbi.checks import check_between, check_count, check_positive
 from vbi.dynamics.crossing import Crossing, CrossingPlan, solve_crossing
 from vbi.dynamics.deck import ModalDeck
 from vbi.dynamics.lanes import LANES
@@ -30,6 +30,7 @@ from vbi.structure.bridge import Bridge, Output
 from vbi.vehicles.vehicle import Vehicle
 
 MAX_SPEEDS = MAX_ROADS = 1000
+_FASTEST = 45.0  # m/s; a larger number is likely in km/h
 _FEWEST_BATCHES, _MOST_TILES = 32, 16
 
 
@@ -83,6 +84,13 @@ def plan_ensemble(
     )
     fields = planner.plan_fields(events, max(distances))
     return EnsemblePlan(*fields, tuple(roads), tuple(speeds), profiles, events, _roadways(events, roads, seed))
+
+
+def check_speeds(speeds: Sequence[float]) -> None:
+    """For a script, whose numbers carry no unit. A case may go faster, by writing one."""
+    check_between(0, _FASTEST, "m/s", speeds=speeds)
+    if np.ndim(speeds) != 1:
+        raise InputError("This is no list of speeds", "Give one, in m/s", key="speeds")
 
 
 def _roadways(events: Sequence[Event], roads: Sequence[Road], seed: int) -> tuple[Roadway, ...]:
