@@ -203,11 +203,8 @@ class RecordCounter:
         found = [self._assess(channel, detail, duration or recorded or None, residue) for channel in self._channels]
 
         def severity(each: ChannelFatigue) -> tuple[float, float, str]:
-            return (
-                -miner_sum(each.cycles, detail.counting_curve) / each.measured_share,
-                -each.cycles.max_range,
-                each.name,
-            )
+            pace = miner_sum(each.cycles, detail.counting_curve) / each.measured_share
+            return -pace, -each.cycles.max_range, each.name
 
         ranked = tuple(sorted(found, key=severity))
         under_a_week = bool(detail.curve and ranked[0].duration and ranked[0].duration < _WEEK)

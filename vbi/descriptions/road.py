@@ -7,7 +7,6 @@ from vbi.results.display import q
 from vbi.results.result import Fact
 from vbi.road.bumps import Bump, UnmetBump
 from vbi.road.roughness import road_iri
-from vbi.road.spectrum import Spectrum
 from vbi.road.surface import Road
 
 _COHERENCES = {
@@ -39,19 +38,16 @@ def road_facts(road: Road) -> list[Fact]:
 
 def surface_facts(road: Road) -> list[Fact]:
     """The assumptions that hold at every roughness: for a study that runs one road at several levels."""
-    facts = spectrum_facts(road.spectrum) if road.spectrum else []
+    facts = []
+    if spectrum := road.spectrum:
+        apart = f", {q(spectrum.track, 'm')} apart" if spectrum.coherence in ("isotropic", "exponential") else ""
+        facts = [
+            Fact("Road band", "{:g} to {:g} cycles/m".format(*spectrum.band)),
+            Fact("Road waviness", spectrum.waviness),
+            Fact("Wheel tracks", _COHERENCES[spectrum.coherence] + apart),
+        ]
     facts += [Fact(f"Road feature {number}", _described(bump)) for number, bump in enumerate(road.bumps, 1)]
     return [*facts, Fact("Tire contact length", road.contact_length, "m")]
-
-
-def spectrum_facts(spectrum: Spectrum) -> list[Fact]:
-    """The shape of a random road's spectrum."""
-    apart = f", {q(spectrum.track, 'm')} apart" if spectrum.coherence in ("isotropic", "exponential") else ""
-    return [
-        Fact("Road band", "{:g} to {:g} cycles/m".format(*spectrum.band)),
-        Fact("Road waviness", spectrum.waviness),
-        Fact("Wheel tracks", _COHERENCES[spectrum.coherence] + apart),
-    ]
 
 
 def bump_warnings(unmet: Iterable[UnmetBump]) -> list[str]:

@@ -15,7 +15,7 @@ from vbi.io.schema.bridge import BridgeTable, build_bridge
 from vbi.io.schema.outputs import OutputList, build_outputs
 from vbi.results.display import q
 from vbi.results.result import Array, Column, Fact, Result, Section, Table
-from vbi.structure.bridge import Bridge, ModalMesh, Modes, Output
+from vbi.structure.bridge import Bridge, Output
 from vbi.structure.imported import ImportedBridge
 
 _USUAL_COUNT = 10
@@ -40,7 +40,6 @@ class ModeRequest:
     outputs: tuple[Output, ...]
     count: int | None
     up_to: float | None
-    imported: bool
 
 
 def prepare(case: Case) -> ModeRequest:
@@ -54,7 +53,7 @@ def prepare(case: Case) -> ModeRequest:
         case.set_aside("outputs", because="an imported bridge is not exported again")
     usual = bridge.mode_limit if imported else min(_USUAL_COUNT, bridge.mode_limit)
     count = case.count or (None if case.up_to else usual)
-    return ModeRequest(bridge, build_outputs(bridge, case.outputs), count, case.up_to, imported)
+    return ModeRequest(bridge, build_outputs(bridge, case.outputs), count, case.up_to)
 
 
 def describe(asked: ModeRequest) -> list[Fact]:
@@ -64,25 +63,20 @@ def describe(asked: ModeRequest) -> list[Fact]:
 
 
 def run(asked: ModeRequest, context: Context) -> Result:
-    bridge = asked.bridge
+    bridge, imported = asked.bridge, isinstance(asked.bridge, ImportedBridge)
     modes = bridge.modes(asked.count, up_to=asked.up_to)
     mesh, frequencies = modes.mesh(), modes.frequencies
     motions = [_DIRECTIONS[axis] for axis in mesh.main_axes]
-    _write_files(asked, modes, context)
+    if imported:
+        write_mesh(context, modes)
+    elif mesh_path := context.path("modes.vtu"):
+        context.write("bridge.toml", lambda path: export_bridge(mesh_path, path, bridge, modes, asked.outputs))
     warnings = bridge.warnings(asked.outputs, dynamic=False)
     if asked.up_to and len(modes) == bridge.mode_limit and frequencies[-1] < asked.up_to:
         reach = q(frequencies[-1], "Hz")
         warnings.append(f"The bridge's limit of {len(modes)} modes is reached at {reach}, short of `up_to`.")
-    sections = [
-        Section(
-            "Modes",
-            [
-                _table(frequencies, motions),
-                mode_charts(bridge, modes, 6),
-                _IMPORTED_FILES if asked.imported else _FILES,
-            ],
-        )
-    ]
+    files = _IMPORTED_FILES if imported else _FILES
+    sections = [Section("Modes", [_table(frequencies, motions), mode_charts(bridge, modes, 6), files])]
     if drawing := cross_section_charts(bridge, outputs=asked.outputs):
         sections.append(Section("The deck", drawing))
     return Result(
@@ -95,7 +89,11 @@ def run(asked: ModeRequest, context: Context) -> Result:
         assumptions=bridge_assumptions(bridge),
         method=[bridge_method(bridge)],
         warnings=warnings,
-        arrays=_arrays(frequencies, mesh, asked.imported and not asked.outputs),
+        arrays={
+            "bridge/frequencies": Array(frequencies, "Hz"),
+            "bridge/points": Array(mesh.points, "m"),
+            "bridge/shapes": Array(mesh.shapes, "1" if imported and not asked.outputs else "kg^-0.5"),
+        },
     )
 
 
@@ -109,24 +107,9 @@ def _answer(frequencies: Floats, motions: list[str]) -> str:
     return answer
 
 
-def _write_files(asked: ModeRequest, modes: Modes, context: Context) -> None:
-    if asked.imported:
-        write_mesh(context, modes)
-    elif mesh_path := context.path("modes.vtu"):
-        context.write("bridge.toml", lambda path: export_bridge(mesh_path, path, asked.bridge, modes, asked.outputs))
-
-
 def _table(frequencies: Floats, motions: list[str]) -> Table:
     columns = [Column("Mode"), Column("Frequency", "Hz"), Column("Period", "s"), Column("Main motion")]
     rows = [
         (n, value, 1 / value, motion) for n, (value, motion) in enumerate(zip(frequencies, motions, strict=True), 1)
     ]
     return Table("Frequencies", columns, rows)
-
-
-def _arrays(frequencies: Floats, mesh: ModalMesh, unscaled: bool) -> dict[str, Array]:
-    return {
-        "bridge/frequencies": Array(frequencies, "Hz"),
-        "bridge/points": Array(mesh.points, "m"),
-        "bridge/shapes": Array(mesh.shapes, "1" if unscaled else "kg^-0.5"),
-    }

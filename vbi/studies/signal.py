@@ -23,8 +23,11 @@ Outlines = dict[str, list[tuple[Floats, Floats]]]
 """By channel: the times and stresses of each chunk, thinned for drawing."""
 
 _RESIDUES = {"half": "half cycles", "closed": "closed, as if the record repeated", "discard": "left out"}
-
-METHOD = (
+_SUMMARY_KEYS = (
+    "count", "count_above_cutoff", "max_range", "equivalent_range", "damage_measure", "share_above_threshold",
+    "duration", "damage", "damage_per_year", "life_years",
+)  # fmt: skip
+_METHOD = (
     "Each channel is counted by rainflow (ASTM E1049), exactly and without bins; the spectrum is binned only for "
     "display. Damage is Miner's sum on the S-N curve. The life is the time in which that sum reaches one if the "
     "record repeats unchanged, counted from an undamaged detail. Time in which a channel measured nothing is not "
@@ -60,7 +63,7 @@ def run(prepared: tuple[SignalFile, Detail], context: Context) -> Result:
     options, governing, duration = record.options, found.governing.name, found.governing.duration
     worst, ranked = channels[governing], [each.name for each in found.ranked]
     return Result(
-        answer=_answer(governing, worst, detail, len(channels)),
+        answer=_answer(found),
         summary={"cycles": worst, "governing": governing, "channels": channels, "duration": duration},
         headline=[Fact("Governing channel", governing)]
         + [Fact(column.label, worst[key], column.unit) for key, column in _columns(detail, worst).items()],
@@ -79,7 +82,7 @@ def run(prepared: tuple[SignalFile, Detail], context: Context) -> Result:
             *([Fact("Modulus for strain", options.E, "GPa")] if record.holds_strain else []),
             *([Fact("Times without a unit", "taken as seconds")] if record.timed and record.bare_times else []),
         ],
-        method=[METHOD],
+        method=[_METHOD],
         warnings=[*_record_warnings(record, found), *_gauge_warnings(found)],
         arrays={
             f"channels/{name}/{part}": Array(getattr(each.cycles, part), unit)
@@ -109,18 +112,8 @@ def _count(record: SignalFile, detail: Detail, context: Context) -> tuple[Record
 
 
 def _summary(channel: ChannelFatigue) -> dict[str, Any]:
-    return {
-        "count": channel.cycles.total,
-        "count_above_cutoff": channel.count_above_cutoff,
-        "max_range": channel.cycles.max_range,
-        "equivalent_range": channel.equivalent_range,
-        "damage_measure": channel.damage_measure,
-        "share_above_threshold": channel.share_above_threshold,
-        "duration": channel.duration,
-        "damage": channel.damage,
-        "damage_per_year": channel.damage_per_year,
-        "life_years": channel.life_years,
-    }
+    values = vars(channel) | {"count": channel.cycles.total, "max_range": channel.cycles.max_range}
+    return {key: values[key] for key in _SUMMARY_KEYS}
 
 
 def _columns(detail: Detail, *summaries: dict[str, Any]) -> dict[str, Column]:
@@ -136,19 +129,20 @@ def _columns(detail: Detail, *summaries: dict[str, Any]) -> dict[str, Column]:
     return {key: column for key, column in columns.items() if any(each[key] is not None for each in summaries)}
 
 
-def _answer(name: str, worst: dict[str, Any], detail: Detail, channels: int) -> str:
-    subject = f"“{name}”, the worst of {channels} channels," if channels > 1 else "The record"
-    cycles = f"{worst['count']:.12g} cycles, the largest of {q(worst['max_range'], 'MPa')}"
-    if detail.curve is None:
-        measure = q(worst["damage_measure"], measure_unit(detail.slope), 4)
+def _answer(found: RecordFatigue) -> str:
+    worst, curve, channels = found.governing, found.detail.curve, len(found.channels)
+    subject = f"“{worst.name}”, the worst of {channels} channels," if channels > 1 else "The record"
+    cycles = f"{worst.cycles.total:.12g} cycles, the largest of {q(worst.cycles.max_range, 'MPa')}"
+    if curve is None:
+        measure = q(worst.damage_measure or 0.0, measure_unit(found.detail.slope), 4)
         return f"{subject} holds {cycles}, and a damage measure of {measure}. Name an S-N curve to get a life."
-    if not worst["damage"]:
-        return f"{subject} does no damage on {detail.curve.name}: it holds {cycles}, and none is above the cut-off."
-    damage = f"a Miner damage of {q(worst['damage'])}"
-    if worst["life_years"] is None:
-        return f"{subject} does {damage} on {detail.curve.name}. It holds {cycles}."
-    life = q(worst["life_years"], "years")
-    return f"{subject} gives a fatigue life of {life} on {detail.curve.name}. It holds {cycles}, and does {damage}."
+    if not worst.damage:
+        return f"{subject} does no damage on {curve.name}: it holds {cycles}, and none is above the cut-off."
+    damage = f"a Miner damage of {q(worst.damage)}"
+    if worst.life_years is None:
+        return f"{subject} does {damage} on {curve.name}. It holds {cycles}."
+    life = q(worst.life_years, "years")
+    return f"{subject} gives a fatigue life of {life} on {curve.name}. It holds {cycles}, and does {damage}."
 
 
 def _record_warnings(record: SignalFile, found: RecordFatigue) -> list[str]:
@@ -213,12 +207,8 @@ def _histories(outlines: Outlines, timed: bool) -> Panels:
         time, stress = thinned(np.concatenate(times), np.concatenate(stresses))
         x = Axis("Time", "s" if time[-1] < 7200 else "h") if timed else Axis("Sample")
         charts.append(Chart(name, x, Axis("Stress", "MPa"), [Line(time, stress, style="thin")]))
-    return Panels(
-        "Stress against time",
-        charts,
-        "The six channels with the most damage." * (len(outlines) > 6),
-        1 + (len(charts) > 2),
-    )
+    caption = "The six channels with the most damage." * (len(outlines) > 6)
+    return Panels("Stress against time", charts, caption, columns=1 + (len(charts) > 2))
 
 
 def _spectrum(found: RecordFatigue) -> list[Panels | Table]:

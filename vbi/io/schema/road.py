@@ -216,7 +216,7 @@ RoadChoice = Annotated[
 """An entry of a list of roads: a class, an IRI, or a table with the keys of [road]."""
 
 
-def build_roads(shared: RoadTable, choices: Sequence[RoadTable] | None, key: str = "ensemble.roads") -> list[Road]:
+def build_roads(shared: RoadTable, choices: Sequence[RoadTable] | None) -> list[Road]:
     """A road for each choice, which takes the keys that it does not set from [road]; or else [road] alone."""
     if not choices:
         with under_key("road"):
@@ -225,16 +225,15 @@ def build_roads(shared: RoadTable, choices: Sequence[RoadTable] | None, key: str
         alone = shared._apart().build()
     if shared.names_a_surface and all(choice.names_a_surface for choice in choices):
         raise InputError(
-            f"[road] names the road {alone.name}, which {key} would leave unused",
-            f"Move it into {key}, and keep in [road] what all the roads share",
+            f"[road] names the road {alone.name}, which ensemble.roads would leave unused",
+            "Move it into ensemble.roads, and keep in [road] what all the roads share",
             key="road",
         )
     if all(choice._object for choice in choices) and (shared._object or shared.model_fields_set):
-        raise InputError(
-            f"the Road objects of {key} take nothing from it", "Put its bumps and the like in each", key="road"
-        )
+        problem = "the Road objects of ensemble.roads take nothing from it"
+        raise InputError(problem, "Put its bumps and the like in each", key="road")
     roads = []
     for index, choice in enumerate(choices):
-        with under_key(f"{key}[{index}]"):
+        with under_key(f"ensemble.roads[{index}]"):
             roads.append(choice.build_over(shared))
     return roads

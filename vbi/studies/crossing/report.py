@@ -1,6 +1,6 @@
 """What a crossing says: its answer, warnings, figures and tables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -114,13 +114,11 @@ def warnings(trips: Trips, solved: Crossing) -> list[str]:
     return found
 
 
-def sections(
-    bridge: Bridge, plan: CrossingPlan, solved: Crossing, trips: Mapping[str, Trip], order: Sequence[int]
-) -> list[Section]:
+def sections(trips: Trips, solved: Crossing, order: Sequence[int]) -> list[Section]:
     """`order` holds the outputs' indices, from the governing one."""
-    wheels = [np.unique(trip.wheel_y).tolist() for trip in trips.values()]
-    rides = [(name, trip, ride) for (name, trip), ride in zip(trips.items(), solved.rides, strict=True)]
-    sprung = [each for each in rides if each[1].vehicle.coordinates]
+    bridge, plan, rides = trips.bridge, trips.crossing, zip(trips.by_name.items(), solved.rides, strict=True)
+    wheels = [np.unique(trip.wheel_y).tolist() for trip in trips.by_name.values()]
+    sprung = [(name, trip, ride) for (name, trip), ride in rides if trip.vehicle.coordinates]
     parts: dict[str, list[Block]] = {
         "Load effects": [_IMPACT, *_peak_tables(plan, solved, order), *_histories(plan, solved, order)],
         "Tire forces": [_tire_charts(bridge, sprung), _tire_table(sprung)] if sprung else [],

@@ -198,16 +198,14 @@ def sections(crossings: ImpactCrossings, impact: ImpactFactors) -> list[Section]
     wheels = (crossings.y + impact.vehicle.wheel_y).tolist()
     drawings = cross_section_charts(crossings.bridge, [wheels], crossings.ensemble.outputs)
     by_road = [_factor_table(impact, measure) for measure in _NAMES]
+    by_speed = [
+        _speed_chart(impact, "peak", "p95", "Peak factor, 95th percentile"),
+        _speed_chart(impact, "peak", "mean", "Peak factor, mean"),
+        _speed_chart(impact, "fatigue", "mean", "Fatigue-equivalent factor"),
+    ]
     return [
         Section("Against roughness", [_roughness_chart(impact, measure) for measure in _NAMES]),
-        Section(
-            "Against speed",
-            [
-                _speed_chart(impact, "peak", "p95", "Peak factor, 95th percentile"),
-                _speed_chart(impact, "peak", "mean", "Peak factor, mean"),
-                _speed_chart(impact, "fatigue", "mean", "Fatigue-equivalent factor"),
-            ],
-        ),
+        Section("Against speed", by_speed),
         Section("The codes", [_code_table(impact.governing), *_source_tables(impact.governing)]),
         Section("Every output", [*drawings, _output_table(impact), *by_road, _speed_table(impact)]),
     ]
@@ -294,15 +292,10 @@ def _source_tables(found: OutputImpact) -> list[Table]:
 
 
 def _output_table(impact: ImpactFactors) -> Table:
-    rows = [
-        [
-            name,
-            each.output.effect,
-            q(each.static, SHOWN_UNITS[each.output.effect], 4),
-            "governs" * (each is impact.governing),
-        ]
-        for name, each in impact.outputs.items()
-    ]
+    rows = []
+    for name, each in impact.outputs.items():
+        static = q(each.static, SHOWN_UNITS[each.output.effect], 4)
+        rows.append([name, each.output.effect, static, "governs" * (each is impact.governing)])
     caption = (
         "The verdict is on the largest static stress, or else moment. A lightly loaded girder's factor means little."
     )
@@ -336,12 +329,8 @@ def _factor_table(impact: ImpactFactors, measure: Measure) -> Table:
 
 def _speed_table(impact: ImpactFactors) -> Table:
     labels = ("Mean", "Deviation", "95th percentile", "Fatigue-equivalent")
-    columns = [
-        Column("Output"),
-        Column("Road"),
-        Column("Speed", "km/h"),
-        *(Column(label, digits=3) for label in labels),
-    ]
+    columns = [Column("Output"), Column("Road"), Column("Speed", "km/h")]
+    columns += [Column(label, digits=3) for label in labels]
     rows: list[list[Cell]] = [
         [name, road.road.name, speed, peak.mean, peak.std, peak.p95, fatigue.mean]
         for name, found in impact.outputs.items()

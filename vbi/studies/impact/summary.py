@@ -58,13 +58,8 @@ def _output(found: OutputImpact, speeds: tuple[float, ...]) -> dict[str, Any]:
 
 def _factors(found: OutputImpact, road: RoadImpact, speed: int | None) -> dict[str, Any]:
     """Over all the speeds, or at the one of this index."""
-    peak, fatigue = (
-        {
-            field.name: getattr(factor if speed is None else factor.by_speed[speed], field.name)
-            for field in fields(Spread)
-        }
-        for factor in (road.peak, road.fatigue)
-    )
+    spreads = (factor if speed is None else factor.by_speed[speed] for factor in (road.peak, road.fatigue))
+    peak, fatigue = ({field.name: getattr(each, field.name) for field in fields(Spread)} for each in spreads)
     shares = {
         key: road.factor(check.measure).exceedance(check.allowance.value, speed) for key, check in found.codes.items()
     }
