@@ -16,9 +16,10 @@ from tests.studies.girders import (
     traffic,
     upside_down,
 )
-from vbi.analysis.concrete_fatigue import VARIABLES, DamageModel, MinerSum, Resistance
+from vbi.analysis.concrete_fatigue import VARIABLES, DamageModel, MinerSum, Resistance, assess_concrete_fatigue
 from vbi.analysis.concrete_girders import Member, components, curves
 from vbi.analysis.girder_loads import yearly_spectra
+from vbi.analysis.girder_scatter import joint
 from vbi.analysis.sites import load_effects
 from vbi.batches import in_turn
 from vbi.codes.sn_curves import named_curve
@@ -75,10 +76,10 @@ def test_the_cases_own_curve_gives_the_lognormal_closed_form():
 def test_the_index_with_no_fit_agrees_with_plain_monte_carlo():
     (case,) = prepare_case(PRESTRESSED | {"samples": 500})
     direct = case.study.run(case.plan, Context())["tendons"]["direct"]
-    girder, variables = case.plan.girder, case.plan.girder.variables
-    model = DamageModel(girder.member, yearly_spectra(girder.load, in_turn))
+    member, load, variables = case.plan.member, case.case.load(case.plan), joint(case.plan.factors)
+    model = DamageModel(member, yearly_spectra(load, in_turn))
     x = variables.sample(np.random.default_rng(5), 6000)
-    tendons = girder.resistances["tendons"]
+    tendons = Resistance.of(member.section, "tendons", None)
     chances = tendons.limit(np.array([0, 1])).cdf(
         MinerSum(model, tendons, "equilibrium", variables.names, 50)(x).sum(axis=1)
     )
@@ -96,7 +97,7 @@ def test_under_the_projects_traffic_more_steel_helps_and_heavier_trucks_harm():
 
 def test_merged_cycles_give_the_damage_of_each_cycle_counted_alone():
     (case,) = prepare_case(on_the_deck("concrete-fatigue", outputs=[MIDSPAN, *WEB], distribution="fauchart"))
-    situation = case.plan.situation
+    situation = case.plan
     model = DamageModel(situation.member, yearly_spectra(situation.traffic, in_turn))
     (effects,) = load_effects(situation.traffic.site)
     bars, stirrups = situation.member.by_equilibrium()["bars"], model.stirrups(situation.member)
@@ -207,7 +208,7 @@ def test_one_total_under_an_unpropped_slab_is_no_safer_than_any_split():
 
 def test_computed_barriers_act_on_the_finished_section():
     (case, *_) = prepare_case("carneiro-2021", {"traffic.trucks": 100})
-    member = case.plan.situation.member
+    member = case.plan.member
     stages = member.stages["moment"]
     assert stages["barriers"] > 0.5 * 580 * 9.81 * 28**2 / 8 / 2
     early = stages | {"slab": stages["slab"] + stages["barriers"], "barriers": 0.0}
@@ -226,7 +227,8 @@ def test_damage_that_the_hypercube_misses_under_a_cutoff_still_gives_its_index()
 
 def test_beta_against_time_is_that_of_a_run_over_that_time():
     (case,) = prepare_case(PRESTRESSED)
-    fatigue = case.plan.girder.solve(in_turn, "equilibrium", "moments", case.plan.case.seed)
+    options = {"variables": case.case.scatter(), "samples": case.case.samples}
+    fatigue = assess_concrete_fatigue(case.plan.member, case.case.load(case.plan), **options)
     shorter = vbi.run(PRESTRESSED | {"target": {"life": 10}})["tendons"]["beta"]
     assert fatigue.beta_after([10, 50], "tendons") == pytest.approx([shorter, fatigue.steels["tendons"].beta], abs=0.08)
 

@@ -142,6 +142,12 @@ class DamageModel:
         """Whether prestress raises the concrete's share of the shear."""
         return bool(self.member.section.tendons and self.spectra.moment)
 
+    def methods(self, component: str, first: StressMethod) -> list[StressMethod]:
+        """The ways to this steel's stress that differ."""
+        if component == "stirrups" and not self.raises_shear:
+            return ["equilibrium"]
+        return [first, "branson" if first == "equilibrium" else "equilibrium"]
+
     def stirrups(self, member: Member, method: StressMethod = "equilibrium") -> StirrupRanges:
         """Prestress raises Vc by the decompression moment over the largest one.
 
@@ -156,6 +162,7 @@ class DamageModel:
         return member.stirrups(self.spectra.shear.reach, gain, 1.0 if member.factors else nbr.CONCRETE_FACTOR)
 
     def overstress(self) -> list[Overstress]:
+        """The parts that the largest load takes past their linear range."""
         member, moment, shear = self.member, self.spectra.moment, self.spectra.shear
         parts = member.overstress(moment.reach) if moment else []
         if shear and member.section.stirrups:
@@ -259,20 +266,24 @@ class SteelFatigue:
 
 @dataclass(frozen=True)
 class ConcreteFatigue:
-    """`beta` over `life` years is that of the `governing` one of `steels`. Both are None if no sample takes any damage.
+    """Each of `steels` over `life` years, in which the traffic grows by the share `growth` a year."""
 
-    `overstress` names the parts that the largest load takes past their linear range.
-    """
-
-    beta: float | None
-    governing: str | None
     steels: Mapping[str, SteelFatigue]
     life: float
     target_beta: float
-    overstress: tuple[Overstress, ...]
     factors: Mapping[str, Factor]
     model: DamageModel
-    traffic: GirderTraffic | None
+    growth: float
+
+    @property
+    def governing(self) -> str | None:
+        """The steel with the lowest β. None if no sample takes any damage."""
+        indexed = [(steel.beta, name) for name, steel in self.steels.items() if steel.beta is not None]
+        return min(indexed)[1] if indexed else None
+
+    @property
+    def beta(self) -> float | None:
+        return self.steels[self.governing].beta if self.governing else None
 
     @property
     def meets_target(self) -> bool:
@@ -286,75 +297,10 @@ class ConcreteFatigue:
 
     def beta_after(self, years: Floats, steel: str) -> Floats:
         """A steel's β with no fit after each of these times in service. NaN where no sample shows it."""
-        growth = self.traffic.traffic.growth if self.traffic else 0.0
-        shares = years_of_traffic(np.array(years, dtype=float, ndmin=1), growth) / years_of_traffic(self.life, growth)
+        traffic = years_of_traffic(np.array(years, dtype=float, ndmin=1), self.growth)
         sound, direct = self.steels[steel].by_method["equilibrium"], self.steels[steel].direct
         loads, weights = (direct.loads, direct.weights) if direct else (sound.damages, 1.0)
-        return scaled_betas(sound.limit, loads, weights, shares)
-
-
-class GirderInFatigue:
-    """The question of `assess_concrete_fatigue`, checked and ready to solve."""
-
-    def __init__(
-        self,
-        member: Member,
-        load: Sequence[Passage] | GirderTraffic,
-        life: float,
-        target_beta: float,
-        reinforcement: Mapping[str, SNCurve | Detail],
-        variables: Mapping[str, Scatter],
-        samples: int,
-    ) -> None:
-        check_kind(Member, member=member)
-        check_between(1e-30, 1000, "years", life=life)
-        check_between(0, 10, target_beta=target_beta)
-        check_count(20, samples=samples)
-        _check_size(samples, MAX_SAMPLES, "samples")
-        for name in reinforcement:
-            check_choice(("tendons", "bars", "stirrups"), reinforcement=name)
-        self.member, self.load, self.life, self.target_beta, self.samples = member, load, life, target_beta, samples
-        self.traffic = load if isinstance(load, GirderTraffic) else None
-        self.growth = self.traffic.site.traffic.growth if self.traffic else 0.0
-        steels = worn_steels(member, load)
-        self.resistances = {name: Resistance.of(member.section, name, reinforcement.get(name)) for name in steels}
-        self.factors = choose_factors(member, VARIABLES, variables)
-        self.variables = joint(self.factors)
-
-    def solve(self, map: BatchMap, stresses: StressMethod, fitting: Fitting, seed: int) -> ConcreteFatigue:
-        check_choice(get_args(StressMethod), stresses=stresses)
-        check_choice(get_args(Fitting), fit=fitting)
-        model = DamageModel(self.member, yearly_spectra(self.load, map))
-        steels = {
-            name: self._steel(model, each, stresses, fitting, seed, map) for name, each in self.resistances.items()
-        }
-        indexed = [(steel.beta, name) for name, steel in steels.items() if steel.beta is not None]
-        beta, governing = min(indexed, default=(None, None))
-        overstress = tuple(model.overstress())
-        return ConcreteFatigue(
-            beta, governing, steels, self.life, self.target_beta, overstress, self.factors, model, self.traffic
-        )
-
-    def _steel(
-        self, model: DamageModel, steel: Resistance, stresses: StressMethod, fitting: Fitting, seed: int, map: BatchMap
-    ) -> SteelFatigue:
-        name, years = steel.component, years_of_traffic(self.life, self.growth)
-        methods: list[StressMethod] = ["equilibrium"]
-        if name != "stirrups" or model.raises_shear:
-            methods = [stresses, "equilibrium", "branson"]
-        by_method, direct = {}, None
-        for method in dict.fromkeys(methods):
-            miner_sum = MinerSum(model, steel, method, self.variables.names, years)
-            damage = Load(miner_sum, self.variables, f"Samples of the {name}")
-            u, by_branch = damage.hypercube(self.samples, seed, map)
-            by_method[method] = fitted = _fitted(steel, by_branch, fitting, seed)
-            if method == "equilibrium":
-                direct = conditional_sampling(damage, fitted.limit, u, fitted.damages, seed, map)
-        cycles = model.cycles(name, stresses, {})
-        yearly = float(cycles.damage(steel.life_curve))
-        life = years_to_pass(1 / yearly, self.growth) if yearly > 0 else math.inf  # Eq. 3
-        largest = float(cycles.ranges.max(initial=0.0))
-        return SteelFatigue(name, steel, by_method, direct, largest, yearly, life if math.isfinite(life) else None)
+        return scaled_betas(sound.limit, loads, weights, traffic / years_of_traffic(self.life, self.growth))
 
 
 def live_effects(load: Sequence[Passage] | GirderTraffic) -> list[str]:
@@ -362,7 +308,7 @@ def live_effects(load: Sequence[Passage] | GirderTraffic) -> list[str]:
         check_outputs(load.outputs, EFFECTS)
         return [output.effect for output in load.outputs]
     check_list(Passage, load=load)
-    _check_size(len(load), MAX_PASSAGES, "passages")
+    check_size(len(load), MAX_PASSAGES, "passages")
     return [effect for effect in EFFECTS if any(getattr(passage, effect) for passage in load)]
 
 
@@ -384,7 +330,16 @@ def worn_steels(member: Member, load: Sequence[Passage] | GirderTraffic) -> list
     return steels
 
 
-def _check_size(size: int, limit: int, key: str) -> None:
+def resistances(
+    member: Member, load: Sequence[Passage] | GirderTraffic, reinforcement: Mapping[str, SNCurve | Detail]
+) -> list[Resistance]:
+    """Those of the steels that this load wears."""
+    for name in reinforcement:
+        check_choice(("tendons", "bars", "stirrups"), reinforcement=name)
+    return [Resistance.of(member.section, name, reinforcement.get(name)) for name in worn_steels(member, load)]
+
+
+def check_size(size: int, limit: int, key: str) -> None:
     if size > limit:
         raise InputError(f"{size:,} is above the limit of {limit:,}", "Use fewer", key=key)
 
@@ -424,5 +379,29 @@ def assess_concrete_fatigue(
     `reinforcement` gives the "tendons", "bars" or "stirrups" another S-N curve. `samples` is the size of the Latin
     hypercube. `stresses` and `fit` choose how the paper's index is found, and `stresses` the nominal life too.
     """
-    girder = GirderInFatigue(member, load, life, target_beta, reinforcement or {}, variables or {}, samples)
-    return girder.solve(map, stresses, fit, seed)
+    check_kind(Member, member=member)
+    check_between(1e-30, 1000, "years", life=life)
+    check_between(0, 10, target_beta=target_beta)
+    check_count(20, samples=samples)
+    check_size(samples, MAX_SAMPLES, "samples")
+    check_choice(get_args(StressMethod), stresses=stresses)
+    check_choice(get_args(Fitting), fit=fit)
+    worn, factors = resistances(member, load, reinforcement or {}), choose_factors(member, VARIABLES, variables or {})
+    laws, model = joint(factors), DamageModel(member, yearly_spectra(load, map))
+    growth = load.traffic.growth if isinstance(load, GirderTraffic) else 0.0
+
+    def assessed(steel: Resistance) -> SteelFatigue:
+        name, by_method, direct = steel.component, {}, None
+        for method in model.methods(name, stresses):
+            miner_sum = MinerSum(model, steel, method, laws.names, years_of_traffic(life, growth))
+            damage = Load(miner_sum, laws, f"Samples of the {name}")
+            u, by_branch = damage.hypercube(samples, seed, map)
+            by_method[method] = fitted = _fitted(steel, by_branch, fit, seed)
+            if method == "equilibrium":
+                direct = conditional_sampling(damage, fitted.limit, u, fitted.damages, seed, map)
+        cycles = model.cycles(name, stresses, {})
+        yearly, largest = float(cycles.damage(steel.life_curve)), float(cycles.ranges.max(initial=0.0))
+        years = years_to_pass(1 / yearly, growth) if yearly > 0 else math.inf  # Eq. 3
+        return SteelFatigue(name, steel, by_method, direct, largest, yearly, years if math.isfinite(years) else None)
+
+    return ConcreteFatigue({each.component: assessed(each) for each in worn}, life, target_beta, factors, model, growth)

@@ -300,13 +300,12 @@ class Member:
 
 @dataclass(frozen=True)
 class Component:
-    """The tendons, bars or stirrups of a nominal `member`, with their median and their characteristic S-N curve."""
+    """The tendons, bars or stirrups of a nominal `member`, with their median S-N curve."""
 
     name: str
     member: Member
     ranges: StressRanges
     curve: SNCurve
-    design_curve: SNCurve
     overstress: tuple[Overstress, ...] = ()
 
 
@@ -321,10 +320,10 @@ def components(member: Member, effect: Literal["moment", "shear"], largest: floa
     )
     member.check(effect)
     if effect == "shear":
-        return [Component("stirrups", member, member.stirrups(reach), *curves(member.section, "stirrups"))]
+        return [Component("stirrups", member, member.stirrups(reach), curves(member.section, "stirrups")[0])]
     overstress = tuple(member.overstress(reach))
     return [
-        Component(name, member, ranges, *curves(member.section, name), overstress)
+        Component(name, member, ranges, curves(member.section, name)[0], overstress)
         for name, ranges in member.by_equilibrium().items()
     ]
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from vbi.analysis.concrete_girders import Member
+from vbi.analysis.concrete_girders import EFFECTS, Member
 from vbi.analysis.sites import Site, event_peaks, load_effects, prepare_site
 from vbi.arrays import DEFAULT_SEED, Floats
 from vbi.batches import BatchMap
@@ -102,16 +102,19 @@ class LiveMoment:
     def range(self) -> float:
         return self.high - self.low
 
+    def bending(self, member: Member) -> float:
+        """The end that bends the section the way that is assessed."""
+        return self.low if member.hogging else self.high
+
     def reverses(self, member: Member, factor: float = 1.0) -> bool:
         """Whether, times this factor, it overcomes the permanent moment and bends the section the other way."""
-        against = factor * (self.high if member.hogging else self.low)
-        return bool(member.sign * (member.dead("moment") + against) < 0)
+        return bool(member.sign * (member.dead("moment") + factor * self.bending(member.turned())) < 0)
 
 
 def live_moment(member: Member, moment: Ends, key: str) -> LiveMoment:
     """Refuses a moment that never bends the section the way that is assessed."""
     live = LiveMoment(*_ends(moment, key))
-    if max(member.sign * live.low, member.sign * live.high) <= 0:
+    if member.sign * live.bending(member) <= 0:
         remedy = "Sagging is positive. Check the signs of the live and the permanent moment, or set `bending`"
         raise InputError(f"the section is assessed in {member.sense}, and this load causes none", remedy, key=key)
     return live
@@ -167,7 +170,7 @@ class Passage:
 
     def __post_init__(self) -> None:
         check_between(1e-30, 1e7, "a day", per_day=self.per_day)
-        for effect in ("moment", "shear", "torsion"):
+        for effect in EFFECTS:
             if getattr(self, effect) is not None:
                 vars(self)[effect] = _ends(getattr(self, effect), effect)
 

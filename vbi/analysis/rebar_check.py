@@ -4,9 +4,8 @@ The margin G = 1 − Δσ/Δf under real traffic and real scatter takes the plac
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import reduce
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -45,13 +44,12 @@ VARIABLES = {
 class RebarCheck:
     """The `design_margin` Ω, which is negative if the bars fail the check, and the samples of the true `margin` G.
 
-    `beta` is the index of G, and `margin.below` the chance that G is below Ω. The moments' ranges are the frequent
-    ones, in N·m. If the live load `reverses` the moment, the other face counts only where it is checked `both_ways`.
+    `margin.below` is the chance that G is below Ω (Eq. 18). The moments' ranges are the frequent ones, in N·m. If the
+    live load `reverses` the moment, the other face counts only where it is checked `both_ways`.
     """
 
     design_margin: float
     margin: MarginDistribution
-    beta: float
     design_moment_range: float
     traffic_moment_range: float
     reverses: bool
@@ -59,6 +57,16 @@ class RebarCheck:
     traffic: LiveMoment
     factors: Mapping[str, Factor]
     assessment: Assessment
+
+    @property
+    def beta(self) -> float:
+        """The index of G."""
+        return self.assessment.beta
+
+    @property
+    def adequacy(self) -> float:
+        """The mean of H = G − Ω."""
+        return self.margin.mean - self.design_margin
 
     @property
     def bias(self) -> float | None:
@@ -70,18 +78,23 @@ class RebarCheck:
 class RebarMargin:
     """G of Eq. 14, in the layer of bars that is worst off. The concrete's modulus follows its sampled strength.
 
-    `live` is the least and the greatest frequent moment. With `both_ways`, the bars of the other face count too.
+    The share `frequent_factor` of the `live` moment counts, against the strength of each layer's curve.
     """
 
     member: Member
-    strengths: tuple[float, ...]
-    live: tuple[float, float]
-    both_ways: bool
+    curves: Sequence[SNCurve]
+    live: LiveMoment
+    frequent_factor: float
     names: tuple[str, ...] = ()
 
     @property
     def moment_range(self) -> float:
-        return self.live[1] - self.live[0]
+        return self.frequent_factor * self.live.range
+
+    @cached_property
+    def both_ways(self) -> bool:
+        """Whether the bars of the other face count too."""
+        return self.member.bending is None and self.member.turned().has_stretched_steel
 
     def __call__(self, x: Floats) -> Floats:
         factors: dict[str, Values] = dict(zip(self.names, x, strict=True))
@@ -91,19 +104,27 @@ class RebarMargin:
         factors["concrete_modulus"] = nbr.secant_modulus(sampled) / nbr.secant_modulus(nominal)
         return np.asarray(1 - self.stress_ratio(factors) / factors.get("fatigue_strength", 1.0))
 
+    def design_ratio(self) -> float:
+        """Δσ/Δf of the nominal girder, with the code's modular ratio (Eq. 6 and 7)."""
+        section = self.member.facing
+        modulus = max(section.bars, key=lambda bars: float(bars.depth)).modulus / nbr.FATIGUE_MODULAR_RATIO
+        return float(self.stress_ratio({"concrete_modulus": modulus / section.concrete.modulus}))
+
     def stress_ratio(self, factors: Mapping[str, Values]) -> Values:
         member, load = self.member.varied(factors), factors.get("live_load", 1.0)
         usual = _per_moment(member)
         ranges = [stress * load * self.moment_range for stress in usual]
-        if self.both_ways:
+        if self.both_ways and self.live.low < 0 < self.live.high:
             # Each part of the range acts on the section as that part cracks it.
-            ends = [member.sign * (member.dead("moment") + load * end) for end in self.live]
+            frequent = self.frequent_factor * self.live.low, self.frequent_factor * self.live.high
+            ends = [member.sign * (member.dead("moment") + load * end) for end in frequent]
             turned = np.abs(np.minimum(ends[0], 0.0) - np.minimum(ends[1], 0.0))
             ranges = [
                 np.maximum(whole, other * turned - stress * (load * self.moment_range - turned))
                 for whole, stress, other in zip(ranges, usual, _per_moment(member.turned()), strict=True)
             ]
-        return reduce(np.maximum, (each / allowed for each, allowed in zip(ranges, self.strengths, strict=True)))
+        allowed = [curve.strength(STRENGTH_CYCLES) for curve in self.curves]
+        return reduce(np.maximum, (each / limit for each, limit in zip(ranges, allowed, strict=True)))
 
 
 def _per_moment(member: Member) -> list[Values]:
@@ -125,56 +146,6 @@ def code_curves(section: Girder) -> list[SNCurve]:
                 raise InputError("the allowed range depends on it", "Make the layer with Steel.bars", key="diameter")
             curves.append(reinforcement_curve("bar", layer.diameter))
     return curves
-
-
-class BarsInFatigue:
-    """The question of `check_rebar_fatigue`, checked and ready to solve."""
-
-    def __init__(
-        self,
-        member: Member,
-        design_moment: Ends,
-        traffic: Ends | GirderTraffic,
-        life: float,
-        curves: Sequence[SNCurve] | None,
-        frequent_factor: float,
-        variables: Mapping[str, Scatter],
-        samples: int,
-    ) -> None:
-        check_lifetime(member, traffic, life, "traffic")
-        usual = code_curves(member.section)
-        if curves is not None and (isinstance(curves, SNCurve) or len(curves) != len(usual)):
-            raise InputError(f"there are {len(usual)} layers of bars", "List one curve for each", key="curves")
-        check_between(1e-30, 1, "as a ratio", frequent_factor=frequent_factor)
-        check_count(1000, samples=samples)
-        check_effort(None, samples, "samples")
-        self.member, self.traffic, self.life, self.samples = member, traffic, life, samples
-        self.curves, self.frequent_factor = curves or usual, frequent_factor
-        self.design = live_moment(member, design_moment, "design_moment")
-        self.both_ways = member.bending is None and member.turned().has_stretched_steel
-        self.factors = choose_factors(member, VARIABLES, variables)
-        self.variables = joint(self.factors)
-
-    def margin(self, live: LiveMoment) -> RebarMargin:
-        strengths = tuple(curve.strength(STRENGTH_CYCLES) for curve in self.curves)
-        frequent = self.frequent_factor * live.low, self.frequent_factor * live.high
-        both_ways = self.both_ways and live.low < 0 < live.high
-        return RebarMargin(self.member, strengths, frequent, both_ways, self.variables.names)
-
-    def design_ratio(self) -> float:
-        """Δσ/Δf under the frequent design moment, with the code's modular ratio."""
-        section = self.member.facing
-        modulus = max(section.bars, key=lambda bars: float(bars.depth)).modulus / nbr.FATIGUE_MODULAR_RATIO
-        return float(self.margin(self.design).stress_ratio({"concrete_modulus": modulus / section.concrete.modulus}))
-
-    def solve(self, map: BatchMap, seed: int, **method: Any) -> RebarCheck:
-        traffic = lifetime_moment(self.member, self.traffic, self.life, map)
-        margin, design = self.margin(traffic), 1 - self.design_ratio()
-        found = assess(margin, self.variables, **method, seed=seed, map=map)
-        sampled = margin_distribution(margin, self.variables, design, self.samples, seed, map)
-        ranges = self.frequent_factor * self.design.range, margin.moment_range
-        reverses = self.design.reverses(self.member) or traffic.reverses(self.member)
-        return RebarCheck(design, sampled, found.beta, *ranges, reverses, self.both_ways, traffic, self.factors, found)
 
 
 def check_rebar_fatigue(
@@ -199,5 +170,19 @@ def check_rebar_fatigue(
     largest moment in `life` years. `frequent_factor` is ψ1, the share of both that counts. `curves` gives each layer of
     bars another S-N curve, and `samples` show the distribution of G. The rest is as in `vbi.reliability.assess`.
     """
-    bars = BarsInFatigue(member, design_moment, traffic, life, curves, frequent_factor, variables or {}, samples)
-    return bars.solve(map, seed, sampling=sampling, precision=precision, max_samples=max_samples)
+    check_lifetime(member, traffic, life, "traffic")
+    usual = code_curves(member.section)
+    if curves is not None and (isinstance(curves, SNCurve) or len(curves) != len(usual)):
+        raise InputError(f"there are {len(usual)} layers of bars", "List one curve for each", key="curves")
+    check_between(1e-30, 1, "as a ratio", frequent_factor=frequent_factor)
+    check_count(1000, samples=samples)
+    check_effort(None, samples, "samples")
+    design = RebarMargin(member, curves or usual, live_moment(member, design_moment, "design_moment"), frequent_factor)
+    factors = choose_factors(member, VARIABLES, variables or {})
+    laws, live = joint(factors), lifetime_moment(member, traffic, life, map)
+    margin, omega = replace(design, live=live, names=laws.names), 1 - design.design_ratio()
+    found = assess(margin, laws, sampling=sampling, precision=precision, max_samples=max_samples, seed=seed, map=map)
+    sampled = margin_distribution(margin, laws, omega, samples, seed, map)
+    ranges = design.moment_range, margin.moment_range
+    reverses = design.live.reverses(member) or live.reverses(member)
+    return RebarCheck(omega, sampled, *ranges, reverses, margin.both_ways, live, factors, found)

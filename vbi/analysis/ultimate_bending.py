@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -42,15 +41,24 @@ class BendingReliability:
     `assessment` holds FORM's and sampling's results, and `other_way` those of the other direction, if it was assessed.
     """
 
-    beta: float
     target_beta: float
-    ultimate_moment: float
-    live_moment: float
     member: Member
     live: LiveMoment
     factors: Mapping[str, Factor]
     assessment: Assessment
     other_way: Assessment | None = None
+
+    @property
+    def beta(self) -> float:
+        return self.assessment.beta
+
+    @property
+    def ultimate_moment(self) -> float:
+        return self.member.sign * float(self.member.ultimate().moment)
+
+    @property
+    def live_moment(self) -> float:
+        return self.live.bending(self.member)
 
     @property
     def meets_target(self) -> bool:
@@ -91,41 +99,12 @@ class BendingMargin:
         return np.asarray(resistance - member.factor("load_model") * member.sign * load)
 
 
-class GirderInBending:
-    """The question of `assess_bending`, checked and ready to solve."""
-
-    def __init__(
-        self,
-        member: Member,
-        live: Ends | GirderTraffic,
-        life: float,
-        target_beta: float | None,
-        variables: Mapping[str, Scatter],
-    ) -> None:
-        check_lifetime(member, live, life, "live")
-        check_between(0, 10, target_beta=target_beta)
-        self.member, self.live, self.life, self.changes = member, live, life, variables
-        self.target_beta = round(beta_over(3.8, life / 50), 2) if target_beta is None else target_beta
-        self.factors = choose_factors(member, VARIABLES, variables)
-        self.variables = joint(self.factors)
-        if not member.ultimate().moment > 0:
-            problem = f"the section has no strength in {member.sense}"
-            raise InputError(problem, "Check the steel's depth and area, and the sign of the moments", key="section")
-
-    def solve(self, map: BatchMap, **method: Any) -> BendingReliability:
-        live = lifetime_moment(self.member, self.live, self.life, map)
-
-        def assessed(member: Member) -> BendingReliability:
-            factors, moment = choose_factors(member, VARIABLES, self.changes), live.low if member.hogging else live.high
-            found = assess(BendingMargin(member, moment, tuple(factors)), joint(factors), **method, map=map)
-            strength = member.sign * float(member.ultimate().moment)
-            return BendingReliability(found.beta, self.target_beta, strength, moment, member, live, factors, found)
-
-        usual = assessed(self.member)
-        if self.member.bending or not live.reverses(self.member, REVERSAL_ROOM):
-            return usual
-        worse, better = sorted((usual, assessed(self.member.turned())), key=lambda each: each.beta)
-        return replace(worse, other_way=better.assessment)
+def check_bending(member: Member, live: Ends | GirderTraffic, life: float) -> None:
+    """What `assess_bending` refuses of the girder and its load, without the long work."""
+    check_lifetime(member, live, life, "live")
+    if not member.ultimate().moment > 0:
+        problem = f"the section has no strength in {member.sense}"
+        raise InputError(problem, "Check the steel's depth and area, and the sign of the moments", key="section")
 
 
 def assess_bending(
@@ -147,5 +126,21 @@ def assess_bending(
     that mean over it as the bias of "live_load" in `variables`. The default target is fib's 3.8 over 50 years,
     converted to `life`. The rest is as in `vbi.reliability.assess`.
     """
-    girder = GirderInBending(member, live, life, target_beta, variables or {})
-    return girder.solve(map, sampling=sampling, precision=precision, max_samples=max_samples, seed=seed)
+    check_bending(member, live, life)
+    check_between(0, 10, target_beta=target_beta)
+    target = round(beta_over(3.8, life / 50), 2) if target_beta is None else target_beta
+    moment = lifetime_moment(member, live, life, map)
+
+    def assessed(facing: Member) -> BendingReliability:
+        factors = choose_factors(facing, VARIABLES, variables or {})
+        margin, laws = BendingMargin(facing, moment.bending(facing), tuple(factors)), joint(factors)
+        found = assess(
+            margin, laws, sampling=sampling, precision=precision, max_samples=max_samples, seed=seed, map=map
+        )
+        return BendingReliability(target, facing, moment, factors, found)
+
+    usual = assessed(member)
+    if member.bending or not moment.reverses(member, REVERSAL_ROOM):
+        return usual
+    worse, better = sorted((usual, assessed(member.turned())), key=lambda each: each.beta)
+    return replace(worse, other_way=better.assessment)

@@ -10,6 +10,7 @@ from vbi.analysis.girder_scatter import Factor
 from vbi.concrete.cracked import cracked_properties
 from vbi.concrete.section import cracking_moment, gross_properties
 from vbi.descriptions.bridge import bridge_assumptions, bridge_facts, describe_output, distribution_facts
+from vbi.descriptions.reliability import assessment_table, importance_chart
 from vbi.descriptions.traffic import traffic_assumptions, traffic_facts, traffic_warnings, write_traffic
 from vbi.execution.context import Context
 from vbi.io.schema.concrete import ConcreteSection
@@ -18,7 +19,7 @@ from vbi.io.schema.girder_case import GirderCase, MomentCase, Situation
 from vbi.reliability.assessment import Assessment
 from vbi.results.charts import Axis, Chart, Line, Mark, Rule, Shape
 from vbi.results.display import q
-from vbi.results.result import Block, Cell, Column, Fact, Table
+from vbi.results.result import Block, Cell, Column, Fact, Section, Table
 from vbi.structure.deck import GirderBridge
 from vbi.traffic.dead_load import dead_load_warnings
 from vbi.traffic.surfaces import METHOD_NAMES
@@ -78,6 +79,17 @@ def girder_blocks(member: Member, neutral_axis: float | None = None) -> list[Blo
     return [_section_chart(member, neutral_axis), _section_table(member)]
 
 
+def bending_sections(
+    found: Assessment, factors: Mapping[str, Factor], member: Member, neutral_axis: float
+) -> list[Section]:
+    """Those that the two studies of the largest moment share."""
+    importance = [importance_chart(found.form)] if found.form.converged else []
+    return [
+        Section("Reliability", [assessment_table(found), *importance, factors_table(factors)]),
+        Section("The girder", girder_blocks(member, neutral_axis)),
+    ]
+
+
 def _section_table(member: Member) -> Table:
     units = ("m²", "mm", "m⁴", "mm", "m⁴", "kN·m", "kN·m")
     rows = [
@@ -125,7 +137,7 @@ def factors_table(factors: Mapping[str, Factor]) -> Table:
     return Table("Random variables", columns, rows, caption)
 
 
-def situation_facts(situation: Situation) -> list[Fact]:
+def situation_facts(situation: Situation[GirderCase]) -> list[Fact]:
     return [
         *(bridge_facts(situation.bridge) if situation.bridge else []),
         *(fact for surface in situation.surfaces.values() for fact in distribution_facts(surface)),
@@ -133,7 +145,7 @@ def situation_facts(situation: Situation) -> list[Fact]:
     ]
 
 
-def situation_assumptions(situation: Situation) -> list[Fact]:
+def situation_assumptions(situation: Situation[GirderCase]) -> list[Fact]:
     bridge, surfaces, traffic = situation.bridge, list(situation.surfaces.values()), situation.traffic
     if bridge is None:
         return []
@@ -146,9 +158,10 @@ def situation_assumptions(situation: Situation) -> list[Fact]:
     ]
 
 
-def moment_facts(case: MomentCase, situation: Situation, live: LiveMoment) -> list[Fact]:
-    """The design moment and the traffic's, with where they came from."""
-    facts = []
+def bending_assumptions(situation: Situation[MomentCase], member: Member, live: LiveMoment) -> list[Fact]:
+    """The section, the design moment and the traffic's, with where they came from."""
+    case = situation.case
+    facts = section_facts(case.section, member)
     if situation.design_load:
         load = situation.design_load[0]
         facts += [Fact("Design load", load.name), Fact("Its factor, with impact", load.factor * load.axle_allowance)]
@@ -163,16 +176,16 @@ def moment_facts(case: MomentCase, situation: Situation, live: LiveMoment) -> li
         ]
     if live.traffic or case.traffic_moment:
         facts.append(Fact("Traffic moment", " to ".join(q(end, "kN·m", 4) for end in (live.low, live.high))))
-    return facts
+    return facts + situation_assumptions(situation)
 
 
-def write_records(case: GirderCase, situation: Situation, context: Context) -> None:
-    if case.traffic and situation.traffic:
-        write_traffic(case.traffic, situation.traffic.site, context)
+def write_records(situation: Situation[GirderCase], context: Context) -> None:
+    if situation.case.traffic and situation.traffic:
+        write_traffic(situation.case.traffic, situation.traffic.site, context)
 
 
-def situation_warnings(case: GirderCase, situation: Situation) -> list[str]:
-    member, bridge, surfaces = situation.member, situation.bridge, situation.surfaces
+def situation_warnings(situation: Situation[GirderCase]) -> list[str]:
+    case, member, bridge, surfaces = situation.case, situation.member, situation.bridge, situation.surfaces
     if bridge is None:
         return []
     outputs = tuple(surface.output for surface in surfaces.values())

@@ -4,37 +4,34 @@ After Braz and Evangelista Junior. The margin G = 1 − Δσ/Δf takes the place
 how often the design was too hopeful.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 from pydantic import Field
 
-from vbi.analysis.rebar_check import BarsInFatigue, RebarCheck, code_curves
+from vbi.analysis.girder_loads import LiveMoment, check_lifetime
+from vbi.analysis.rebar_check import VARIABLES, RebarCheck, RebarMargin, check_rebar_fatigue, code_curves
 from vbi.codes.nbr_6118 import concrete as nbr
 from vbi.codes.nbr_6118.fatigue import STRENGTH_CYCLES
 from vbi.concrete.cracked import cracked_properties
 from vbi.descriptions.concrete import (
-    factors_table,
-    girder_blocks,
+    bending_assumptions,
+    bending_sections,
     index_text,
-    moment_facts,
     reversal_warning,
     section_facts,
     section_summary,
-    situation_assumptions,
     situation_facts,
     situation_warnings,
     verdict,
     write_records,
 )
-from vbi.descriptions.reliability import assessment_summary, assessment_table, importance_chart, sampling_summary
+from vbi.descriptions.reliability import assessment_summary, sampling_summary
 from vbi.errors import InputError, under_key
 from vbi.execution.context import Context
 from vbi.fatigue.curves import SNCurve
 from vbi.io.schema.base import Ratio
 from vbi.io.schema.fatigue import Fatigue
 from vbi.io.schema.girder_case import MomentCase, Situation
-from vbi.reliability.sampling import MarginDistribution
+from vbi.reliability.sampling import MarginDistribution, check_effort
 from vbi.results.charts import Axis, Bars, Chart, Mark, Rule
 from vbi.results.display import q
 from vbi.results.result import Array, Cell, Column, Fact, Result, Section, Table
@@ -50,51 +47,57 @@ class Case(MomentCase):
     )
     samples: int = Field(500_000, ge=1000, description="Monte Carlo samples, for the distributions of G and H.")
 
-    def curve(self, usual: SNCurve) -> SNCurve:
+    def curves(self) -> list[SNCurve]:
+        """For each layer of bars."""
+        usual = code_curves(self.section.build())
         if self.fatigue is None:
             return usual
         for key in sorted(self.fatigue.model_fields_set & {"miner_sum", "life_factor", "cutoff", "threshold"}):
             raise InputError("this check counts no cycles", "Change variables.fatigue_strength", key=f"fatigue.{key}")
         with under_key("fatigue"):
-            return self.fatigue.build(usual).curve or usual
+            return [self.fatigue.build(each).curve or each for each in usual]
 
 
-@dataclass(frozen=True)
-class Prepared:
-    case: Case
-    situation: Situation
-    bars: BarsInFatigue
-
-
-def prepare(case: Case) -> Prepared:
+def prepare(case: Case) -> Situation[Case]:
     case.exactly_one("design_moment", "design_load")
     case.exactly_one("traffic_moment", "traffic")
-    curves = [case.curve(usual) for usual in code_curves(case.section.build())]
+    case.curves()  # for its refusals
+    check_effort(None, case.samples, "samples")
     for layer in case.section.bars:
         layer.set_aside("yield_strength", because="this check takes the bars as elastic")
-    situation = case.situate_in_bending()
-    member, design, traffic = situation.member, situation.design, situation.traffic or case.traffic_moment
-    assert design and traffic
-    bars = BarsInFatigue(
-        member, design, traffic, case.target.life, curves, case.frequent_factor, case.scatter(), case.samples
-    )
-    case.set_aside_variables(member, bars.factors)
-    return Prepared(case, situation, bars)
+    situation = case.situate_in_bending(VARIABLES)
+    if situation.traffic:
+        check_lifetime(situation.member, situation.traffic, case.target.life, "traffic")
+    return situation
 
 
-def describe(prepared: Prepared) -> list[Fact]:
+def describe(situation: Situation[Case]) -> list[Fact]:
+    case = situation.case
+    assert situation.design
+    design = RebarMargin(situation.member, case.curves(), LiveMoment(*situation.design), case.frequent_factor)
     return [
-        *section_facts(prepared.case.section, prepared.bars.member),
-        Fact("Design stress range over the allowed one", prepared.bars.design_ratio()),
-        *situation_facts(prepared.situation),
-        Fact("Monte Carlo samples", prepared.case.samples),
+        *section_facts(case.section, situation.member),
+        Fact("Design stress range over the allowed one", design.design_ratio()),
+        *situation_facts(situation),
+        Fact("Monte Carlo samples", case.samples),
     ]
 
 
-def run(prepared: Prepared, context: Context) -> Result:
-    case, situation, member = prepared.case, prepared.situation, prepared.bars.member
-    check = prepared.bars.solve(context.map, case.seed, **case.method.options())
-    write_records(case, situation, context)
+def run(situation: Situation[Case], context: Context) -> Result:
+    case, member, traffic = situation.case, situation.member, situation.traffic or situation.case.traffic_moment
+    assert situation.design and traffic
+    check = check_rebar_fatigue(
+        member,
+        situation.design,
+        traffic,
+        life=case.target.life,
+        curves=case.curves(),
+        variables=case.scatter(),
+        **case.model_dump(include={"frequent_factor", "samples", "seed"}),
+        **case.method.options(),
+        map=context.map,
+    )
+    write_records(situation, context)
     design, sampled, found = check.design_margin, check.margin, check.assessment
     summary = {
         "design_fatigue_factor": design,
@@ -105,7 +108,7 @@ def run(prepared: Prepared, context: Context) -> Result:
         "meets_target": None if case.target.beta is None else found.beta >= case.target.beta,
         "margin": {"mean": sampled.mean, "std": sampled.std},
         "bias": check.bias,
-        "adequacy": {"mean": sampled.mean - design, "std": sampled.std, "probability_below_zero": sampled.below},
+        "adequacy": {"mean": check.adequacy, "std": sampled.std, "probability_below_zero": sampled.below},
         "monte_carlo": sampling_summary(sampled.failing),
         **assessment_summary(found),
         "design_moment_range": check.design_moment_range,
@@ -127,24 +130,15 @@ def run(prepared: Prepared, context: Context) -> Result:
         reversal = [f"The live load also puts the section in {other}, which no bars resist. Give those of that face."]
         remark = f" That holds for {member.sense} alone: the section has no bars for the {other} that it also meets."
     neutral_axis = float(cracked_properties(member.facing).neutral_axis)
-    importance = [importance_chart(found.form)] if found.form.converged else []
+    margin = Section("The margin", [_histogram(sampled, design), _moments_table(check)])
     return Result(
         _answer(case, check) + remark,
         summary,
         headline,
-        [
-            Section("The margin", [_histogram(sampled, design), _moments_table(sampled, design)]),
-            Section("Reliability", [assessment_table(found), *importance, factors_table(check.factors)]),
-            Section("The girder", girder_blocks(member, neutral_axis)),
-        ],
-        [
-            *section_facts(case.section, member),
-            *moment_facts(case, situation, check.traffic),
-            *situation_assumptions(situation),
-            *_choices(prepared.bars),
-        ],
+        [margin, *bending_sections(found, check.factors, member, neutral_axis)],
+        [*bending_assumptions(situation, member, check.traffic), *_choices(case)],
         _METHOD,
-        [*situation_warnings(case, situation), *reversal, *found.warnings],
+        [*situation_warnings(situation), *reversal, *found.warnings],
         {"margin/edges": Array(sampled.edges, "1"), "margin/density": Array(sampled.density, "1")},
     )
 
@@ -170,23 +164,22 @@ def _histogram(sampled: MarginDistribution, design: float) -> Chart:
     return Chart("Distribution of the margin", Axis("Margin, 1 − Δσ/Δf"), Axis("Probability density"), marks, caption)
 
 
-def _moments_table(sampled: MarginDistribution, design: float) -> Table:
+def _moments_table(check: RebarCheck) -> Table:
     columns = [Column("Function"), Column("Mean"), Column("Deviation"), Column("Chance of being negative", digits=3)]
-    failing = sampled.failing
+    sampled, failing = check.margin, check.margin.failing
     chance = f"{'over' if failing.failures else 'under'} {q(failing.pf)}" if failing.is_bound else failing.pf
     rows: list[list[Cell]] = [
         ["G", sampled.mean, sampled.std, chance],
-        ["H", sampled.mean - design, sampled.std, sampled.below],
+        ["H", check.adequacy, sampled.std, sampled.below],
     ]
     return Table("The margin G and the adequacy H", columns, rows, f"From {failing.samples:,} Monte Carlo samples.")
 
 
-def _choices(bars: BarsInFatigue) -> list[Fact]:
+def _choices(case: Case) -> list[Fact]:
+    allowed = [Fact(f"Allowed range, {curve.name}", curve.strength(STRENGTH_CYCLES), "MPa") for curve in case.curves()]
     return [
-        *dict.fromkeys(
-            Fact(f"Allowed range, {curve.name}", curve.strength(STRENGTH_CYCLES), "MPa") for curve in bars.curves
-        ),
-        Fact("Frequent factor ψ1", bars.frequent_factor),
+        *dict.fromkeys(allowed),
+        Fact("Frequent factor ψ1", case.frequent_factor),
         Fact("Modular ratio in the design check", nbr.FATIGUE_MODULAR_RATIO),
     ]
 

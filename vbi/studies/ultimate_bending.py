@@ -3,36 +3,32 @@
 After Avila and Real (2022): g = θr·Mr − θs·(Mg + Mq), by FORM and importance sampling.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 from pydantic import Field
 
-from vbi.analysis.ultimate_bending import BendingReliability, GirderInBending
-from vbi.concrete.ultimate import StressBlock
+from vbi.analysis.girder_loads import Ends, GirderTraffic
+from vbi.analysis.ultimate_bending import VARIABLES, BendingReliability, assess_bending, check_bending
 from vbi.descriptions.concrete import (
-    factors_table,
-    girder_blocks,
+    bending_assumptions,
+    bending_sections,
     index_text,
-    moment_facts,
     reversal_warning,
     section_facts,
     section_summary,
-    situation_assumptions,
     situation_facts,
     situation_warnings,
     strength_warnings,
     verdict,
     write_records,
 )
-from vbi.descriptions.reliability import assessment_summary, assessment_table, importance_chart
+from vbi.descriptions.reliability import assessment_summary
 from vbi.descriptions.traffic import period_name
 from vbi.errors import InputError
 from vbi.execution.context import Context
 from vbi.io.schema.girder_case import MomentCase, Situation
 from vbi.io.schema.target import MomentTarget
 from vbi.results.display import q
-from vbi.results.result import Array, Fact, Result, Section
+from vbi.results.result import Array, Fact, Result
 
 
 class Case(MomentCase):
@@ -41,16 +37,9 @@ class Case(MomentCase):
     )
 
 
-@dataclass(frozen=True)
-class Prepared:
-    case: Case
-    situation: Situation
-    girder: GirderInBending
-
-
-def prepare(case: Case) -> Prepared:
+def prepare(case: Case) -> Situation[Case]:
     case.exactly_one("design_moment", "design_load", "traffic_moment", "traffic")
-    situation, changes = case.situate_in_bending(), case.scatter()
+    situation, changes = case.situate_in_bending(VARIABLES), case.scatter()
     if situation.design and ("live_load" not in changes or changes["live_load"].bias is None):
         raise InputError(
             "a design moment needs its bias: the mean of the largest moment in the girder's life, over it",
@@ -59,27 +48,38 @@ def prepare(case: Case) -> Prepared:
         )
     if case.target.beta and not case.traffic:
         case.target.set_aside("life", because="the live moment and the target are both given")
-    live = situation.design or situation.traffic or case.traffic_moment
+    check_bending(situation.member, _live(situation), case.target.life)
+    return situation
+
+
+def _live(situation: Situation[Case]) -> Ends | GirderTraffic:
+    live = situation.design or situation.traffic or situation.case.traffic_moment
     assert live
-    girder = GirderInBending(situation.member, live, case.target.life, case.target.beta, changes)
-    case.set_aside_variables(situation.member, girder.factors)
-    return Prepared(case, situation, girder)
+    return live
 
 
-def describe(prepared: Prepared) -> list[Fact]:
-    girder = prepared.girder
+def describe(situation: Situation[Case]) -> list[Fact]:
     return [
-        *section_facts(prepared.case.section, girder.member),
-        Fact("Nominal ultimate moment", float(girder.member.ultimate().moment), "kN·m"),
-        *situation_facts(prepared.situation),
-        Fact("Random variables", len(girder.variables)),
+        *section_facts(situation.case.section, situation.member),
+        Fact("Nominal ultimate moment", float(situation.member.ultimate().moment), "kN·m"),
+        *situation_facts(situation),
+        Fact("Random variables", len(situation.factors)),
     ]
 
 
-def run(prepared: Prepared, context: Context) -> Result:
-    case, situation = prepared.case, prepared.situation
-    bending = prepared.girder.solve(context.map, **case.method.options(), seed=case.seed)
-    write_records(case, situation, context)
+def run(situation: Situation[Case], context: Context) -> Result:
+    case = situation.case
+    bending = assess_bending(
+        situation.member,
+        _live(situation),
+        life=case.target.life,
+        target_beta=case.target.beta,
+        variables=case.scatter(),
+        **case.method.options(),
+        seed=case.seed,
+        map=context.map,
+    )
+    write_records(situation, context)
     member, found, target = bending.member, bending.assessment, bending.target_beta
     nominal, permanent = member.ultimate(), float(member.dead("moment"))
     capacity, live = bending.ultimate_moment, bending.live_moment
@@ -104,37 +104,27 @@ def run(prepared: Prepared, context: Context) -> Result:
         Fact("Permanent moment", permanent, "kN·m"),
         Fact("Nominal live moment", live, "kN·m"),
     ]
-    importance = [importance_chart(found.form)] if found.form.converged else []
     load = q(permanent + live, "kN·m")
     reserve = f"Its nominal strength is {q(capacity, 'kN·m')}, against {load} of unfactored load."
     if member.sign * (permanent + live) < 0:
         reserve = f"That is in {member.sense}, which only scatter brings about: the unfactored loads leave {load}."
-    return Result(
-        f"In ultimate bending the girder has {index_text(found)}, which {verdict(found.beta, target)}. {reserve}",
-        summary,
-        headline,
-        [
-            Section("Reliability", [assessment_table(found), *importance, factors_table(bending.factors)]),
-            Section("The girder", girder_blocks(member, float(nominal.neutral_axis))),
-        ],
-        [
-            *section_facts(case.section, member),
-            *moment_facts(case, situation, bending.live),
-            *situation_assumptions(situation),
-            *_block_facts(member.stress_block),
-        ],
-        _METHOD,
-        [*situation_warnings(case, situation), *_warnings(case, bending)],
-        {"steel_stresses": Array(np.array(nominal.stresses), "Pa")},
-    )
-
-
-def _block_facts(block: StressBlock) -> list[Fact]:
-    return [
+    block = member.stress_block
+    assumptions = [
+        *bending_assumptions(situation, member, bending.live),
         Fact("Stress block: stress over strength", block.stress),
         Fact("Stress block: depth over the neutral axis's", block.depth),
         Fact("Crushing strain", block.strain),
     ]
+    return Result(
+        f"In ultimate bending the girder has {index_text(found)}, which {verdict(found.beta, target)}. {reserve}",
+        summary,
+        headline,
+        bending_sections(found, bending.factors, member, float(nominal.neutral_axis)),
+        assumptions,
+        _METHOD,
+        [*situation_warnings(situation), *_warnings(case, bending)],
+        {"steel_stresses": Array(np.array(nominal.stresses), "Pa")},
+    )
 
 
 def _warnings(case: Case, bending: BendingReliability) -> list[str]:

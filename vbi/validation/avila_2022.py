@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from vbi.analysis.girder_scatter import Factor, joint
 from vbi.analysis.ultimate_bending import BendingMargin
-from vbi.io.schema.girder_case import Situation
+from vbi.io.schema.girder_case import MomentCase, Situation
 from vbi.reliability.first_order import FormResult, form
 from vbi.reliability.sampling import importance_sampling
 from vbi.runner import prepare_case
@@ -37,7 +37,7 @@ _STRENGTH = (
 
 def checks() -> Iterator[Check]:
     for index, (name, case) in enumerate(zip(CASES, prepare_case("avila-2022"), strict=True)):
-        situation, factors = case.plan.situation, case.plan.girder.factors
+        situation, factors = case.plan, case.plan.factors
         found, sampled = _solve(situation, factors)
         model = factors["resistance_model"]
         _, as_deviation = _solve(situation, factors | {"resistance_model": replace(model, cov=0.092 / model.bias)})
@@ -60,7 +60,7 @@ def checks() -> Iterator[Check]:
             )
 
 
-def _solve(situation: Situation, factors: dict[str, Factor]) -> tuple[FormResult, float]:
+def _solve(situation: Situation[MomentCase], factors: dict[str, Factor]) -> tuple[FormResult, float]:
     assert situation.design
     variables = joint(factors)
     margin = BendingMargin(situation.member, situation.design[1], variables.names)

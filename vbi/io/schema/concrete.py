@@ -6,6 +6,7 @@ from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from vbi.analysis.girder_scatter import Scatter
 from vbi.codes.nbr_6118.concrete import secant_modulus
 from vbi.concrete.girder import Girder, Stirrups
 from vbi.concrete.section import Concrete, Steel
@@ -310,5 +311,8 @@ class ScatterTable(Schema):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        self.at_most_one("cov", "std")
+        self.build()
         return self
+
+    def build(self) -> Scatter:
+        return Scatter(**self.model_dump())

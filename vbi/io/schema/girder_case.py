@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Generic, Literal, Self, TypeVar
 
 from pydantic import Field
 
 from vbi.analysis.concrete_girders import Member
 from vbi.analysis.girder_loads import GirderTraffic, check_outputs, live_moment
-from vbi.analysis.girder_scatter import Factor, Scatter, quantities
+from vbi.analysis.girder_scatter import Factor, Scatter, choose_factors, joint, quantities
 from vbi.errors import InputError, under_key
 from vbi.io.schema.base import Moment, StudyCase
 from vbi.io.schema.bridge import BridgeTable, build_bridge
@@ -26,12 +26,16 @@ from vbi.traffic.design_effects import DesignEffect, design_effect
 from vbi.traffic.load_models import LoadModel
 from vbi.traffic.surfaces import InfluenceSurface, influence_surface
 
+AnyCase = TypeVar("AnyCase", bound="GirderCase", covariant=True)
+
 
 @dataclass(frozen=True)
-class Situation:
-    """The girder, on its bridge if the case has one. `surfaces` are by effect, and `design` is a design moment."""
+class Situation(Generic[AnyCase]):
+    """A case's girder, on its bridge if it has one. `surfaces` are by effect, and `design` is a design moment."""
 
+    case: AnyCase
     member: Member
+    factors: Mapping[str, Factor]
     bridge: Bridge | None
     surfaces: Mapping[str, InfluenceSurface]
     traffic: GirderTraffic | None
@@ -59,8 +63,8 @@ class GirderCase(StudyCase):
         if all(getattr(self, name) is None for name in names):
             raise InputError("the live load is missing", f"Give {' or '.join(names)}", key=names[0])
 
-    def situate(self, effects: Sequence[str]) -> Situation:
-        """Build the bridge and the traffic, for outputs of these effects."""
+    def situate(self, effects: Sequence[str], variables: Mapping[str, Factor]) -> Situation[Self]:
+        """Build the bridge and the traffic, for outputs of these effects. `variables` are the study's defaults."""
         for key in ("outputs", "traffic"):
             if self.bridge is None and getattr(self, key):
                 raise _no_bridge(key)
@@ -81,17 +85,20 @@ class GirderCase(StudyCase):
             traffic = GirderTraffic(trucks, bridge, outputs, distribution=self.distribution, seed=self.seed)
         weight = {effect: dead for effect, surface in surfaces.items() if (dead := _weight(surface))}
         member = Member(self.section.build(), {**weight, **self.permanent.build()}, self.bending)
-        return Situation(member, bridge, surfaces, traffic)
+        return Situation(self, member, self._factors(member, variables), bridge, surfaces, traffic)
 
     def scatter(self) -> dict[str, Scatter]:
-        return {name: Scatter(**table.model_dump()) for name, table in self.variables.items()}
+        return {name: table.build() for name, table in self.variables.items()}
 
-    def set_aside_variables(self, member: Member, factors: Mapping[str, Factor]) -> None:
+    def _factors(self, member: Member, defaults: Mapping[str, Factor]) -> dict[str, Factor]:
+        factors = choose_factors(member, defaults, self.scatter())
+        joint(factors)  # for its refusals
         for name, table in self.variables.items():
             if not quantities(member, [name]):
                 table.set_aside(*ScatterTable.model_fields, because="this girder and its loads have no such quantity")
             elif not factors.get(name, Factor()).cov:
                 table.set_aside("distribution", because="a variable without scatter has no distribution")
+        return factors
 
 
 class MomentCase(GirderCase):
@@ -108,8 +115,8 @@ class MomentCase(GirderCase):
     tail: TailShare = 0.02
     method: Method = Field(default_factory=Method, description="How FORM is checked by sampling.")
 
-    def situate_in_bending(self) -> Situation:
-        situation = self.situate(["moment"])
+    def situate_in_bending(self, variables: Mapping[str, Factor]) -> Situation[Self]:
+        situation = self.situate(["moment"], variables)
         member, design, design_load = situation.member, self.design_moment, None
         member.require("moment")
         self.permanent.set_aside("shear", "torsion", because="this study assesses bending alone")

@@ -3,11 +3,15 @@
 After Carneiro, Portela, Bittencourt and Beck (2021).
 """
 
-from dataclasses import dataclass
-
-from vbi.analysis.concrete_fatigue import GirderInFatigue, live_effects, worn_steels
+from vbi.analysis.concrete_fatigue import (
+    MAX_SAMPLES,
+    VARIABLES,
+    assess_concrete_fatigue,
+    check_size,
+    resistances,
+    worn_steels,
+)
 from vbi.analysis.concrete_girders import EFFECTS
-from vbi.analysis.girder_loads import Passage
 from vbi.descriptions.concrete import section_facts, situation_facts, write_records
 from vbi.execution.context import Context
 from vbi.io.schema.girder_case import Situation
@@ -18,38 +22,37 @@ from vbi.studies.concrete_fatigue.report import result
 __all__ = ["Case", "describe", "prepare", "run"]
 
 
-@dataclass(frozen=True)
-class Prepared:
-    case: Case
-    situation: Situation
-    girder: GirderInFatigue
-
-
-def prepare(case: Case) -> Prepared:
+def prepare(case: Case) -> Situation[Case]:
     case.exactly_one("traffic", "passages")
-    situation, target = case.situate(EFFECTS), case.target
-    member, load = situation.member, situation.traffic or [Passage(**dict(each)) for each in case.passages or ()]
-    details = case.details(member.section, worn_steels(member, load))
-    girder = GirderInFatigue(member, load, target.life, target.beta, details, case.scatter(), case.samples)
-    case.set_aside_variables(member, girder.factors)
-    case.set_aside_idle(live_effects(load))
-    if case.traffic and situation.traffic:
-        case.traffic.set_aside_idle(situation.traffic.site)
-    return Prepared(case, situation, girder)
+    check_size(case.samples, MAX_SAMPLES, "samples")
+    situation = case.situate(EFFECTS, VARIABLES)
+    resistances(situation.member, case.load(situation), case.details(situation))  # for its refusals
+    case.set_aside_idle(situation)
+    return situation
 
 
-def describe(prepared: Prepared) -> list[Fact]:
-    girder = prepared.girder
+def describe(situation: Situation[Case]) -> list[Fact]:
+    case = situation.case
     return [
-        *section_facts(prepared.case.section, girder.member),
-        *situation_facts(prepared.situation),
-        Fact("Assessed", ", ".join(girder.resistances)),
-        Fact("Random variables", len(girder.variables)),
-        Fact("Samples of the girder", girder.samples),
+        *section_facts(case.section, situation.member),
+        *situation_facts(situation),
+        Fact("Assessed", ", ".join(worn_steels(situation.member, case.load(situation)))),
+        Fact("Random variables", len(situation.factors)),
+        Fact("Samples of the girder", case.samples),
     ]
 
 
-def run(prepared: Prepared, context: Context) -> Result:
-    case = prepared.case
-    write_records(case, prepared.situation, context)
-    return result(case, prepared.situation, prepared.girder.solve(context.map, case.stresses, case.fit, case.seed))
+def run(situation: Situation[Case], context: Context) -> Result:
+    case = situation.case
+    write_records(situation, context)
+    fatigue = assess_concrete_fatigue(
+        situation.member,
+        case.load(situation),
+        life=case.target.life,
+        target_beta=case.target.beta,
+        reinforcement=case.details(situation),
+        variables=case.scatter(),
+        **case.model_dump(include={"stresses", "samples", "fit", "seed"}),
+        map=context.map,
+    )
+    return result(situation, fatigue)

@@ -1,19 +1,19 @@
 """The keys of `concrete-fatigue`."""
 
-from collections.abc import Collection
+from typing import Self
 
 from pydantic import Field
 
-from vbi.analysis.concrete_fatigue import Fitting, StressMethod
+from vbi.analysis.concrete_fatigue import Fitting, StressMethod, live_effects, worn_steels
 from vbi.analysis.concrete_girders import EFFECTS, curves
+from vbi.analysis.girder_loads import GirderTraffic, Passage
 from vbi.codes.sn_curves import named_curve
-from vbi.concrete.girder import Girder
 from vbi.errors import under_key
 from vbi.fatigue.curves import SNCurve
 from vbi.fatigue.detail import Detail
 from vbi.io.schema.base import Force, Moment, Number, Schema, Years
 from vbi.io.schema.concrete import Extremes, Reinforcement, ScatterTable
-from vbi.io.schema.girder_case import GirderCase
+from vbi.io.schema.girder_case import GirderCase, Situation
 from vbi.io.schema.target import TargetTable
 
 _IN_STIRRUPS = {
@@ -56,19 +56,24 @@ class Case(GirderCase):
     )
     target: FatigueTarget = Field(default_factory=FatigueTarget, description="The β to reach, and over how long.")
 
-    def details(self, section: Girder, steels: Collection[str]) -> dict[str, SNCurve | Detail]:
+    def load(self, situation: Situation[Self]) -> list[Passage] | GirderTraffic:
+        return situation.traffic or [Passage(**dict(each)) for each in self.passages or ()]
+
+    def details(self, situation: Situation[Self]) -> dict[str, SNCurve | Detail]:
         details: dict[str, SNCurve | Detail] = {}
-        for name in steels:
+        for name in worn_steels(situation.member, self.load(situation)):
             if (table := getattr(self.reinforcement, name)) is None:
                 continue
-            characteristic = curves(section, name)[1]
+            characteristic = curves(situation.member.section, name)[1]
             with under_key(f"reinforcement.{name}"):
                 only_named = table.model_fields_set == {"curve"} and isinstance(table.curve, str)
                 details[name] = named_curve(table.curve) if only_named else table.build_with_scatter(characteristic)
         return details
 
-    def set_aside_idle(self, effects: Collection[str]) -> None:
-        section, stirrups = self.section, self.section.stirrups
+    def set_aside_idle(self, situation: Situation[Self]) -> None:
+        section, stirrups, effects = self.section, self.section.stirrups, live_effects(self.load(situation))
+        if self.traffic and situation.traffic:
+            self.traffic.set_aside_idle(situation.traffic.site)
         section.set_aside_in_fatigue(effects)
         for layer in section.tendons:
             layer.set_aside("tensile_strength", because="strands stay elastic in service")

@@ -31,8 +31,8 @@ _BETA = "Reliability index β"
 _METHOD_NAMES: dict[StressMethod, str] = {"equilibrium": "equilibrium", "branson": "Branson's inertia"}
 
 
-def result(case: Case, situation: Situation, fatigue: ConcreteFatigue) -> Result:
-    member, steels = situation.member, list(fatigue.steels.values())
+def result(situation: Situation[Case], fatigue: ConcreteFatigue) -> Result:
+    case, member, steels = situation.case, situation.member, list(fatigue.steels.values())
     headline = [
         Fact("Governing β", fatigue.beta, digits=3, chart=_BETA),
         Fact("Target β", fatigue.target_beta, digits=3, chart=_BETA, limit=True),
@@ -47,17 +47,15 @@ def result(case: Case, situation: Situation, fatigue: ConcreteFatigue) -> Result
     ]
     worn = [steel for steel in steels if steel.chosen.found]
     figures = [*([_beta_chart(fatigue)] if fatigue.governing else []), *([_damage_papers(worn)] if worn else [])]
-    warnings = [
-        *situation_warnings(case, situation),
-        *(staging_warnings(member) if fatigue.model.spectra.moment else []),
-    ]
-    warnings += map(past_elastic, fatigue.overstress)
+    warnings = situation_warnings(situation)
+    warnings += staging_warnings(member) if fatigue.model.spectra.moment else []
+    warnings += map(past_elastic, fatigue.model.overstress())
     warnings += [doubt for steel in steels for doubt in _doubts(case, fatigue, steel)]
     for name in fatigue.steels:
         warnings += bend_warnings(name, getattr(case.reinforcement, name), f"reinforcement.{name}")
     return Result(
         _answer(fatigue),
-        summary(fatigue),
+        summary(fatigue, situation.traffic),
         headline,
         [
             Section("Reliability", [_beta_table(steels), *_causes(steels), *figures]),
@@ -89,13 +87,9 @@ def _answer(fatigue: ConcreteFatigue) -> str:
 
 
 def _beta_table(steels: list[SteelFatigue]) -> Table:
-    columns = [
-        Column("Steel"),
-        Column("Stresses from"),
-        Column("Mean damage", digits=3),
-        Column("Its deviation", digits=3),
-    ]
-    columns += [Column("Mean Miner limit"), *(Column(f"β, {way}", digits=3) for way in ("FORM", "sampled", "no fit"))]
+    columns = [Column("Steel"), Column("Stresses from")]
+    columns += [Column("Mean damage", digits=3), Column("Its deviation", digits=3), Column("Mean Miner limit")]
+    columns += [Column(f"β, {way}", digits=3) for way in ("FORM", "sampled", "no fit")]
     rows: list[list[Cell]] = []
     for steel in steels:
         for method, each in steel.by_method.items():

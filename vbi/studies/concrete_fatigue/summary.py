@@ -3,13 +3,14 @@
 from typing import Any
 
 from vbi.analysis.concrete_fatigue import ConcreteFatigue, FittedDamage, SteelFatigue
+from vbi.analysis.girder_loads import GirderTraffic
 from vbi.descriptions.concrete import section_summary
 from vbi.descriptions.reliability import assessment_summary
 from vbi.descriptions.traffic import traffic_summary
 from vbi.results.result import Array
 
 
-def summary(fatigue: ConcreteFatigue) -> dict[str, Any]:
+def summary(fatigue: ConcreteFatigue, traffic: GirderTraffic | None) -> dict[str, Any]:
     model, member = fatigue.model, fatigue.model.member
     return {
         "beta": fatigue.beta,
@@ -21,7 +22,7 @@ def summary(fatigue: ConcreteFatigue) -> dict[str, Any]:
         "opening_moment": member.opening_moment() if model.spectra.moment else None,
         "permanent": {effect: member.dead(effect) for effect in member.stages},
         "live": {e: {"min": s.reach[0], "max": s.reach[1]} for e, s in model.spectra.by_effect().items()},
-        "traffic": traffic_summary(fatigue.traffic.site) if fatigue.traffic else None,
+        "traffic": traffic_summary(traffic.site) if traffic else None,
     }
 
 
