@@ -11,7 +11,8 @@ from vbi.analysis.concrete_girders import Member
 from vbi.analysis.girder_loads import GirderTraffic, Passage
 from vbi.analysis.girder_scatter import Scatter
 from vbi.analysis.rebar_check import check_rebar_fatigue
-from vbi.analysis.traffic_reliability import BendingResistance, LoadScatter, WeightClass, assess_under_traffic
+from vbi.analysis.traffic_reliability import BendingResistance, assess_under_traffic
+from vbi.analysis.truck_moments import LoadScatter, WeightClass
 from vbi.analysis.ultimate_bending import assess_bending
 from vbi.codes.nbr_7188 import vertical_impact_coefficient
 from vbi.concrete import Concrete, Girder, Steel, Stirrups

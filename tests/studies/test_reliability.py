@@ -108,3 +108,10 @@ def test_bad_input_is_refused_by_its_key(keys, words):
 def test_an_analysis_without_an_answer_names_the_cause(limit_state, words):
     with pytest.raises(AnalysisError, match=words):
         run(limit_state, method={"max_samples": 10_000})
+
+
+@pytest.mark.parametrize(("text", "meters"), [("−3 m", -3.0), ("40'-6\"", 12.3444), ("40'", 12.192)])
+def test_a_variable_reads_a_typeset_minus_and_feet_and_inches(text, meters):
+    variables = {"a": {"distribution": "normal", "mean": text, "std": "1 m"}}
+    result = vbi.run({"study": "reliability", "limit_state": "15 - a", "variables": variables})
+    assert result["form"]["beta"] == pytest.approx(15 - meters)

@@ -17,7 +17,8 @@ _QUESTIONS = {
     "renewals": ["plan_renewals"],
     "site_factors": ["simulate_site"],
     "traffic_effects": ["assess_traffic"],
-    "traffic_reliability": ["assess_under_traffic", "BendingResistance", "LoadScatter", "WeightClass"],
+    "traffic_reliability": ["assess_under_traffic", "BendingResistance"],
+    "truck_moments": ["LoadScatter", "WeightClass"],
     "ultimate_bending": ["assess_bending"],
 }
 _HOMES = {name: module for module, names in _QUESTIONS.items() for name in names}

@@ -44,7 +44,7 @@ VARIABLES = {
 class RebarCheck:
     """The `design_margin` Ω, which is negative if the bars fail the check, and the samples of the true `margin` G.
 
-    `margin.below` is the chance that G is below Ω (Eq. 18). The moments' ranges are the frequent ones, in N·m. If the
+    `margin.below` is the chance that G is below Ω. The moments' ranges are the frequent ones, in N·m. If the
     live load `reverses` the moment, the other face counts only where it is checked `both_ways`.
     """
 
@@ -65,7 +65,7 @@ class RebarCheck:
 
     @property
     def adequacy(self) -> float:
-        """The mean of H = G − Ω."""
+        """The mean of H = G − Ω (Eq. 18)."""
         return self.margin.mean - self.design_margin
 
     @property

@@ -6,7 +6,7 @@ traffic. But over a period the bridge meets the heaviest truck of every class, s
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple, get_args
 
@@ -15,6 +15,7 @@ from scipy import special
 
 from vbi.analysis.concrete_girders import REVERSAL_ROOM, Member, by_stage
 from vbi.analysis.sites import event_peaks, prepare_site
+from vbi.analysis.truck_moments import ClassMoment, LoadScatter, WeightClass, dead_moment, recorded_moments, unit_moment
 from vbi.arrays import DEFAULT_SEED, Floats, Ints
 from vbi.batches import BatchMap, in_turn
 from vbi.checks import (
@@ -29,25 +30,20 @@ from vbi.checks import (
 from vbi.codes.combinations import COMBINATIONS, CombinationName
 from vbi.concrete.girder import Girder
 from vbi.errors import InputError, under_key
+from vbi.reliability.assessment import beta_over
 from vbi.reliability.composite import Largest, Mixture, Rescaled, quadrature
-from vbi.reliability.distributions import Constant, Distribution, Normal, as_distribution
+from vbi.reliability.distributions import Constant, Distribution, Gamma, Normal
 from vbi.reliability.families import by_moments
 from vbi.reliability.fitting import Fit, rank_fits
-from vbi.reliability.periods import beta_over
 from vbi.structure.bridge import Bridge, Output
 from vbi.traffic import Traffic
 from vbi.traffic.dead_load import dead_effects, dead_load_warnings
 from vbi.traffic.design_effects import design_effect
-from vbi.traffic.effects import train_peaks
-from vbi.traffic.extrapolation import TailLine
 from vbi.traffic.load_models import LoadModel
 from vbi.traffic.surfaces import InfluenceSurface, Method, influence_surface
-from vbi.traffic.tails import Tail, check_lines, check_records, extrapolate_records, tails_by_class
+from vbi.traffic.tails import check_lines, check_records, tails_by_class
 
 HIGHEST_BETA = 10.0  # The integrals reach 12 deviations, which is not enough for more.
-TRACK, CURB_CLEARANCE = 1.9, 0.5
-USUAL_IMPACT = 0.15
-_POSITIONS = 25
 _LONGEST_FOR_ONE_TRUCK = 40.0
 
 Draw = Literal["all classes", "by share"]
@@ -65,63 +61,6 @@ CODES: dict[CodeName, Code] = {
     "aashto": Code("AASHTO", "hl-93", "strength-i"),
     "eurocode": Code("Eurocode", "lm1", "eurocode"),
 }
-
-
-@dataclass(frozen=True)
-class WeightClass:
-    """A class of trucks: the `tail` of its gross weights, and today's `weight` in N, whose shape every period keeps.
-
-    Its `unit_moment` is the girder's moment for a unit of gross weight, in m. Or else a bridge gives that, from the
-    axle `loads`, of which only the proportions count, and their `spacings` in m.
-    """
-
-    tail: Tail
-    weight: Distribution
-    _: KW_ONLY
-    unit_moment: float | None = None
-    loads: Sequence[float] | None = None
-    spacings: Sequence[float] = ()
-
-    def __post_init__(self) -> None:
-        check_kind(Tail, tail=self.tail)
-        vars(self)["weight"] = as_distribution(self.weight, "weight")
-        check_between(1e-30, 500, "m", unit_moment=self.unit_moment)
-        check_positive(loads=self.loads, spacings=self.spacings)
-        if self.loads is not None and len(self.spacings) != len(self.loads) - 1:
-            raise InputError(
-                f"{len(self.loads)} axles need {len(self.loads) - 1} spacings", "Correct them", key="spacings"
-            )
-        if not (self.weight.mean > 0 and self.weight.cov < 2):
-            raise InputError("the weight needs a positive mean and a finite scatter", "Check it", key="weight")
-        check_between(1e3, 1e11, "N", weight=self.weight.mean)
-
-
-@dataclass(frozen=True, kw_only=True)
-class LoadScatter:
-    """The bias (mean over nominal) and the coefficient of variation of each load, with Oliveira's defaults.
-
-    `impact` is the mean dynamic increment over the static live moment. It is 0.15 by default; but where the trucks'
-    loads already hold one, the default adds only its scatter, to that of the analysis.
-    """
-
-    structure_bias: float = 1.06
-    structure_cov: float = 0.12
-    pavement_bias: float = 1.10
-    pavement_cov: float = 0.25
-    analysis_cov: float = 0.12
-    impact: float | None = None
-    impact_cov: float = 0.80
-
-    def __post_init__(self) -> None:
-        check_between(1e-30, 5, "as a factor", structure_bias=self.structure_bias, pavement_bias=self.pavement_bias)
-        ratios = {key: getattr(self, key) for key in ("structure_cov", "pavement_cov", "analysis_cov", "impact")}
-        check_between(0, 1, "as a ratio: 12% is 0.12", **ratios)
-        check_between(0, 3, "as a ratio", impact_cov=self.impact_cov)
-
-    def settled(self, included: bool) -> "LoadScatter":
-        if self.impact is not None or not included:
-            return replace(self, impact=USUAL_IMPACT if self.impact is None else self.impact)
-        return replace(self, impact=0.0, analysis_cov=math.hypot(self.analysis_cov, USUAL_IMPACT * self.impact_cov))
 
 
 @dataclass(frozen=True)
@@ -152,32 +91,6 @@ class BendingResistance:
 
 
 @dataclass(frozen=True)
-class ClassMoment:
-    """The static moment of one class: its tail, its distribution today, and the shape that it has in later periods."""
-
-    tail: Tail
-    today: Distribution
-    later_shape: Distribution
-    unit_moment: float | None = None
-    extrapolated: Mapping[float, float] = field(default_factory=dict)
-    """By period, the largest moment that its records lead to, whatever the shape of their tail."""
-
-    def largest(self, years: float) -> float:
-        """A line reads low on a tail that is heavier than a normal one."""
-        return max(float(self.tail.largest(years)), self.extrapolated.get(years, -math.inf))
-
-    def live(self, years: float, lane_moment: float, scatter: LoadScatter) -> Distribution:
-        """Eq. 11 to 13. An extrapolated truck's deviation is the line's, and its CoV holds for the lane load too."""
-        if years:
-            mean, std, shape = self.largest(years), self.tail.line.std, self.later_shape
-        else:
-            mean, std, shape = *self.today.moments(), self.today if self.today.std else Normal(0, 1)
-        static, impact = mean + lane_moment, scatter.impact or 0.0
-        cov = math.hypot(std / mean if mean else 0.0, scatter.analysis_cov, scatter.impact_cov * impact)
-        return Rescaled(shape, (1 + impact) * static, max(cov * static, 1.0))
-
-
-@dataclass(frozen=True)
 class Demand:
     """The sum of a normal dead moment and an independent live one (Eq. 14)."""
 
@@ -202,17 +115,13 @@ class Demand:
         beta = -special.ndtri(fails) if fails < 0.5 else special.ndtri(chances @ special.ndtr(margin) @ weights)
         return float(np.clip(beta, -HIGHEST_BETA, HIGHEST_BETA))
 
+    def gamma_beta(self, ratios: Floats) -> Floats:
+        """Eq. 22 to 24: a gamma variable of this CoV turns the ratio λ, the mean over a fixed capacity, into β."""
+        mean, std = self.moments
+        return Gamma.from_moments(1, std / mean).to_normal(1 / ratios)
+
     def sample(self, generator: np.random.Generator, count: int) -> Floats:
         return self.dead.sample(generator, count) + self.live.sample(generator, count)
-
-
-def dead_moment(stages: Mapping[str, float], scatter: LoadScatter) -> Normal:
-    """The structure, the barriers and the pavement vary independently (Table 3.8)."""
-    pavement, barriers = stages.get("pavement", 0.0), stages.get("barriers", 0.0)
-    means = np.array([sum(stages.values()) - pavement - barriers, barriers, pavement])
-    means *= [scatter.structure_bias, scatter.structure_bias, scatter.pavement_bias]
-    std = np.linalg.norm(means * [scatter.structure_cov, scatter.structure_cov, scatter.pavement_cov])
-    return Normal(float(means.sum()), max(float(std), 1.0))
 
 
 @dataclass(frozen=True)
@@ -230,12 +139,22 @@ class Capacity:
 
 @dataclass(frozen=True)
 class Outcome:
-    """One model of one period. `exceedance` is the live moment's chance of passing each code's."""
+    """One model of one period.
+
+    `ratio` is λ, the mean moment over each nominal capacity (Eq. 21). `exceedance` is the live moment's chance of
+    passing each code's.
+    """
 
     demand: Demand
     beta: dict[str, float]
     beta_after_loss: dict[str, list[float]]
+    ratio: dict[str, float]
     exceedance: dict[str, float]
+
+    @property
+    def beta_gain(self) -> dict[str, float]:
+        """What each code's load factors add to β."""
+        return {code: self.beta[f"{code}_factored"] - self.beta[code] for code in self.exceedance}
 
 
 @dataclass(frozen=True)
@@ -261,35 +180,20 @@ class Period:
 
 @dataclass(frozen=True)
 class TrafficReliability:
-    """Each of `periods` holds β against each of `capacities`. Moments are sizes in N·m, in the `sense` of the dead one.
+    """Each of `periods` holds β against each of the `girder`'s capacities.
 
-    The verdict rests on the `judged` capacities. If the live load `reverses` the moment and no period has a
-    `beta_reversed`, the other sense could not be assessed. `warnings` are those of the bridge and its loads.
+    If the live load `reverses` the moment and no period has a `beta_reversed`, the other sense could not be assessed.
     """
 
+    girder: "GirderUnderTraffic"
     periods: Sequence[Period]
-    sense: str
-    dead: Mapping[str, float]
-    design_moments: Mapping[CodeName, float]
-    capacities: Mapping[str, Capacity]
     classes: Sequence[ClassMoment]
     uncertainty: LoadScatter
     reverses: bool
-    never_abreast: bool
-    """Whether no trucks stand side by side in the traffic."""
-    several_would_fit: bool
-    """Whether each truck crosses alone on a bridge that is long enough for more."""
-    warnings: tuple[str, ...]
-
-    @property
-    def judged(self) -> list[str]:
-        return (
-            ["resistance"] if "resistance" in self.capacities else [f"{name}_factored" for name in self.design_moments]
-        )
 
     def lowest_beta(self, period: Period) -> float:
         reversed_ = math.inf if period.beta_reversed is None else period.beta_reversed
-        return min(reversed_, *(period.governing.beta[key] for key in self.judged))
+        return min(reversed_, *(period.governing.beta[key] for key in self.girder.judged))
 
     @property
     def deciding(self) -> Period:
@@ -309,7 +213,10 @@ class TrafficReliability:
 
 
 class GirderUnderTraffic:
-    """The question of `assess_under_traffic`, checked and ready to solve. A hogging moment's `sign` is −1.
+    """The question of `assess_under_traffic`, checked and ready to solve.
+
+    The `dead` moments, the `design_moments` and the `capacities` are sizes in N·m, in the `sense` of the dead moment,
+    whose `sign` is −1 for hogging. `warnings` are those of the bridge and its loads.
 
     The codes' loads tell whether the moment may reverse; without any the `probe` does, or else the trucks themselves.
     """
@@ -353,22 +260,42 @@ class GirderUnderTraffic:
         )
         self.warnings += dead_load_warnings(surface) if surface and dead is None else []
         self.design_moments = {name: self._design_moment(name, load) for name, load in codes.items()}
-        self.trucks, self.site = self._checked(trucks), None
+        self.trucks, self.site = () if isinstance(trucks, Traffic) else trucks, None
         if isinstance(trucks, Traffic):
+            if trucks.impact is not None:
+                raise InputError("the dynamics would count twice", "Use `uncertainty.impact`", key="traffic.impact")
             surface = self._on_bridge("traffic", "Give `classes` with their moments")
             self.site = prepare_site(surface.bridge, [surface.output], trucks, distribution=distribution, seed=seed)
             check_records(self.site.intake, 2, self.later)
+        else:
+            check_list(WeightClass, trucks=trucks)
+            check_lines([each.tail for each in trucks], self.later)
         self.typed = any(each.unit_moment for each in self.trucks)
         self.probes = [load for load in codes.values() if isinstance(load, LoadModel)]
         self.probes = self.probes or ([probe] if probe and not self.typed else [])
-        self.given = self._given_classes(self.sign)
-        if len(self.given) < len(self.trucks):
+        self.weight_classes = self._weight_classes(self.sign)
+        if len(self.weight_classes) < len(self.trucks):
             raise _nothing_adds()
         self.capacities = self._capacities()
 
     @property
     def sense(self) -> str:
         return "sagging" if self.sign > 0 else "hogging"
+
+    @property
+    def judged(self) -> list[str]:
+        """The capacities on which the answer rests."""
+        return ["resistance"] if self.resistance else [f"{name}_factored" for name in self.design_moments]
+
+    @property
+    def never_abreast(self) -> bool:
+        """Whether no trucks stand side by side in the traffic."""
+        return bool(self.site and (len(self.site.census.lanes) == 1 or self.site.arrangement == "alone"))
+
+    @property
+    def several_would_fit(self) -> bool:
+        """Whether each truck crosses alone on a bridge that is long enough for more."""
+        return bool(not self.site and self.surface and self.surface.bridge.length > _LONGEST_FOR_ONE_TRUCK)
 
     def solve(
         self,
@@ -404,28 +331,7 @@ class GirderUnderTraffic:
             periods.append(
                 Period(years, target, papers, sounder, drawn, fits, (edges, density), reversed_betas.get(years))
             )
-        return TrafficReliability(
-            periods,
-            self.sense,
-            self.dead,
-            self.design_moments,
-            self.capacities,
-            classes,
-            scatter,
-            reverses,
-            never_abreast=bool(site and (len(site.census.lanes) == 1 or site.arrangement == "alone")),
-            several_would_fit=bool(not site and self.surface and self.surface.bridge.length > _LONGEST_FOR_ONE_TRUCK),
-            warnings=tuple(self.warnings),
-        )
-
-    def _checked(self, trucks: Sequence[WeightClass] | Traffic) -> Sequence[WeightClass]:
-        if isinstance(trucks, Traffic):
-            if trucks.impact is not None:
-                raise InputError("the dynamics would count twice", "Use `uncertainty.impact`", key="traffic.impact")
-            return ()
-        check_list(WeightClass, trucks=trucks)
-        check_lines([each.tail for each in trucks], self.later)
-        return trucks
+        return TrafficReliability(self, periods, classes, scatter, reverses)
 
     def _on_bridge(self, key: str, instead: str) -> InfluenceSurface:
         if self.surface is None:
@@ -464,6 +370,7 @@ class GirderUnderTraffic:
             demand,
             {key: demand.beta(each.distribution) for key, each in self.capacities.items()},
             {key: [demand.beta(each.after_loss(loss)) for loss in losses] for key, each in ultimate.items()},
+            {key: demand.moments[0] / each.nominal for key, each in self.capacities.items()},
             {name: float(demand.live.sf(live)) for name, live in self.design_moments.items()},
         )
 
@@ -474,11 +381,8 @@ class GirderUnderTraffic:
         sign, surface, last = -self.sign, self.surface, self.periods[-1]
         if surface is None or (self.typed and not self.probes):
             return False, {}
-        own = (
-            self.resistance
-            if self.resistance and isinstance(self.resistance.nominal, Girder) and not self.typed
-            else None
-        )
+        has_section = self.resistance and isinstance(self.resistance.nominal, Girder)
+        own = self.resistance if has_section and not self.typed else None
         effects = [design_effect(load, surface) for load in self.probes]
         against = [self.share * (effect.max if sign > 0 else -effect.min) for effect in effects] or [
             (1 + (scatter.impact or 0.0)) * (each.largest(last) if last else float(each.today.from_normal(4.0)))
@@ -498,52 +402,23 @@ class GirderUnderTraffic:
         return True, betas
 
     def _classes(self, sign: int, peaks: tuple[Floats, Floats, Ints] | None, share: float) -> list[ClassMoment]:
-        """Recorded moments take the best of three shapes today. Later ones are normal, as their lines are."""
         if self.site is None or peaks is None:
-            return self.given if sign == self.sign else self._given_classes(sign)
+            return self.weight_classes if sign == self.sign else self._weight_classes(sign)
         highs, lows, categories = peaks
         if not (moments := self.share * (highs[0] if sign > 0 else -lows[0])).any():
             return []
-        tails, periods = tails_by_class(moments, categories, self.site.intake, share), self.later
-        largest = extrapolate_records(tails, periods, self.seed).by_class if periods else np.empty((len(tails), 0))
-        classes = []
-        for tail, later in zip(tails, largest.tolist(), strict=True):
-            assert tail.records is not None
-            today: Distribution = Constant(float(tail.records.mean()))
-            if tail.records.std() > 1e-6 * today.mean:
-                today = rank_fits(tail.records, ("normal", "lognormal", "gumbel"), "moments")[0].distribution
-            classes.append(ClassMoment(tail, today, Normal(0, 1), extrapolated=dict(zip(periods, later, strict=True))))
-        return classes
+        return recorded_moments(tails_by_class(moments, categories, self.site.intake, share), self.later, self.seed)
 
-    def _given_classes(self, sign: int) -> list[ClassMoment]:
+    def _weight_classes(self, sign: int) -> list[ClassMoment]:
         """Those that cause a moment of this sign."""
-        classes = []
-        for index, each in enumerate(self.trucks):
-            if not (unit := each.unit_moment or self._unit_moment(index, each, sign)):
-                continue
-            weight, line = each.weight, TailLine(unit * each.tail.line.mean, unit * each.tail.line.std)
-            today = (
-                Rescaled(weight, unit * weight.mean, unit * weight.std) if weight.std else Constant(unit * weight.mean)
-            )
-            classes.append(
-                ClassMoment(replace(each.tail, line=line), today, weight if weight.std else Normal(0, 1), unit)
-            )
-        return classes
+        units = [each.unit_moment or self._unit_moment(index, each, sign) for index, each in enumerate(self.trucks)]
+        return [each.moment(unit) for each, unit in zip(self.trucks, units, strict=True) if unit]
 
     def _unit_moment(self, index: int, truck: WeightClass, sign: int) -> float:
-        """The truck goes where it is worst, along and across the roadway and in either heading."""
         surface = self._on_bridge("unit_moments", "Type them in")
         if truck.loads is None:
             raise InputError("this key is missing", "Give the axles, or `unit_moments`", key=f"classes[{index}].loads")
-        curbs, inset = surface.bridge.curbs or surface.bridge.edges, TRACK / 2 + CURB_CLEARANCE
-        centers = [0.0]
-        if surface.bridge.edges and curbs:
-            reach = max((curbs[1] - curbs[0]) / 2 - inset, 0.0)
-            centers = (sum(curbs) / 2 + np.linspace(-reach, reach, _POSITIONS)).tolist()
-        loads, offsets = np.array(truck.loads) / sum(truck.loads), np.cumsum([0.0, *truck.spacings])
-        lines = [surface.axle_line(y, TRACK) * float(sign) for y in centers]
-        moment = max(train_peaks(line, loads, offsets, backward).max for line in lines for backward in (False, True))
-        return self.share * moment if moment >= 1e-9 else 0.0
+        return self.share * unit_moment(surface, truck.loads, truck.spacings, sign)
 
 
 def _surface(

@@ -12,8 +12,7 @@ from vbi.arrays import DEFAULT_SEED, Floats
 from vbi.batches import BatchMap, in_turn
 from vbi.checks import check_between
 from vbi.errors import InputError
-from vbi.reliability.assessment import Assessment, Sampling, assess
-from vbi.reliability.periods import beta_over
+from vbi.reliability.assessment import Assessment, Sampling, assess, beta_over
 from vbi.reliability.sampling import MAX_SAMPLES, PRECISION
 
 _TABLE_5 = "Avila and Real (2022), Table 5"
@@ -128,6 +127,7 @@ def assess_bending(
     """
     check_bending(member, live, life)
     check_between(0, 10, target_beta=target_beta)
+    joint(choose_factors(member, VARIABLES, variables or {}))  # refuses a slip before the traffic's long work
     target = round(beta_over(3.8, life / 50), 2) if target_beta is None else target_beta
     moment = lifetime_moment(member, live, life, map)
 

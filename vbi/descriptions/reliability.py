@@ -73,15 +73,8 @@ def assessment_table(assessment: Assessment, title: str = "Reliability index by 
     rows: list[list[Cell]] = [["FORM", None, None, None, "did not converge"]]
     if form.converged:
         count = len(form.points)
-        rows = [
-            [
-                "FORM",
-                form.beta,
-                None,
-                form.pf,
-                f"the nearest of {count} design points" if count > 1 else "one design point",
-            ]
-        ]
+        basis = f"the nearest of {count} design points" if count > 1 else "one design point"
+        rows = [["FORM", form.beta, None, form.pf, basis]]
         if sorm:
             basis = f"summed over {sorm.points} design points" if sorm.points > 1 else "corrected for curvature"
             rows.append(["SORM", sorm.beta, None, sorm.pf, basis])
@@ -91,13 +84,8 @@ def assessment_table(assessment: Assessment, title: str = "Reliability index by 
         outcome = "a 95% bound" if sampling.cov is None else f"error of the probability {sampling.cov:.1%}"
         basis = f"{sampling.samples:,} samples; {outcome}"
         rows.append([SAMPLING_NAMES[sampling.method], sampling.beta, sampling.beta_error, sampling.pf, basis])
-    columns = [
-        Column("Method"),
-        Column("β"),
-        Column("Error of β", digits=1),
-        Column("Probability of failure", digits=3),
-        Column("Basis"),
-    ]
+    columns = [Column("Method"), Column("β"), Column("Error of β", digits=1)]
+    columns += [Column("Probability of failure", digits=3), Column("Basis")]
     return Table(title, columns, rows, "Errors are one standard deviation of the sampling estimate.")
 
 
@@ -129,7 +117,7 @@ def _cell(value: float, unit: str) -> Cell:
     return q(value, unit, 4) if unit and math.isfinite(value) else finite(value)
 
 
-def importance_chart(form: FormResult, title: str = "Importance of each variable") -> Chart:
+def importance_chart(form: FormResult) -> Chart:
     sensitivity = sorted(form.sensitivity.items(), key=lambda item: -abs(item[1]))[:_MOST_BARS]
     values = np.array([value for _, value in sensitivity])
     marks = [
@@ -140,9 +128,8 @@ def importance_chart(form: FormResult, title: str = "Importance of each variable
     caption = "Each variable's share of the variance of the limit state, at the nearest design point."
     if len(form.variables) > _MOST_BARS:
         caption += f" The {_MOST_BARS} largest are shown."
-    return Chart(
-        title, Axis("Variable", ticks=[name for name, _ in sensitivity]), Axis("Importance", "%"), marks, caption
-    )
+    names = Axis("Variable", ticks=[name for name, _ in sensitivity])
+    return Chart("Importance of each variable", names, Axis("Importance", "%"), marks, caption)
 
 
 def paper_dots(count: int) -> np.ndarray:
@@ -153,16 +140,8 @@ def paper_dots(count: int) -> np.ndarray:
     return np.unique(np.searchsorted(scores, np.linspace(scores[0], scores[-1], _MOST_DOTS)).clip(0, count - 1))
 
 
-def probability_chart(
-    data: ArrayLike,
-    distributions: Sequence[Distribution],
-    label: str,
-    unit: str = "",
-    *,
-    title: str = "Probability plot",
-    log: bool = False,
-) -> Chart:
-    """Data and fitted distributions on normal probability paper, or with `log` on lognormal paper."""
+def probability_chart(data: ArrayLike, distributions: Sequence[Distribution], name: str, unit: str) -> Chart:
+    """Data and fitted distributions on normal probability paper."""
     values = np.sort(np.ravel(data))
     scores, dots = normal_scores(values.size), paper_dots(values.size)
     span = np.linspace(scores[0] - 0.2, scores[-1] + 0.2, 100)
@@ -171,5 +150,5 @@ def probability_chart(
         Line(each.from_normal(span), span, distribution_label(each), "dashed" if index else "solid")
         for index, each in enumerate(distributions)
     ]
-    caption = f"A {'lognormal' if log else 'normal'} variable is a straight line here. A good fit follows the points."
-    return Chart(title, Axis(label, unit, log=log), Axis("Standard normal score"), marks, caption)
+    caption = "A normal variable is a straight line here. A good fit follows the points."
+    return Chart(f"Probability plot of {name}", Axis(name, unit), Axis("Standard normal score"), marks, caption)

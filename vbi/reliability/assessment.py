@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 import numpy as np
+from scipy import special
 
 from vbi.batches import BatchMap, in_turn
 from vbi.checks import check_choice, check_count
@@ -86,6 +87,11 @@ def assess(
         raise AnalysisError(f"{first_order.problem} {estimate.warnings[0]} Check the limit state's signs and units.")
     warnings = (*estimate.warnings, *disagreement(first_order, estimate), *_missed_region(scouting, estimate))
     return Assessment(first_order, second_order, estimate, warnings)
+
+
+def beta_over(annual_beta: float, years: float) -> float:
+    """β over another reference period: Φ(βₙ) = Φ(β₁)ⁿ, which takes the years as independent (EN 1990, Annex C)."""
+    return float(special.ndtri_exp(years * special.log_ndtr(annual_beta)))
 
 
 def _every_design_point(limit_state: LimitState, variables: Joint, scouting: Scouting, seed: int) -> FormResult:

@@ -14,20 +14,8 @@ from vbi.reliability.distributions import (
 )
 from vbi.reliability.extremes import GEV, Frechet, FrechetMin, Gumbel, Weibull
 
-FAMILIES: dict[str, type[Distribution]] = {
-    "normal": Normal,
-    "lognormal": Lognormal,
-    "gumbel": Gumbel,
-    "weibull": Weibull,
-    "gamma": Gamma,
-    "uniform": Uniform,
-    "exponential": Exponential,
-    "laplace": Laplace,
-    "rayleigh": Rayleigh,
-    "frechet": Frechet,
-    "frechet_min": FrechetMin,
-    "gev": GEV,
-}
+_KINDS = Normal, Lognormal, Gumbel, Weibull, Gamma, Uniform, Exponential, Laplace, Rayleigh, Frechet, FrechetMin, GEV
+FAMILIES: dict[str, type[Distribution]] = {kind.name: kind for kind in _KINDS}
 
 
 def family_named(name: str) -> type[Distribution]:

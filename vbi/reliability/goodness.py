@@ -15,7 +15,7 @@ from vbi.reliability.fitting import checked_sample
 
 
 @dataclass(frozen=True)
-class Verdict:
+class FitTest:
     """The fit is rejected when the statistic exceeds the threshold."""
 
     statistic: float
@@ -35,7 +35,7 @@ def chi_square(
     *,
     fitted: int = 2,
     freedom: int | None = None,
-) -> Verdict:
+) -> FitTest:
     """Pearson's test on equally likely bins, with bins − 1 − `fitted` degrees of freedom unless `freedom` is given.
 
     Deng, Wang and Cai (2017) take ten bins and ten degrees of freedom, for a threshold of 23.21; the usual count of
@@ -51,10 +51,10 @@ def chi_square(
     edges = distribution.quantile(np.arange(1, bins) / bins)
     observed, expected = np.bincount(np.searchsorted(edges, values), minlength=bins), values.size / bins
     statistic = float(((observed - expected) ** 2).sum() / expected)
-    return Verdict(statistic, float(special.chdtri(freedom, significance)), float(special.chdtrc(freedom, statistic)))
+    return FitTest(statistic, float(special.chdtri(freedom, significance)), float(special.chdtrc(freedom, statistic)))
 
 
-def kolmogorov_smirnov(data: ArrayLike, distribution: Distribution, significance: float = 0.01) -> Verdict:
+def kolmogorov_smirnov(data: ArrayLike, distribution: Distribution, significance: float = 0.01) -> FitTest:
     """The largest gap between the distribution functions, with Stephens's (1970) correction for a small sample.
 
     The threshold is for a distribution chosen beforehand, and is lenient toward one fitted to the same data.
@@ -64,10 +64,10 @@ def kolmogorov_smirnov(data: ArrayLike, distribution: Distribution, significance
     steps = np.arange(below.size + 1) / below.size
     statistic = float(max((steps[1:] - below).max(), (below - steps[:-1]).max()))
     size = math.sqrt(below.size) + 0.12 + 0.11 / math.sqrt(below.size)
-    return Verdict(statistic, float(special.kolmogi(significance)) / size, float(special.kolmogorov(size * statistic)))
+    return FitTest(statistic, float(special.kolmogi(significance)) / size, float(special.kolmogorov(size * statistic)))
 
 
-def anderson_darling(data: ArrayLike, distribution: Distribution, significance: float = 0.01) -> Verdict:
+def anderson_darling(data: ArrayLike, distribution: Distribution, significance: float = 0.01) -> FitTest:
     """A², which weighs the tails. Its threshold is lenient in the same way as Kolmogorov and Smirnov's."""
     from scipy.optimize import brentq
 
@@ -77,7 +77,7 @@ def anderson_darling(data: ArrayLike, distribution: Distribution, significance: 
     odd = 2 * np.arange(u.size) + 1
     statistic = float(-u.size - (odd * (special.log_ndtr(u) + special.log_ndtr(-u[::-1]))).mean())
     threshold = brentq(lambda value: _anderson_darling_tail(value) - significance, 0.01, 50)
-    return Verdict(statistic, threshold, _anderson_darling_tail(statistic))
+    return FitTest(statistic, threshold, _anderson_darling_tail(statistic))
 
 
 def _check_significance(significance: float) -> None:
@@ -104,7 +104,7 @@ def probability_plot(data: ArrayLike, distribution: Distribution) -> tuple[Float
     return values, distribution.from_normal(normal_scores(values.size))
 
 
-def verdicts(data: Floats, distribution: Distribution, fitted: int) -> dict[str, Verdict | None]:
+def fit_tests(data: Floats, distribution: Distribution, fitted: int) -> dict[str, FitTest | None]:
     """The three tests at the 5% level, of a law with `fitted` parameters. Chi-square needs five values in each bin."""
     bins = min(10, data.size // 5)
     return {

@@ -8,7 +8,7 @@ import numpy as np
 from vbi.arrays import Floats
 from vbi.fatigue.detail import Detail
 from vbi.reliability.distributions import Lognormal, Normal
-from vbi.reliability.goodness import Verdict, chi_square
+from vbi.reliability.goodness import FitTest, chi_square
 from vbi.renewal.accrual import ratio
 
 DAMAGE, RAISED, COUNTED, EXCEEDING = range(4)
@@ -145,7 +145,7 @@ class StressCycles:
         return bool(self.largest_range.max() <= self.gauge.detail.cutoff)
 
     @property
-    def fits(self) -> list[dict[str, Verdict]]:
+    def fits(self) -> list[dict[str, FitTest]]:
         """By class, for one truck: the paper's χ² test of both distributions, fitted by their moments."""
         samples = [each.ravel()[:MOST_TO_TEST] for each in self.damage]
         return [

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from vbi.execution.context import Context
-from vbi.reliability.periods import beta_over
+from vbi.reliability.assessment import beta_over
 from vbi.runner import prepare_case
 from vbi.validation.check import Check
 
@@ -50,13 +50,8 @@ def checks() -> Iterator[Check]:
     yield from _indices()
     for (code, annual), targets in TARGETS.items():
         for years, printed in zip((15, 50, 75), targets, strict=True):
-            yield Check(
-                f"{PAPER}, Table 4.9",
-                f"{code}'s target β at {years} years",
-                printed,
-                beta_over(annual, years),
-                abs=0.05,
-            )
+            quantity = f"{code}'s target β at {years} years"
+            yield Check(f"{PAPER}, Table 4.9", quantity, printed, beta_over(annual, years), abs=0.05)
 
 
 def _indices() -> Iterator[Check]:

@@ -23,13 +23,8 @@ def checks() -> Iterator[Check]:
     exact = -special.ndtri(integrate.quad(special.k0, 3, math.inf)[0] / math.pi)
     found = assess(Formula("3 - a*b", standard.names), standard, sampling="importance")
     yield Check(SOURCE, "β by FORM of 3 − a·b, which is flat at the mean", math.sqrt(6), found.form.beta, abs=1e-5)
-    yield Check(
-        SOURCE,
-        "β of 3 − a·b by SORM, at both design points",
-        exact,
-        found.sorm.beta if found.sorm else math.nan,
-        abs=0.005,
-    )
+    second_order = found.sorm.beta if found.sorm else math.nan
+    yield Check(SOURCE, "β of 3 − a·b by SORM, at both design points", exact, second_order, abs=0.005)
     yield Check(SOURCE, "β of 3 − a·b by importance sampling", exact, found.beta, abs=0.02)
 
     exact = -special.ndtri(special.ndtr(-3) ** 2)
@@ -42,12 +37,10 @@ def checks() -> Iterator[Check]:
     yield Check(SOURCE, "β of a sum of 20 exponentials by importance sampling", exact, found.beta, abs=0.02)
 
     plane = Formula("2*sqrt(2) - a - b", standard.names)
-    yield Check(
-        SOURCE, "β of a plane by Monte Carlo", 2, assess(plane, standard, sampling="monte_carlo").beta, abs=0.03
-    )
-    yield Check(
-        SOURCE, "β of a plane by Latin hypercube", 2, assess(plane, standard, sampling="latin_hypercube").beta, abs=0.03
-    )
+    found = assess(plane, standard, sampling="monte_carlo")
+    yield Check(SOURCE, "β of a plane by Monte Carlo", 2, found.beta, abs=0.03)
+    found = assess(plane, standard, sampling="latin_hypercube")
+    yield Check(SOURCE, "β of a plane by Latin hypercube", 2, found.beta, abs=0.03)
 
 
 def _first_order() -> Iterator[Check]:

@@ -16,7 +16,7 @@ from vbi.descriptions.solver import SOLVER_METHOD, lift_off_warnings, solver_fac
 from vbi.descriptions.traffic import traffic_assumptions, traffic_facts, traffic_warnings
 from vbi.descriptions.vehicle import vehicle_assumptions, vehicle_facts
 from vbi.fatigue.detail import Detail
-from vbi.reliability.goodness import Verdict
+from vbi.reliability.goodness import FitTest
 from vbi.renewal.accrual import ClassDamage
 from vbi.renewal.gauges import MOST_TO_TEST, StressCycles
 from vbi.renewal.girders import HotSpot
@@ -223,7 +223,7 @@ def _history(truck: OneTruck, cycles: StressCycles) -> Chart:
     return Chart("One passage", Axis("Time from entering the bridge", "s"), axis, marks, caption)
 
 
-def _fit_table(fits: Sequence[dict[str, Verdict]]) -> list[Table]:
+def _fit_table(fits: Sequence[dict[str, FitTest]]) -> list[Table]:
     rows = [
         [name, *(cell for verdict in each.values() for cell in (verdict.statistic, verdict.passed))]
         for name, each in zip(DENG_CLASSES, fits, strict=True)

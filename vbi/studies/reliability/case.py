@@ -1,6 +1,5 @@
 """The case file of the `reliability` study. A variable may be of any kind, and keeps the unit that it was given."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -16,21 +15,22 @@ from vbi.io.schema.tables import TableOptions
 from vbi.io.schema.target import TargetTable
 from vbi.io.schema.variables import Family, Method, RandomVariable
 from vbi.io.tables import open_table
-from vbi.reliability.distributions import Distribution
+from vbi.reliability.distributions import Constant, Distribution
 from vbi.reliability.fitting import USUAL_FAMILIES, Fit, FitMethod, rank_fits
-from vbi.reliability.goodness import Verdict, verdicts
-from vbi.units import read_quantity, read_unit
+from vbi.reliability.formula import Formula, check_name
+from vbi.reliability.goodness import FitTest, fit_tests
+from vbi.reliability.joint import Joint
+from vbi.units import read_quantity, read_unit, unit_of
 
 MAX_VALUES = 10_000_000
-_LEADING_NUMBER = re.compile(r"[\s\d.,_'’+−-]*(?:[eE][-+]?\d+)?")
 _DIMENSIONED = ("mean", "std", "location", "scale", "lower", "upper")
 _TIME = read_unit("s").dimension
 
 
-def _unit_of(value: Any) -> str:
-    """The unit in text such as "30 MPa"; none for a bare number or a ratio."""
-    unit = _LEADING_NUMBER.sub("", value, count=1).strip() if isinstance(value, str) else ""
-    return _shown_unit(unit) if unit and unit != value.strip() else ""
+def _written_unit(value: Any) -> str:
+    """That of text such as "−30 MPa". Feet and inches, as in 40'-6", are shown in inches."""
+    text = value.replace("−", "-").strip() if isinstance(value, str) else ""
+    return _shown_unit('"' if text.endswith('"') else unit_of(text))
 
 
 def _shown_unit(unit: str) -> str:
@@ -41,7 +41,7 @@ def _shown_unit(unit: str) -> str:
 
 
 def _in_si(value: Any) -> Any:
-    unit = _unit_of(value)
+    unit = _written_unit(value)
     return read_quantity(value, unit)[0] * read_unit(unit).factor if unit else value
 
 
@@ -64,7 +64,7 @@ class Variable(RandomVariable[AnyQuantity]):
             return build(table)
         parts = table.get("components")
         tables = [table, *(part for part in parts if isinstance(part, dict))] if isinstance(parts, list) else [table]
-        units = [_unit_of(each[key]) for each in tables for key in _DIMENSIONED if each.get(key)]
+        units = [_written_unit(each[key]) for each in tables for key in _DIMENSIONED if each.get(key)]
         if len({read_unit(unit).dimension for unit in units}) > 1:
             raise InputError("its values differ in their kind of unit, or only some have one", "Give them all one unit")
         variable = build(table)
@@ -91,7 +91,7 @@ class FittedData:
     values: Floats
     unit: str
     ranking: list[Fit]
-    tests: list[dict[str, Verdict | None]]
+    tests: list[dict[str, FitTest | None]]
     empty_cells: int
     left_out: list[Family]
 
@@ -122,7 +122,7 @@ class Data(TableOptions):
             return table
         values, unit = table["values"], table.get("unit")
         values = [f"{value!r} {unit}" if unit and type(value) in (int, float) else value for value in values]
-        units = [_unit_of(value) for value in values]
+        units = [_written_unit(value) for value in values]
         if len({read_unit(each).dimension for each in units}) > 1:
             raise InputError(
                 "the values differ in their kind of unit", "Give bare numbers and one `unit`", key="values"
@@ -141,7 +141,7 @@ class Data(TableOptions):
             cells, unit = self._read_column(self.file) if self.file else (np.array(self.values), self.unit or "")
             values = cells[~np.isnan(cells)]
             ranking = rank_fits(values, dict.fromkeys(self.distributions), self.by)
-        tests = [verdicts(values, fit.distribution, fit.parameter_count) for fit in ranking]
+        tests = [fit_tests(values, fit.distribution, fit.parameter_count) for fit in ranking]
         left_out = [each for each in self.distributions if all(each != fit.distribution.name for fit in ranking)]
         return FittedData(name, values, unit, ranking, tests, cells.size - values.size, left_out)
 
@@ -164,6 +164,21 @@ class Data(TableOptions):
         return np.concatenate(chunks), shown
 
 
+@dataclass(frozen=True)
+class Problem:
+    """The limit state over its random variables. `units` are to show each variable and constant in."""
+
+    formula: Formula
+    variables: Joint
+    constants: dict[str, float]
+    units: dict[str, str]
+
+    @property
+    def mixes_units(self) -> bool:
+        powers = {name: read_unit(unit).dimension[:3] if unit else (0, 0, 0) for name, unit in self.units.items()}
+        return any(self.units.values()) and self.variables.mixes_units(self.formula, self.constants, powers)
+
+
 class Case(StudyCase):
     limit_state: str | None = Field(
         None,
@@ -174,9 +189,7 @@ class Case(StudyCase):
     ] = Field({}, description="The random variables and constants, by name.")
     fits: dict[str, Data] = Field({}, max_length=100, description="Variables fitted to data, by name.")
     correlations: list[Correlation] = Field([], description="Pairs that are not listed are independent.")
-    method: Method = Field(
-        default_factory=lambda: Method.model_validate({}), description="How FORM is checked by sampling."
-    )
+    method: Method = Field(default_factory=Method, description="How FORM is checked by sampling.")
     target: TargetTable = Field(default_factory=TargetTable, description="Its `beta` is the index to compare with.")
 
     @model_validator(mode="after")
@@ -190,4 +203,22 @@ class Case(StudyCase):
             if frozenset(correlation.between) in pairs:
                 raise InputError("this pair is already listed", "Give each pair once", key=f"correlations[{index}]")
             pairs.add(frozenset(correlation.between))
+        for table, names in (("variables", self.variables), ("fits", self.fits)):
+            for name in names:
+                with under_key(f"{table}.{name}"):
+                    check_name(name)
         return self
+
+    def problem(self, fits: list[FittedData]) -> Problem | None:
+        """None when the case only fits distributions."""
+        if self.limit_state is None:
+            return None
+        every = {name: table.build() for name, table in self.variables.items()} | {fit.name: fit.best for fit in fits}
+        units = {name: table.unit for name, table in self.variables.items()} | {fit.name: fit.unit for fit in fits}
+        constants = {name: each.value for name, each in every.items() if isinstance(each, Constant)}
+        random = {name: each for name, each in every.items() if name not in constants}
+        joint = Joint(random, {pair.between: pair.rho for pair in self.correlations})
+        with under_key("limit_state"):
+            formula = Formula(self.limit_state, joint.names, constants)
+            joint.check_formula(formula)
+        return Problem(formula, joint, constants, units)

@@ -16,7 +16,7 @@ from vbi.reliability.assessment import Assessment
 from vbi.reliability.first_order import FormResult
 from vbi.results.display import q
 from vbi.results.result import Array, Block, Column, Fact, Result, Section, Table
-from vbi.studies.reliability.case import Case, FittedData
+from vbi.studies.reliability.case import Case, FittedData, Problem
 from vbi.studies.reliability.summary import fit_summary, index_summary
 from vbi.units import read_unit
 
@@ -36,31 +36,22 @@ _METHOD = (
 )
 
 
-def with_assessment(
-    fits: Result,
-    assessment: Assessment,
-    case: Case,
-    constants: dict[str, float],
-    units: dict[str, str],
-    warnings: list[str],
-) -> Result:
+def with_assessment(fits: Result, assessment: Assessment, case: Case, problem: Problem) -> Result:
     """The result of the fits, if any, with the reliability analysis put before it."""
     form, sampling, target = assessment.form, assessment.sampling, case.target.beta
+    by_sampling = "β by sampling, a bound" if sampling and sampling.is_bound else "β by sampling"
     headline = [
         Fact("Reliability index β", assessment.beta, digits=3),
         Fact("Probability of failure", assessment.pf, digits=3),
         Fact("β by FORM", form.beta if form.converged else None),
         Fact("β by SORM", assessment.sorm.beta if assessment.sorm else None),
-        Fact(
-            "β by sampling, a bound" if sampling and sampling.is_bound else "β by sampling",
-            sampling.beta if sampling else None,
-        ),
+        Fact(by_sampling, sampling.beta if sampling else None),
     ]
-    blocks: list[Block] = [variables_table(form.variables, form, units)]
+    blocks: list[Block] = [variables_table(form.variables, form, problem.units)]
     if form.converged and len(form.variables) > 1:
         blocks.append(importance_chart(form))
     if len(form.points) > 1:
-        blocks.append(_design_points_table(form, units))
+        blocks.append(_design_points_table(form, problem.units))
     arrays = {"design_points": Array(np.array([point.u for point in form.points]), "1")} if form.converged else {}
     return replace(
         fits,
@@ -68,9 +59,9 @@ def with_assessment(
         summary=index_summary(assessment, target) | fits.summary,
         headline=[*headline, *fits.headline],
         sections=[Section("Reliability", [assessment_table(assessment)]), Section("Variables", blocks), *fits.sections],
-        assumptions=_assumptions(case, constants, units),
+        assumptions=_assumptions(case, problem),
         method=[*_METHOD[: 2 if sampling else 1], *fits.method],
-        warnings=[*assessment.warnings, *warnings, *fits.warnings],
+        warnings=[*assessment.warnings, *_formula_warnings(problem), *fits.warnings],
         arrays={**arrays, **fits.arrays},
     )
 
@@ -105,12 +96,23 @@ def _design_points_table(form: FormResult, units: dict[str, str]) -> Table:
     return Table("Design points", columns, rows, "Each is a different way to fail. FORM's β counts only the first.")
 
 
-def _assumptions(case: Case, constants: dict[str, float], units: dict[str, str]) -> list[Fact]:
-    options = case.method.options()
+def _formula_warnings(problem: Problem) -> list[str]:
+    unused = problem.formula.unused
+    warnings = [f"The limit state does not use {', '.join(unused)}."] if unused else []
+    if problem.mixes_units:
+        warnings.append(
+            "The formula's terms differ in their kind of unit, unless a bare number in it stands for a quantity. "
+            "Values with units enter in SI (N, m, Pa): check that each bare one is in SI too, or give it its unit."
+        )
+    return warnings
+
+
+def _assumptions(case: Case, problem: Problem) -> list[Fact]:
+    options, units = case.method.options(), problem.units
     facts = [Fact("Limit state, failing below zero", case.limit_state)]
     if any(units.values()):
         facts.append(Fact("Units in the formula", "SI: N, m, kg, Pa"))
-    facts += [Fact(f"Constant {name}", value, units[name], 6) for name, value in constants.items()]
+    facts += [Fact(f"Constant {name}", value, units[name], 6) for name, value in problem.constants.items()]
     facts += [Fact(f"Correlation of {' and '.join(pair.between)}", pair.rho) for pair in case.correlations]
     facts.append(Fact("Other pairs of variables" if case.correlations else "The variables", "independent"))
     if case.method.sampling != "none":
@@ -154,7 +156,7 @@ def _section(data: FittedData, sentence: str) -> Section:
         f"Fits to {data.name}", columns, rows, f"From {data.values.size:,} values. A p-value under 0.05 rejects a fit."
     )
     best = [fit.distribution for fit in data.ranking[:3]]
-    chart = probability_chart(data.values, best, data.name, data.unit, title=f"Probability plot of {data.name}")
+    chart = probability_chart(data.values, best, data.name, data.unit)
     return Section(f"The fit to {data.name}", [sentence, table, chart])
 
 

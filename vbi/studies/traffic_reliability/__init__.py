@@ -28,4 +28,4 @@ def run(prepared: tuple[Case, GirderUnderTraffic], context: Context) -> Result:
     found = girder.solve(
         context.map, *loading, case.annual_target_beta, case.capacity_losses, case.draw, case.samples, case.tail
     )
-    return result(case, girder, found)
+    return result(case, found)

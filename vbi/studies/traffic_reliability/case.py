@@ -5,16 +5,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from vbi.analysis.traffic_reliability import (
-    CODES,
-    USUAL_IMPACT,
-    BendingResistance,
-    CodeName,
-    Draw,
-    GirderUnderTraffic,
-    LoadScatter,
-    WeightClass,
-)
+from vbi.analysis.traffic_reliability import CODES, BendingResistance, CodeName, Draw, GirderUnderTraffic
+from vbi.analysis.truck_moments import USUAL_IMPACT, LoadScatter, WeightClass
 from vbi.errors import InputError, under_key
 from vbi.io.case import load_model
 from vbi.io.schema.base import POSITIVE, Force, Length, Moment, Number, Ratio, Schema, StudyCase
@@ -203,9 +195,10 @@ class Case(StudyCase):
         if not self.uncertainty.impact:
             self.uncertainty.set_aside("impact_cov", because="there is no dynamic increment")
         if self.section:
-            for table in (self.section, self.section.slab or self.section):
-                table.set_aside("E", because="the ultimate moment does not depend on the concrete's modulus")
-            self.section.set_aside("aggregate", because="the ultimate moment does not depend on the concrete's modulus")
+            because = "the ultimate moment does not depend on the concrete's modulus"
+            self.section.set_aside("E", "aggregate", because=because)
+            if self.section.slab:
+                self.section.slab.set_aside("E", because=because)
             self.section.set_aside_in_bending()
 
 

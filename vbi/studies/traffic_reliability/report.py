@@ -6,22 +6,19 @@ import numpy as np
 
 from vbi.analysis.traffic_reliability import (
     CODES,
-    CURB_CLEARANCE,
     HIGHEST_BETA,
-    TRACK,
     Capacity,
-    ClassMoment,
     CodeName,
     GirderUnderTraffic,
     Outcome,
     Period,
     TrafficReliability,
 )
+from vbi.analysis.truck_moments import CURB_CLEARANCE, TRACK, ClassMoment
 from vbi.descriptions.bridge import bridge_assumptions, describe_output, distribution_facts
 from vbi.descriptions.concrete import strength_warnings
 from vbi.descriptions.traffic import paper_chart, period_name, traffic_assumptions, traffic_facts, traffic_warnings
 from vbi.io.case.unused import not_used
-from vbi.reliability.distributions import Gamma
 from vbi.results.charts import Axis, Bars, Chart, Line, Mark, Panels, Rule
 from vbi.results.result import Block, Cell, Column, Fact, Result, Section, Table
 from vbi.studies.traffic_reliability.case import Case
@@ -48,14 +45,14 @@ _MODELS = (
 )
 
 
-def result(case: Case, girder: GirderUnderTraffic, found: TrafficReliability) -> Result:
-    last = found.deciding
+def result(case: Case, found: TrafficReliability) -> Result:
+    girder, last = found.girder, found.deciding
     headline = [Fact(f"Target β, {period_name(last.years)}", last.target, digits=3, chart=_BETA, limit=True)]
     if last.beta_reversed is not None:
         headline.append(
-            Fact(f"β: Own resistance, in {_OTHER_SENSE[found.sense]}", last.beta_reversed, digits=3, chart=_BETA)
+            Fact(f"β: Own resistance, in {_OTHER_SENSE[girder.sense]}", last.beta_reversed, digits=3, chart=_BETA)
         )
-    for key, each in found.capacities.items():
+    for key, each in girder.capacities.items():
         if each.ultimate:
             headline.append(Fact(f"β: {_label(key)}", last.governing.beta[key], digits=3, chart=_BETA))
             headline.append(Fact(f"β: {_label(key)}, by Oliveira's model", last.by_share.beta[key], digits=3))
@@ -64,9 +61,9 @@ def result(case: Case, girder: GirderUnderTraffic, found: TrafficReliability) ->
         summary(found, case.capacity_losses),
         headline,
         _sections(found, case.capacity_losses),
-        _assumptions(case, girder, found),
+        _assumptions(case, found),
         _METHOD,
-        _warnings(case, girder, found),
+        _warnings(case, found),
         arrays(found),
     )
 
@@ -82,31 +79,34 @@ def load_facts(girder: GirderUnderTraffic) -> list[Fact]:
     facts += [Fact(f"Dead moment, {stage}", moment, "kN·m") for stage, moment in girder.dead.items()]
     facts += [Fact(f"Live moment, {CODES[name].title}", live, "kN·m") for name, live in girder.design_moments.items()]
     facts += [Fact(f"Nominal capacity: {_label(key)}", each.nominal, "kN·m") for key, each in girder.capacities.items()]
-    facts += [Fact(f"Moment per unit weight, {each.tail.name}", each.unit_moment, "m", 3) for each in girder.given]
+    facts += [
+        Fact(f"Moment per unit weight, {each.tail.name}", each.unit_moment, "m", 3) for each in girder.weight_classes
+    ]
     facts += distribution_facts(girder.surface) if girder.surface else []
     return facts + (traffic_facts(girder.site) if girder.site else [])
 
 
 def _in_both_senses(found: TrafficReliability, period: Period) -> str:
-    answer, turned, other = _answer(found, period), period.beta_reversed, _OTHER_SENSE[found.sense]
+    sense = found.girder.sense
+    answer, turned, other = _answer(found, period), period.beta_reversed, _OTHER_SENSE[sense]
     if not found.reverses:
         return answer
     if turned is None:
-        return f"{answer} That is for {found.sense} alone, and the live load also causes {other}."
+        return f"{answer} That is for {sense} alone, and the live load also causes {other}."
     if turned >= period.governing.beta["resistance"]:
         return f"{answer} In {other}, which the live load may also cause, β is {turned:.2f}."
     verdict = f", {'which meets' if turned >= period.target else 'short of'} the target of {period.target:.2f}"
     return (
         f"The live load reverses the moment, and {other} governs. "
         f"{f'Over {period_name(period.years)}' if period.years else 'Under one truck'}, β is {turned:.2f} against the "
-        f"girder's own resistance{verdict * bool(period.years)}. In {found.sense}, which the tables describe, it is "
+        f"girder's own resistance{verdict * bool(period.years)}. In {sense}, which the tables describe, it is "
         f"{period.governing.beta['resistance']:.2f}."
     )
 
 
 def _answer(found: TrafficReliability, period: Period) -> str:
     factored = {f"{name}_factored": f"{code.title}'s factored moment" for name, code in CODES.items()}
-    names = {key: factored.get(key, "the girder's own resistance") for key in found.judged}
+    names = {key: factored.get(key, "the girder's own resistance") for key in found.girder.judged}
 
     def listed(outcome: Outcome, named: bool) -> str:
         bounds = {HIGHEST_BETA: "at least ", -HIGHEST_BETA: "at most "}
@@ -128,8 +128,8 @@ def _answer(found: TrafficReliability, period: Period) -> str:
     return answer if "resistance" in names else answer + " This judges the codes' loads, not a built girder's strength."
 
 
-def _assumptions(case: Case, girder: GirderUnderTraffic, found: TrafficReliability) -> list[Fact]:
-    surface = girder.surface
+def _assumptions(case: Case, found: TrafficReliability) -> list[Fact]:
+    girder, surface = found.girder, found.girder.surface
     facts = [*load_facts(girder), Fact("Lane load's moment around each truck", case.lane_moment, "kN·m")]
     facts += [
         Fact(key.replace("_", " ").capitalize().replace(" cov", " CoV"), value)
@@ -152,21 +152,22 @@ def _assumptions(case: Case, girder: GirderUnderTraffic, found: TrafficReliabili
     return list(dict.fromkeys(facts))
 
 
-def _warnings(case: Case, girder: GirderUnderTraffic, found: TrafficReliability) -> list[str]:
-    periods, warnings = found.periods, [*found.warnings, *(strength_warnings(case.section) if case.section else ())]
+def _warnings(case: Case, found: TrafficReliability) -> list[str]:
+    girder, periods = found.girder, found.periods
+    warnings = [*girder.warnings, *(strength_warnings(case.section) if case.section else ())]
     if others := [f"design_moments.{name}" for name in case.design_moments if name not in case.codes]:
         warnings.append(not_used(others, "only the moments of `codes` count"))
     warnings += traffic_warnings(girder.site) if girder.site else []
     if found.reverses and found.deciding.beta_reversed is None:
         warnings.append(
-            f"The live load also puts the girder in {_OTHER_SENSE[found.sense]}, which is not assessed. That takes a "
+            f"The live load also puts the girder in {_OTHER_SENSE[girder.sense]}, which is not assessed. That takes a "
             "[section], and the trucks' moments from the bridge."
         )
     if any(p.beta_reversed is not None and p.beta_reversed < p.governing.beta["resistance"] for p in periods):
         warnings.append(f"The tables and each period's `beta` are for {girder.sense}. `beta_reversed` is lower.")
-    if found.never_abreast:
+    if girder.never_abreast:
         warnings.append("No trucks stand side by side in this traffic. Where they can, the moment is larger.")
-    if found.several_would_fit:
+    if girder.several_would_fit:
         warnings.append(
             "Each truck crosses alone, but several fit on a bridge this long. Give `traffic` to let them meet."
         )
@@ -183,8 +184,8 @@ def _warnings(case: Case, girder: GirderUnderTraffic, found: TrafficReliability)
 
 
 def _sections(found: TrafficReliability, losses: list[float]) -> list[Section]:
-    against, classes, periods = found.capacities, found.classes, found.periods
-    later = [period.years for period in periods if period.years]
+    girder, classes, periods = found.girder, found.classes, found.periods
+    against, later = girder.capacities, girder.later
     reliability: list[Block] = [_MODELS, _beta_table(against, periods)]
     if len(later) > 1:
         reliability.append(_time_chart(against, periods))
@@ -196,11 +197,8 @@ def _sections(found: TrafficReliability, losses: list[float]) -> list[Section]:
     if later:
         tails = [each.tail for each in classes]
         traffic.append(paper_chart("Each class's tail", "Static moment of the truck", "kN·m", tails, later))
-    codes = (
-        [Section("The codes' loads", [_code_table(list(found.design_moments), periods)])]
-        if found.design_moments
-        else []
-    )
+    names = list(girder.design_moments)
+    codes = [Section("The codes' loads", [_code_table(names, periods)])] if names else []
     return [Section("Reliability", reliability), *codes, Section("The moment", moments), Section("The trucks", traffic)]
 
 
@@ -230,10 +228,7 @@ def _beta_table(against: Mapping[str, Capacity], periods: Sequence[Period]) -> T
 
 
 def _loss_table(losses: list[float], against: Mapping[str, Capacity], periods: Sequence[Period]) -> Table:
-    columns = [
-        Column("Capacity"),
-        *(Column(f"{100 * loss:g}% lost", digits=3) for loss in (0, *losses)),
-    ]
+    columns = [Column("Capacity"), *(Column(f"{100 * loss:g}% lost", digits=3) for loss in (0, *losses))]
     rows = [
         [*name, _label(key), outcome.beta[key], *outcome.beta_after_loss[key]]
         for key, each in against.items()
@@ -249,11 +244,7 @@ def _code_table(codes: list[CodeName], periods: Sequence[Period]) -> Table:
     columns = [Column(f"{CODES[code].title}: live load exceeded", "%", 3) for code in codes]
     columns += [Column(f"{CODES[code].title}: gain Δβ", digits=3) for code in codes]
     rows = [
-        [
-            *name,
-            *(round(each, 5) for each in outcome.exceedance.values()),
-            *(outcome.beta[f"{code}_factored"] - outcome.beta[code] for code in codes),
-        ]
+        [*name, *(round(each, 5) for each in outcome.exceedance.values()), *outcome.beta_gain.values()]
         for name, _, outcome in _cases(periods)
     ]
     caption = (
@@ -272,7 +263,7 @@ def _moment_table(against: Mapping[str, Capacity], periods: Sequence[Period]) ->
             *name,
             *outcome.demand.moments,
             period.fits[0].distribution.name if outcome is period.drawn else None,
-            *(outcome.demand.moments[0] / each.nominal for each in against.values()),
+            *outcome.ratio.values(),
         ]
         for name, period, outcome in _cases(periods)
     ]
@@ -280,12 +271,8 @@ def _moment_table(against: Mapping[str, Capacity], periods: Sequence[Period]) ->
 
 
 def _class_table(classes: Sequence[ClassMoment], later: list[float]) -> Table:
-    columns = [
-        Column("Class"),
-        Column("Events a day"),
-        Column("Mean today", "kN·m"),
-        Column("Deviation today", "kN·m", 3),
-    ]
+    columns = [Column("Class"), Column("Events a day")]
+    columns += [Column("Mean today", "kN·m"), Column("Deviation today", "kN·m", 3)]
     columns += [*(Column(period_name(years), "kN·m") for years in later), Column("Line's deviation", "kN·m", 3)]
     rows: list[list[Cell]] = [
         [
@@ -320,37 +307,22 @@ def _histograms(against: Mapping[str, Capacity], periods: Sequence[Period]) -> P
         marks.append(Line(x, best.pdf(x) * width, "Best fit", color="black"))
         ultimate = [key for key, each in against.items() if each.ultimate]
         marks += [Rule("x", against[key].nominal, _label(key), color) for color, key in enumerate(ultimate)]
-        charts.append(
-            Chart(
-                f"{period_name(periods[period].years)}: {best.name}",
-                Axis("Moment", "kN·m"),
-                Axis("Share of samples", "%"),
-                marks,
-            )
-        )
+        title = f"{period_name(periods[period].years)}: {best.name}"
+        charts.append(Chart(title, Axis("Moment", "kN·m"), Axis("Share of samples", "%"), marks))
     model = "Of all classes" if periods[-1].drawn is periods[-1].all_classes else "In Oliveira's model"
     return Panels("Distribution of the total moment", charts, f"{model}, with the nominal capacities.")
 
 
 def _ratio_chart(against: Mapping[str, Capacity], period: Period) -> Chart:
-    """Eq. 22 to 24: a gamma variable of constant CoV turns the ratio λ into β."""
     marks: list[Mark] = []
     for color, ((_, model), _, outcome) in enumerate(_cases([period])):
-        mean, std = outcome.demand.moments
-        fixed = {key: mean / each.nominal for key, each in against.items() if not each.distribution.std}
+        fixed = {key: outcome.ratio[key] for key, each in against.items() if not each.distribution.std}
         ratios = np.linspace(0.9 * min([0.6, *fixed.values()]), 1.1 * max([1.1, *fixed.values()]), 80)
-        marks.append(
-            Line(ratios, Gamma.from_moments(1, std / mean).to_normal(1 / ratios), f"Gamma, {model}", color=color)
-        )
+        marks.append(Line(ratios, outcome.demand.gamma_beta(ratios), f"Gamma, {model}", color=color))
         marks.append(Line(list(fixed.values()), [outcome.beta[key] for key in fixed], style="points", color=color))
     caption = (
         "The curves take the moment as a gamma variable, against a capacity without scatter. The dots are the codes' "
         "moments, with the true distribution: where they lie below their curve, the gamma's tail is too light."
     )
-    return Chart(
-        f"β against the ratio λ, {period_name(period.years)}",
-        Axis("λ, mean moment over capacity"),
-        Axis("β"),
-        marks,
-        caption,
-    )
+    title = f"β against the ratio λ, {period_name(period.years)}"
+    return Chart(title, Axis("λ, mean moment over capacity"), Axis("β"), marks, caption)

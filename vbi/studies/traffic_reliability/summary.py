@@ -9,13 +9,12 @@ from vbi.results.result import Array
 
 
 def summary(found: TrafficReliability, capacity_losses: list[float]) -> dict[str, Any]:
-    periods = found.periods
-    later = [period.years for period in periods if period.years]
+    girder, periods, later = found.girder, found.periods, found.girder.later
     return {
-        "sense": found.sense,
-        "dead": found.dead,
-        "design_moments": found.design_moments,
-        "capacities": {key: each.nominal for key, each in found.capacities.items()},
+        "sense": girder.sense,
+        "dead": girder.dead,
+        "design_moments": girder.design_moments,
+        "capacities": {key: each.nominal for key, each in girder.capacities.items()},
         "capacity_losses": capacity_losses,
         "classes": [
             {
@@ -30,29 +29,29 @@ def summary(found: TrafficReliability, capacity_losses: list[float]) -> dict[str
                 "years": period.years,
                 "target_beta": period.target,
                 "beta_reversed": period.beta_reversed,
-                **_outcome_summary(found, period.drawn),
+                **_outcome_summary(period.drawn),
                 "best_fit": period.fits[0].distribution.name,
                 "fits": [
                     distribution_summary(fit.distribution) | {"log_likelihood": fit.log_likelihood}
                     for fit in period.fits
                 ],
-                "by_share": _outcome_summary(found, period.by_share),
-                "all_classes": period.all_classes and _outcome_summary(found, period.all_classes),
+                "by_share": _outcome_summary(period.by_share),
+                "all_classes": period.all_classes and _outcome_summary(period.all_classes),
             }
             for period in periods
         ],
     }
 
 
-def _outcome_summary(found: TrafficReliability, outcome: Outcome) -> dict[str, Any]:
+def _outcome_summary(outcome: Outcome) -> dict[str, Any]:
     mean, std = outcome.demand.moments
     return {
         "mean": mean,
         "std": std,
         "beta": outcome.beta,
-        "ratio": {key: mean / each.nominal for key, each in found.capacities.items()},
+        "ratio": outcome.ratio,
         "exceedance": outcome.exceedance,
-        "beta_gain": {name: outcome.beta[f"{name}_factored"] - outcome.beta[name] for name in found.design_moments},
+        "beta_gain": outcome.beta_gain,
         "beta_after_loss": outcome.beta_after_loss,
     }
 
