@@ -98,6 +98,12 @@ def test_values_may_be_tables_models_or_a_lists_only_item_in_each_scenario():
     assert [len(point["vehicles"][0]["axle_loads"]) for point in trucks["scenarios"]] == [3, 1]
 
 
+def test_a_range_may_be_in_feet_and_inches():
+    sweep = {"key": "bridge.spans[0]", "from": "40'-6\"", "to": "41 ft 6 in", "step": "6 in"}
+    spans = [feet * 0.3048 for feet in (40.5, 41, 41.5)]
+    assert static(vbi.run(CASE | {"sweeps": [sweep]})) == pytest.approx([100e3 * span / 4 for span in spans])
+
+
 def test_a_path_in_a_sweep_is_relative_to_the_file_that_holds_it(tmp_path):
     (tmp_path / "case.toml").write_text('[[sweeps]]\nkey = "road.file"\nvalues = ["a.csv", "b.csv"]')
     files = [point.keys["road"]["file"] for point in load_case(tmp_path / "case.toml").scenarios]

@@ -94,7 +94,7 @@ _LONGEST_TEXT = 100
 
 def read_quantity(text: str, unit: str, *, weight: bool = False) -> tuple[float, bool]:
     """The value of text such as "72 km/h" in `unit`, and whether the text carried a unit of its own."""
-    tidy = " ".join(text.replace("−", "-").split()) if len(text) <= _LONGEST_TEXT else ""
+    tidy = _tidied(text)
     if (drawn := _FEET_AND_INCHES.fullmatch(tidy)) and (drawn[3] or drawn[4]):
         sign, feet, inches, numerator, denominator = drawn.groups()
         inches = 12 * float(feet or 0) + float(inches or 0) + float(numerator or 0) / float(denominator or 1)
@@ -114,9 +114,15 @@ def read_quantity(text: str, unit: str, *, weight: bool = False) -> tuple[float,
 
 
 def unit_of(value: object) -> str:
-    """The unit in text such as "72 km/h". It is empty for a bare number, and for anything else."""
-    match = _QUANTITY.fullmatch(value.strip()) if isinstance(value, str) and len(value) <= _LONGEST_TEXT else None
-    return match[2] if match else ""
+    """The unit in text such as "72 km/h", or feet in 40'-6". It is empty for a bare number, and for anything else."""
+    tidy = _tidied(value) if isinstance(value, str) else ""
+    if (drawn := _FEET_AND_INCHES.fullmatch(tidy)) and (drawn[3] or drawn[4]):
+        return "ft" if drawn[2] else "in"
+    return match[2] if (match := _QUANTITY.fullmatch(tidy)) else ""
+
+
+def _tidied(text: str) -> str:
+    return " ".join(text.replace("−", "-").split()) if len(text) <= _LONGEST_TEXT else ""
 
 
 @lru_cache(maxsize=1024)

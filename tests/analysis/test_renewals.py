@@ -125,6 +125,7 @@ def simulate(**options):
         (lambda: plan(growth=2), "2% is 0.02"),
         (lambda: plan(scatter="averaged"), "profile_cov"),
         (lambda: plan(life=2075), "life"),
+        (lambda: Owner(iri_limit=170), "in/mi"),
         (lambda: Existing(20, renewals=[2014]), "calendar year"),
         (lambda: PassageDamage.from_table(DETAIL, MEAN[:4], COV), "five numbers"),
         (lambda: PassageDamage.from_table(DETAIL, MEAN, [21, 52, 29, 110, 125]), "30% is 0.3"),

@@ -167,7 +167,7 @@ def _amplification(impact: float | str | None, surface: InfluenceSurface) -> Amp
     with under_key("impact"):
         if impact != "carneiro":
             return Amplification(1 + allowance(impact, setting_for(bridge, output, hogging=hogging)).value)
-        # Eq. 10 is a straight line in the speed.
+        # Carneiro's Eq. 10 is a straight line in the speed.
         still, moving = (allowance(impact, setting_for(bridge, output, speed=speed)).value for speed in (0.0, 1.0))
         return Amplification(1 + still, moving - still)
 

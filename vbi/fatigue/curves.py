@@ -44,6 +44,8 @@ class Branch:
 class SNCurve:
     """Branches from the largest ranges down. Ranges at or below the last floor, the cut-off, do no damage.
 
+    Each branch is N = A/Δσ^m (Deng et al. 2017, Eq. 10; Carneiro et al. 2021, Eq. 1).
+
     `threshold` is the constant-amplitude fatigue limit. It is reported, and is no cut-off. The curve lies `margin`
     standard deviations of log N below the median life, whose coefficient of variation is `life_cov`.
     """

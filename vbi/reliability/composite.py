@@ -138,7 +138,7 @@ class _Combination(Distribution):
 
 @dataclass(frozen=True)
 class Mixture(_Combination):
-    """One of `components`, each drawn with its weight: empty and loaded trucks, for example."""
+    """One of `components`, each drawn with its weight, as empty and loaded trucks (Oliveira 2023, Eq. 17 and 18)."""
 
     weights: tuple[float, ...]
     name = "mixture"

@@ -218,6 +218,8 @@ class Lognormal(Distribution):
 
 @dataclass(frozen=True)
 class Gamma(Distribution):
+    """A density in proportion to x^(shape − 1)·exp(−x/scale) (Oliveira 2023, Eq. 19 and 20)."""
+
     shape: float
     scale: float
     name = "gamma"

@@ -110,7 +110,7 @@ def _power_moments(power: float) -> tuple[float, float]:
 
 @dataclass(frozen=True)
 class Weibull(_PowerOfExponential):
-    """Type III minima: F = 1 − exp(−z^shape), with z = (x − location)/scale."""
+    """Type III minima: F = 1 − exp(−z^shape), with z = (x − location)/scale (Carneiro et al. 2021, Eq. 5)."""
 
     name = "weibull"
 

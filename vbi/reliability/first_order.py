@@ -92,7 +92,7 @@ class FormResult:
 
     @property
     def importance(self) -> dict[str, float]:
-        """Each variable's share of the variance of the linearized limit state."""
+        """Each variable's share of the variance of the linearized limit state (Avila and Real 2022, Eq. 13)."""
         return {name: value**2 for name, value in self.sensitivity.items()}
 
 

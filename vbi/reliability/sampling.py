@@ -83,7 +83,7 @@ class Effort(TypedDict, total=False):
 
 
 def monte_carlo(limit_state: LimitState, variables: Joint, *, seed: int = 0, **effort: Unpack[Effort]) -> Estimate:
-    """Plain sampling, to a `precision` of 2% or a `max_samples` of ten million unless they are given."""
+    """Plain sampling (Oliveira 2023, Eq. 8), by default to a `precision` of 2% or a `max_samples` of ten million."""
     return run(Experiment("monte_carlo", limit_state, variables, seed), **effort)
 
 

@@ -77,6 +77,7 @@ class Owner:
     def __post_init__(self) -> None:
         check_between(SHORTEST_INTERVAL, LONGEST_LIFE, "years", present_interval=self.present_interval)
         check_positive(iri_limit=self.iri_limit)
+        check_between(0, 40, "in m/km: 170 in/mi are 2.7 m/km", iri_limit=self.iri_limit)
         if self.planned_renewals is not None:
             _check_rising(self.planned_renewals, "planned_renewals")
 

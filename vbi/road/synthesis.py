@@ -1,5 +1,7 @@
 """Random wheel tracks: cosines of random phase, with a root-mean-square amplitude of √(2·G·Δn), summed by FFT.
 
+This is Eq. 6 of Deng, Wang and Cai (2017).
+
 One FFT gives a tile, at least twice as long as the band's longest wave. Tiles are independent and lie at fixed places.
 Each fades into the next with weights whose squares sum to one, which keeps the variance. So a road is an endless
 function of (seed, index, x): it never repeats, and it does not depend on which stretch of it is asked for.

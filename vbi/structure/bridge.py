@@ -1,6 +1,6 @@
 """What every bridge gives to the solver and to the static path, however it was made.
 
-Under downward wheel forces F at (x, y), mode j obeys
+Under downward wheel forces F at (x, y), mode j obeys (Deng, Wang and Cai 2017, Eq. 2, in modes)
 
     q_j'' + 2 ζ ω_j q_j' + ω_j² q_j = f_j,    f_j = Σ F φ_j(x, y),
 

@@ -1,4 +1,4 @@
-"""A deck's outputs as linear functions of its unknowns, at any x.
+"""A deck's outputs as linear functions of its unknowns, at any x (Deng, Wang and Cai 2017, Eq. 5).
 
 Strains of a finite-element solution miss the kink under a wheel. So section forces come from virtual work instead: the
 deck is cut at the section, and one element is given a dislocation ψ, which makes

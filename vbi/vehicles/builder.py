@@ -1,4 +1,4 @@
-"""One builder for every vehicle.
+"""One builder for every vehicle: the matrices of Deng, Wang and Cai (2017), Eq. 1.
 
 Each point that carries a mass or a spring rises by a linear combination of the coordinates, written as a row. A mass m
 with row a adds m·aᵀa to the mass matrix, and a spring does the same to the stiffness. A hinged body takes the rise of

@@ -45,7 +45,7 @@ def stress_block(strength: float) -> StressBlock:
 def bond_factor(
     bar_area: Values, tendon_area: Values, bar_diameter: float, tendon_diameter: Values, ratio: float
 ) -> Values:
-    """ηs, by which bars take more than their share beside tendons that slip more, clause 23.5.3."""
+    """ηs, by which bars take more than their share beside tendons that slip: 23.5.3 (Carneiro et al. 2021, Eq. 16)."""
     shared = bar_area + tendon_area * np.sqrt(ratio * bar_diameter / tendon_diameter)
     return np.maximum((bar_area + tendon_area) / shared, 1.0)
 

@@ -135,12 +135,14 @@ class OwnerTable(Schema):
     )
 
     def build(self, existing: ExistingTable) -> Owner:
-        if self.iri_limit and self.iri_limit > (last := iri_of_level(DENG_CLASS_ENDS[-1])):
+        limit = self.iri_limit
+        if limit and limit > (last := iri_of_level(DENG_CLASS_ENDS[-1])):
             self.set_aside("iri_limit", because=f"it is in m/km, and the very poor class ends first, at {last:.0f}")
+            limit = None
         years = self.planned_renewals
         planned = years and [existing.since_opening(year, "owner.planned_renewals") for year in years]
         with under_key("owner"):
-            return Owner(self.present_interval, planned, self.iri_limit)
+            return Owner(self.present_interval, planned, limit)
 
 
 class CostTable(Schema):

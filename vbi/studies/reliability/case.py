@@ -27,12 +27,6 @@ _DIMENSIONED = ("mean", "std", "location", "scale", "lower", "upper")
 _TIME = read_unit("s").dimension
 
 
-def _written_unit(value: Any) -> str:
-    """That of text such as "−30 MPa". Feet and inches, as in 40'-6", are shown in inches."""
-    text = value.replace("−", "-").strip() if isinstance(value, str) else ""
-    return _shown_unit('"' if text.endswith('"') else unit_of(text))
-
-
 def _shown_unit(unit: str) -> str:
     """`unit`, or none if it is a plain ratio."""
     if read_unit(unit).dimension == _TIME:
@@ -41,7 +35,7 @@ def _shown_unit(unit: str) -> str:
 
 
 def _in_si(value: Any) -> Any:
-    unit = _written_unit(value)
+    unit = _shown_unit(unit_of(value))
     return read_quantity(value, unit)[0] * read_unit(unit).factor if unit else value
 
 
@@ -64,7 +58,7 @@ class Variable(RandomVariable[AnyQuantity]):
             return build(table)
         parts = table.get("components")
         tables = [table, *(part for part in parts if isinstance(part, dict))] if isinstance(parts, list) else [table]
-        units = [_written_unit(each[key]) for each in tables for key in _DIMENSIONED if each.get(key)]
+        units = [_shown_unit(unit_of(each[key])) for each in tables for key in _DIMENSIONED if each.get(key)]
         if len({read_unit(unit).dimension for unit in units}) > 1:
             raise InputError("its values differ in their kind of unit, or only some have one", "Give them all one unit")
         variable = build(table)
@@ -122,7 +116,7 @@ class Data(TableOptions):
             return table
         values, unit = table["values"], table.get("unit")
         values = [f"{value!r} {unit}" if unit and type(value) in (int, float) else value for value in values]
-        units = [_written_unit(value) for value in values]
+        units = [_shown_unit(unit_of(value)) for value in values]
         if len({read_unit(each).dimension for each in units}) > 1:
             raise InputError(
                 "the values differ in their kind of unit", "Give bare numbers and one `unit`", key="values"
