@@ -1,5 +1,6 @@
 """Objects in place of tables give the tables' numbers and are stored, and a result serves a notebook."""
 
+import copy
 import json
 from dataclasses import replace
 
@@ -11,7 +12,7 @@ import vbi
 from tests.analysis.test_concrete_girders import GIRDER, TYPED
 from tests.studies.maintenance.cases import PUBLISHED, SIMULATED
 from vbi.analysis import PassageDamage, plan_renewals
-from vbi.codes import category_curve
+from vbi.codes import category_curve, named_curve
 from vbi.dynamics import Settings
 from vbi.reliability import Lognormal
 from vbi.renewal import Costs, Existing, Owner
@@ -27,6 +28,7 @@ TRAFFIC = ON_A_BEAM | {"study": "traffic", "traffic": {"mix": "brazil-federal", 
 MARGIN = {"study": "reliability", "limit_state": "R - 4"}
 CONCRETE = {"study": "concrete-fatigue", "passages": [{"per_day": 900, "moment": 7e5, "shear": 1e5}], "samples": 50}
 CONCRETE |= {"permanent": {"moment": 1.2e6, "shear": 2e5}}
+WITH_BARS = CONCRETE | {"section": TYPED["section"]}
 PLANK, BUMP = {"shape": "plank", "x": 2, "length": 0.5, "height": 0.02}, Bump("plank", 2.0, 0.5, 0.02)
 COSTS = {"discount_rate": 0.03, "renewal": 6e4, "road_users": 3e3}
 
@@ -73,6 +75,26 @@ def numbers(node):
             lambda: Lognormal.from_moments(9, 2),
         ),
         (MARGIN, "variables.R", {"distribution": "normal", "mean": 9, "std": 2}, lambda: scipy.stats.norm(9, 2)),
+        (WITH_BARS, "reinforcement.bars", {"curve": "median bar"}, lambda: named_curve("median bar")),
+        (
+            WITH_BARS,
+            "reinforcement.bars",
+            {"curve": "median bar", "strength_factor": 0.5},
+            lambda: named_curve("median bar").scaled(0.5),
+        ),
+        (
+            {"study": "road"},
+            "road",
+            {"class": "B", "band": [0.03, 2.83]},
+            lambda: Road(Spectrum(CLASS_LEVELS["B"], band=(0.03, 2.83))),
+        ),
+        (PUBLISHED, "owner", {"planned_renewals": [10, 40]}, lambda: Owner(planned_renewals=np.array([10, 40]))),
+        (
+            PUBLISHED,
+            "fatigue.constant",
+            {"distribution": "normal", "mean": 2e13, "std": 2e12},
+            lambda: scipy.stats.norm(2e13, 2e12),
+        ),
         (CONCRETE, "section", TYPED["section"], lambda: GIRDER),
     ],
 )
@@ -105,7 +127,8 @@ def test_an_own_wear_law_runs_in_a_case_and_is_recorded(tmp_path):
     damage = PassageDamage.from_table(category_curve("B"), **PUBLISHED["damage"])
     assert result["interval"]["years_by_sampling"] == plan_renewals(damage, my_law, trucks_per_day=1700).interval.years
     stored = vbi.load(tmp_path).case["pavement"]
-    assert (stored["source"].splitlines()[-1].strip(), stored["with"]) == ("return 1.0 + pace * age", {"pace": 0.7})
+    assert stored["source"].endswith("return 1.0 + pace * age")
+    assert stored["iri_by_year"][:3] == pytest.approx([1.0, 1.7, 2.4])
 
 
 def test_a_load_model_keeps_its_own_factor():
@@ -138,6 +161,7 @@ def test_a_result_is_a_mapping_with_frames_figures_and_a_page():
     result = vbi.run(CROSSING | {"title": "<b>mine</b>"})
     assert dict(result) == result.summary
     assert "nothing" not in result
+    assert result == copy.deepcopy(result)
     assert "&lt;b&gt;mine" in result._repr_html_()
     peak = result["outputs"]["M"]["max"] / 1e3
     frames = [table.to_pandas().select_dtypes("number") for table in result.tables.values()]

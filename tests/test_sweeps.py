@@ -17,6 +17,7 @@ CASE = {
     "solver": {"modes": 3},
 }
 SPANS = {"key": "bridge.spans[0]", "values": ["30 m", "10 m", "20 m"]}
+IRIS = {"key": "road.iri", "values": [1, 8]}
 SPEEDS = {"key": "vehicles[0].speed", "from": "36 km/h", "to": "20 m/s", "step": "10 m/s"}
 
 
@@ -71,7 +72,9 @@ def test_a_point_with_no_safe_interval_is_not_hidden_in_the_range_of_the_others(
     counts, targets = [1500, 2000, 400_000], [2 + step / 5 for step in range(5)]
     sweeps = [{"key": "traffic.adtt", "values": counts}, {"key": "target.life", "values": [50, 75]}]
     result = vbi.run(PUBLISHED | {"sweeps": [*sweeps, {"key": "target.beta", "values": targets}]})
-    assert "It has no value at traffic.adtt = 400000" in result.answer
+    assert result.answer.startswith("“Longest safe interval” has no value at traffic.adtt = 400000")
+    none_safe = vbi.run(PUBLISHED | {"sweeps": [{"key": "traffic.adtt", "values": [4e5, 5e5]}]})
+    assert "No renewal interval is safe" in none_safe.answer
     assert [len(chart.marks) for chart in result.charts["Longest safe interval"].charts] == [5, 5]
 
 
@@ -138,8 +141,34 @@ def test_a_wrong_sweep_is_refused(sweeps, words):
         vbi.run(CASE | {"sweeps": sweeps})
 
 
+@pytest.mark.parametrize(
+    ("more", "words"),
+    [
+        ({"sweeps": [SPANS, {"key": "bridge", "values": ["beam-25m"]}]}, "spans.0. of an earlier sweep"),
+        ({"sweeps": [IRIS, {"key": "road.class", "values": ["A"]}]}, "road.iri of an earlier sweep"),
+        ({"sweeps": [IRIS], "scenarios": [{"name": "bad", "road": {"class": "D"}}]}, "class of the scenario 'bad'"),
+    ],
+)
+def test_a_point_never_bears_the_label_of_a_value_that_it_lost(more, words):
+    with pytest.raises(vbi.InputError, match=words):
+        vbi.run(CASE | more)
+
+
+def test_a_sweep_may_change_a_part_of_what_was_chosen_before_it():
+    result = vbi.run(CASE | {"sweeps": [{"key": "bridge", "values": ["beam-25m"]}, SPANS]})
+    assert static(result) == pytest.approx([750e3, 250e3, 500e3])
+
+
+def test_objects_in_a_sweep_go_by_their_number():
+    trucks = {"key": "vehicles[0].model", "values": [vbi.load_model("hs20"), vbi.load_model("quarter-car")]}
+    assert list(vbi.run(CASE | {"sweeps": [trucks]}).tables["Sweep"].to_pandas().iloc[:, 0]) == [
+        "Vehicle 1",
+        "Vehicle 2",
+    ]
+
+
 def test_a_setting_does_not_lose_to_a_sweep_in_silence():
-    with pytest.raises(vbi.InputError, match="is swept"):
+    with pytest.raises(vbi.InputError, match=r"would replace bridge\.spans\[0\] of --set"):
         vbi.run(CASE | {"sweeps": [SPANS]}, set={"bridge.spans[0]": 12})
     alone = vbi.run(CASE | {"sweeps": [SPANS]}, set={"bridge.spans[0]": 12, "sweeps": []})
     assert alone["outputs"]["M"]["static_max"] == pytest.approx(300e3)

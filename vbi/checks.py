@@ -5,6 +5,7 @@ Each names the argument as the refusal's key. A value may be a number or an arra
 
 import difflib
 from collections.abc import Callable, Iterable
+from contextvars import ContextVar
 from numbers import Integral
 from typing import Any
 
@@ -12,6 +13,9 @@ import numpy as np
 
 from vbi.arrays import Bools, Floats
 from vbi.errors import InputError
+
+units_were_read: ContextVar[bool] = ContextVar("units_were_read", default=False)
+"""True while a case runs. Its tables have refused each absurd bare number, and one with a unit is meant."""
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -45,6 +49,16 @@ def check_between(low: float, high: float, hint: str = "", /, **values: Any) -> 
     _check(values, lambda numbers: (low <= numbers) & (numbers <= high), f"Give {low:g} to {high:g} {hint}".strip())
 
 
+def check_plausible(low: float, high: float, unit: str, /, **values: Any) -> None:
+    """A script's numbers carry no unit. So if the largest is not zero and lies outside these sizes, it is not in SI."""
+    check_finite(**values)
+    for key, value in values.items():
+        size = 0.0 if value is None else float(np.max(np.abs(value), initial=0.0))
+        if size and not low <= size <= high and not units_were_read.get():
+            remedy = f"Give it in {unit}" + ", or as 0 if it is that small" * (size < low)
+            raise InputError(f"{size:g} {unit} is not plausible here", remedy, key=key)
+
+
 def check_count(least: int, /, **values: object) -> None:
     for key, value in values.items():
         if value is not None and (isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least):
@@ -69,7 +83,7 @@ def _check(values: dict[str, Any], holds: Callable[[Floats], Bools], remedy: str
         if value is None:
             continue
         try:
-            if isinstance(value, str | bytes):
+            if isinstance(value, str | bytes) or np.asarray(value).dtype.kind in "mM":
                 raise TypeError(value)
             numbers = np.asarray(value, dtype=float)
         except (TypeError, ValueError):

@@ -13,6 +13,7 @@ from typing import Any, TypeVar, cast
 from threadpoolctl import threadpool_limits
 
 from vbi.batches import BatchMap, Tracker, preparing, untracked
+from vbi.checks import units_were_read
 from vbi.descriptions.sweep import sweep_result
 from vbi.errors import AnalysisError, InputError
 from vbi.execution.checkpoint import Checkpoint, fingerprint
@@ -66,9 +67,10 @@ class Prepared:
 
     @cached_property
     def plan(self) -> Any:
-        case, scope = self.case, copy_context()
-        scope.run(preparing.set, self.track)
+        case = self.case
         with _located(self.loaded, self.scenario), threadpool_limits(1):
+            scope = copy_context()
+            scope.run(preparing.set, self.track)
             return scope.run(self.study.prepare, case)
 
 
@@ -228,6 +230,7 @@ def _store(result: Result, folder: OutputFolder, units: UnitSystem | None, input
 @contextmanager
 def _located(loaded: LoadedCase, scenario: Scenario) -> Iterator[None]:
     """Make a refusal name its file and scenario: the case, and the base or model that holds the key."""
+    before = units_were_read.set(True)
     try:
         yield
     except InputError as error:
@@ -239,3 +242,5 @@ def _located(loaded: LoadedCase, scenario: Scenario) -> Iterator[None]:
         if scenario.name is not None and not loaded.sweeps:
             error.problem = f"in the scenario {scenario.name!r}, {error.problem}"
         raise
+    finally:
+        units_were_read.reset(before)

@@ -115,3 +115,24 @@ def test_fatigue_refuses_steel_whose_bars_are_not_known():
         assess_concrete_fatigue(plain, [Passage(10, moment=1e5)])
     with pytest.raises(InputError, match=r"Steel\.bars"):
         check_rebar_fatigue(plain, 1e6, 1e6)
+
+
+@pytest.mark.parametrize(
+    "slip",
+    [
+        lambda: Member(GIRDER, {"moment": 1200}),
+        lambda: assess_bending(MEMBER, 1400),
+        lambda: assess_concrete_fatigue(MEMBER, [Passage(1000, moment=700)]),
+        lambda: check_rebar_fatigue(MEMBER, 1600, 1.8e6),
+        lambda: assess_under_traffic([TRUCK], permanent=1700, resistance=OWN),
+        lambda: assess_under_traffic([TRUCK], permanent=1.7e6, resistance=OWN, lane_moment=230),
+    ],
+)
+def test_a_moment_in_kilonewton_meters_is_refused(slip):
+    with pytest.raises(InputError, match="N·m is not plausible"):
+        slip()
+
+
+def test_a_case_may_mean_a_small_moment_by_writing_its_unit():
+    small = {"study": "concrete-fatigue", **TYPED, "passages": [{"per_day": 10, "moment": "15 kN*m"}], "samples": 20}
+    assert vbi.run(small)["bars"]["beta"] > 8

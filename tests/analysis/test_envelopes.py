@@ -34,7 +34,6 @@ def test_objects_give_the_numbers_of_the_case_file(model):
     [
         ({"loads": ["hl-93"]}, "loads"),
         ({"loads": [AXLE, AXLE]}, "loads[1].name"),
-        ({"loads": [LoadModel("kN", [Train("tandem", [150, 150], [0.0, 1.2])])]}, "loads[0]"),
         ({"outputs": []}, "outputs"),
         ({"distribution": "grillage"}, "distribution"),
         ({"divisions": 2.5}, "divisions"),

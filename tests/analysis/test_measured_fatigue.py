@@ -44,3 +44,12 @@ def test_a_slip_is_refused(slip, key):
     with pytest.raises(InputError) as refusal:
         assess_record(**{"stress": STRESS, "curve": CURVE} | slip)
     assert refusal.value.key == key
+
+
+@pytest.mark.parametrize("start", [np.datetime64("2020-01-01", "ns"), np.timedelta64(0, "ms")])
+def test_dates_and_durations_are_times(start):
+    milliseconds = 20 * np.arange(1000)
+    stress, curve = 40e6 * np.sin(milliseconds / 100), category_curve("E")
+    dated = assess_record(stress, curve, time=start + milliseconds.astype("timedelta64[ms]"))
+    timed = assess_record(stress, curve, time=milliseconds / 1000)
+    assert dated.governing.life_years == pytest.approx(timed.governing.life_years, rel=1e-4)

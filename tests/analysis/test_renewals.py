@@ -7,6 +7,7 @@ from dataclasses import FrozenInstanceError
 import numpy as np
 import pytest
 import scipy.stats
+from scipy.interpolate import interp1d
 
 import vbi
 from tests.studies.maintenance.cases import COV, MEAN, PUBLISHED
@@ -117,8 +118,9 @@ def simulate(**options):
         (lambda: plan(lambda age: 63 + 5 * age), "in/mi"),
         (lambda: plan(lambda age: 3 + np.sin(age)), "falls at an age"),
         (lambda: plan(lambda age: 1.0 if age < 9 else math.nan), "gives nan"),
-        (lambda: simulate(speeds=[60, 80]), "45 m/s"),
+        (lambda: simulate(speeds=[60, 80]), "80 m/s is not plausible"),
         (lambda: simulate(speeds=20), "list of speeds"),
+        (lambda: plan(interp1d([0, 10, 30], [1, 3, 12])), "fails at an age of 30"),
         (lambda: plan(2.5), "no wear law"),
         (lambda: plan(lambda age: 1 + age, existing=Existing(10, iri=3)), "only a Pavement"),
         (lambda: plan(trucks_per_day=None), "trucks_per_day"),

@@ -1,5 +1,8 @@
 """A site's traffic from objects: statics by hand, and the numbers of the same case as a file."""
 
+import pickle
+from dataclasses import replace
+
 import pytest
 
 import vbi
@@ -9,7 +12,7 @@ from vbi.errors import InputError
 from vbi.fatigue import Detail
 from vbi.road import CLASS_LEVELS, Road, Spectrum
 from vbi.structure import Beam, BeamSection, Output
-from vbi.traffic import FleetSettings, Mix, Records, Traffic, TruckClass
+from vbi.traffic import FleetSettings, Mix, Records, Traffic, Train, TruckClass
 
 BEAM = Beam(spans=(20.0,), E=30e9, section=BeamSection(I=1.0, mass=1e4, section_modulus=0.01), damping=0.02)
 STRESS = [Output("S", "stress", 10.0)]
@@ -41,6 +44,7 @@ def test_static_and_sprung_effects_are_the_cases():
     case = vbi.run({"study": "traffic", **CASE, **keys}, set={"traffic.dynamic": True, "fleet.sample": 50})
     ours, theirs = found.outputs["S"], case["outputs"]["S"]
     assert (ours.max, ours.life, ours.bias) == pytest.approx((theirs["max"], theirs["life_years"], theirs["bias"]))
+    assert pickle.loads(pickle.dumps(found)).outputs["S"].life == ours.life
     alone = simulate_site(bridge, STRESS, generated(), road, detail=detail, fleet=fleet).outputs["S"]
     assert (alone.mean_impact, alone.fatigue_factor) == (ours.factors.mean_impact, ours.factors.fatigue_factor)
 
@@ -67,6 +71,9 @@ def test_extremes_are_the_cases():
 @pytest.mark.parametrize(
     ("slip", "words"),
     [
+        (lambda: Traffic(vbi.load_model("brazil-federal"), speed=80), "80 m/s"),
+        (lambda: replace(vbi.load_model("tb-450"), pressure=5), "5 Pa"),
+        (lambda: Train("tandem", [150, 150], [0.0, 1.2]), "150 N"),
         (lambda: Records([[100, 100]], [[4.0]]), "in N"),
         (lambda: Mix([TruckClass("in kN", 1, (60, 110), (4.0,))]), "in N"),
         (lambda: assess_traffic(BEAM, STRESS, vbi.load_model("brazil-federal")), "Traffic"),

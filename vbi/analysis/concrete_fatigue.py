@@ -2,19 +2,19 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, get_args
 
 import numpy as np
 
-from vbi.analysis.concrete_girders import EFFECTS, Member, Overstress, curves
+from vbi.analysis.concrete_girders import EFFECTS, Member, Overstress, check_effect, curves
 from vbi.analysis.girder_loads import GirderTraffic, Passage, Spectra, check_outputs, yearly_spectra
 from vbi.analysis.girder_scatter import Factor, Scatter, choose_factors, joint
 from vbi.arrays import DEFAULT_SEED, Floats
 from vbi.batches import BatchMap, in_turn
 from vbi.checks import check_between, check_choice, check_count, check_kind, check_list
 from vbi.codes.nbr_6118 import concrete as nbr
-from vbi.codes.sn_curves import MINER_LIMITS
+from vbi.codes.sn_curves import MEDIAN_BAR, MEDIAN_TENDON, MINER_LIMITS
 from vbi.concrete.girder import SIZES, Girder
 from vbi.concrete.ranges import StirrupRanges, StressRanges
 from vbi.concrete.section import Values, cracking_moment
@@ -69,9 +69,8 @@ class Resistance:
         if given is None:
             return cls(component, *curves(section, component))
         if isinstance(given, SNCurve):
-            papers = curves(section, component, as_paper=True)
-            if given.name == papers[0].name:
-                return cls(component, *papers)
+            if given == (MEDIAN_TENDON if component == "tendons" else MEDIAN_BAR):
+                return cls(component, *curves(section, component, as_paper=True))
             given = Detail.of(given)
         if not (isinstance(given, Detail) and given.curve):
             raise InputError(
@@ -232,8 +231,8 @@ class SteelFatigue:
     """
 
     name: str
-    resistance: Resistance
-    by_method: dict[StressMethod, FittedDamage]
+    resistance: Resistance = field(repr=False)
+    by_method: dict[StressMethod, FittedDamage] = field(repr=False)
     direct: ConditionalEstimate | None
     largest_range: float
     damage_per_year: float
@@ -271,8 +270,8 @@ class ConcreteFatigue:
     steels: Mapping[str, SteelFatigue]
     life: float
     target_beta: float
-    factors: Mapping[str, Factor]
-    model: DamageModel
+    factors: Mapping[str, Factor] = field(repr=False)
+    model: DamageModel = field(repr=False)
     growth: float
 
     @property
@@ -309,6 +308,8 @@ def live_effects(load: Sequence[Passage] | GirderTraffic) -> list[str]:
         return [output.effect for output in load.outputs]
     check_list(Passage, load=load)
     check_size(len(load), MAX_PASSAGES, "passages")
+    for effect in EFFECTS:
+        check_effect(effect, **{effect: [getattr(passage, effect) or (0, 0) for passage in load]})
     return [effect for effect in EFFECTS if any(getattr(passage, effect) for passage in load)]
 
 

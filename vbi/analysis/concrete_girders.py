@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from vbi.checks import check_choice
+from vbi.checks import check_choice, check_plausible
 from vbi.codes import fib_model_code
 from vbi.codes.nbr_6118 import concrete as nbr
 from vbi.codes.sn_curves import MEDIAN_BAR, MEDIAN_TENDON
@@ -43,6 +43,12 @@ class Overstress(NamedTuple):
     limit: float
 
 
+def check_effect(effect: str, /, **values: object) -> None:
+    """Refuse a moment or a shear that a script gave in kN·m or kN. A torsion may well be small."""
+    if effect != "torsion":
+        check_plausible(*((1e3, 1e11, "N") if effect == "shear" else (2e4, 1e12, "N·m")), **values)
+
+
 def by_stage(effect: float | Mapping[str, float], key: str) -> dict[str, float]:
     """A permanent effect by what causes it. A single value is the total."""
     stages = dict(effect) if isinstance(effect, Mapping) else {"total": effect}
@@ -53,6 +59,7 @@ def by_stage(effect: float | Mapping[str, float], key: str) -> dict[str, float]:
     for stage, value in stages.items():
         check_choice(WEIGHTS, **{key: stage})
         limits.EFFECT.check(or_zero=False, **{key: value})
+    check_effect(key.rpartition(".")[2], **{key: list(stages.values())})
     return stages
 
 

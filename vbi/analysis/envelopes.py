@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -10,7 +10,7 @@ from scipy.optimize import minimize_scalar
 
 from vbi.arrays import Floats
 from vbi.batches import Tracker, preparing
-from vbi.checks import check_count, check_list, check_not_negative
+from vbi.checks import check_count, check_list, check_not_negative, check_plausible
 from vbi.codes.aashto_lrfd.distribution import LaneFactors
 from vbi.errors import InputError, under_key
 from vbi.structure.basis import mesh_lines
@@ -38,7 +38,7 @@ MAX_PLACINGS = 50_000
 """Sections times load vehicles."""
 _DECK_DIVISIONS, _LINE_DIVISIONS = 10, 20
 """Of a span: the default on a finite-element deck and on a line, and the fewest among which a peak is sought."""
-_LEAST_PAVEMENT, _LEAST_AXLE = 100.0, 1e3  # in Pa and N; a smaller bare number is likely in kN
+
 _ACCOMPANYING: tuple[Effect, ...] = ("moment", "shear", "torsion")
 _POINTS_ALONG, _POINTS_ACROSS, _NUDGE = 60, 25, 1e-7
 _MOST_HUMPS, _NEARLY = 3, 0.97
@@ -88,15 +88,15 @@ class LoadEffect(MaxMin):
 class SectionEffects:
     """One output: its influence surface, its dead load, and what each load does there."""
 
-    surface: InfluenceSurface
-    x: Floats
+    surface: InfluenceSurface = field(repr=False)
+    x: Floats = field(repr=False)
     """In m, along the girders."""
-    y: Floats
-    ordinates: Floats
+    y: Floats = field(repr=False)
+    ordinates: Floats = field(repr=False)
     """The effect of a force of 1 N, with a row for each y."""
     dead: dict[str, float]
     """By stage of construction. Empty where the bridge does not know its weight."""
-    methods: dict[Method, InfluenceSurface]
+    methods: dict[Method, InfluenceSurface] = field(repr=False)
     """The surface by each method of transverse distribution that applies."""
     loads: dict[str, LoadEffect]
 
@@ -161,9 +161,9 @@ class Envelopes:
     """The answer of `find_envelopes`. Start from `outputs[name].loads[name].max`."""
 
     outputs: dict[str, SectionEffects]
-    along: dict[str, Envelope]
+    along: dict[str, Envelope] = field(repr=False)
     """One for each effect and girder among the outputs, by a name such as "moment in girder 2"."""
-    loads: dict[str, LoadModel]
+    loads: dict[str, LoadModel] = field(repr=False)
     """As they met this bridge, so that `axle_allowance` is the dynamic factor that was applied."""
     distribution: Method
     skewed_dead_load: bool
@@ -199,14 +199,8 @@ def find_envelopes(
     `added_pavement` is dead load on the roadway, in Pa.
     """
     check_not_negative(added_pavement=added_pavement)
-    if 0 < added_pavement < _LEAST_PAVEMENT:
-        raise InputError(f"{added_pavement:g} Pa is no pavement", "Give it in Pa, not kN/m²", key="added_pavement")
-    sections = LoadedSections(bridge, outputs, loads, distribution, divisions, added_pavement)
-    for index, load in enumerate(loads):
-        if any(0 < max(train.loads) < _LEAST_AXLE for train in load.trains):
-            problem = f"The axles of {load.name} weigh next to nothing"
-            raise InputError(problem, "Give them in N, not kN", key=f"loads[{index}]")
-    return sections.solve(preparing.get())
+    check_plausible(100, 1e7, "Pa", added_pavement=added_pavement)
+    return LoadedSections(bridge, outputs, loads, distribution, divisions, added_pavement).solve(preparing.get())
 
 
 class LoadedSections:

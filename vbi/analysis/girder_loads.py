@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from vbi.analysis.concrete_girders import EFFECTS, Member
+from vbi.analysis.concrete_girders import EFFECTS, Member, check_effect
 from vbi.analysis.sites import Site, event_peaks, load_effects, prepare_site
 from vbi.arrays import DEFAULT_SEED, Floats
 from vbi.batches import BatchMap
@@ -127,6 +127,7 @@ def check_lifetime(member: Member, load: Ends | GirderTraffic, life: float, key:
     member.require("moment")
     if not isinstance(load, GirderTraffic):
         live_moment(member, load, key)
+        check_effect("moment", **{key: load})
         return
     check_outputs(load.outputs, ["moment"])
     if (trucks := load.site.census.trucks) < FEWEST_RECORDS:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
@@ -130,10 +130,10 @@ class OutputImpact:
     below_cutoff: bool
     """Whether this stress does no static damage on the S-N curve, and so is weighed without the cut-off."""
     roads: tuple[RoadImpact, ...]
-    curve: RoughnessCurve
-    codes: dict[str, CodeCheck]
+    curve: RoughnessCurve = field(repr=False)
+    codes: dict[str, CodeCheck] = field(repr=False)
     """Every code that applies here, by its key."""
-    codes_left_out: dict[str, str]
+    codes_left_out: dict[str, str] = field(repr=False)
     """Why each of the others does not."""
 
 
@@ -148,14 +148,14 @@ class HeavierGirder(NamedTuple):
 class ImpactFactors:
     """The answer of `assess_impact`. Start from `governing.roads[0].peak.p95`, or from `codes["aashto_lrfd"].holds`."""
 
-    outputs: dict[str, OutputImpact]
+    outputs: dict[str, OutputImpact] = field(repr=False)
     governing: OutputImpact
     """The output with the largest static stress, or else moment."""
-    codes: dict[str, CodeCheck]
+    codes: dict[str, CodeCheck] = field(repr=False)
     """The codes that were asked for, at the governing output."""
     codes_left_out: dict[str, str]
     """Those that were asked for by name and do not apply there, each with the reason."""
-    vehicle: Vehicle
+    vehicle: Vehicle = field(repr=False)
     """As it crossed: axle loads are put on springs, unless every road is smooth."""
     speeds: tuple[float, ...]
     """In m/s."""

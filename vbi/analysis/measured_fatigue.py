@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vbi.arrays import Floats
+from vbi.arrays import Floats, in_seconds
 from vbi.checks import check_between, check_choice, check_finite, check_kind, check_positive
 from vbi.errors import InputError
 from vbi.fatigue.coverage import Coverage, Standstills
@@ -30,7 +30,7 @@ class ChannelFatigue:
     """One gauge. Stresses are in Pa. A value that needs an S-N curve, or a time, is None without it."""
 
     name: str
-    cycles: Cycles
+    cycles: Cycles = field(repr=False)
     count_above_cutoff: float
     equivalent_range: float
     """It does the same damage in as many cycles as lie above the cut-off."""
@@ -69,9 +69,9 @@ class RecordFatigue:
     """The answer of `assess_record`. Start from `governing.life_years`."""
 
     channels: dict[str, ChannelFatigue]
-    ranked: tuple[ChannelFatigue, ...]
+    ranked: tuple[ChannelFatigue, ...] = field(repr=False)
     """From the one that gathers damage fastest."""
-    detail: Detail
+    detail: Detail = field(repr=False)
     samples: int
     paused: float
     """The time, in s, in which the whole record has no samples. It counts as service only within a given `duration`."""
@@ -105,8 +105,8 @@ def assess_record(
     """Count a record by rainflow, and give its damage and life on `curve`, or without one, Σ n·Δσ³.
 
     `stress` is in Pa: one channel, which is then named "stress", or several by name. A life needs the samples' `time`
-    in s, their `sampling_rate` in Hz, or the `duration` of service that the record stands for, in s. The ranges that
-    are open at the end count as "half" cycles, or are "closed" or "discard"ed. NaN marks a gap, which is refused
+    in s or as dates, their `sampling_rate` in Hz, or the `duration` of service that the record stands for, in s.
+    Ranges open at the end count as "half" cycles, or are "closed" or "discard"ed. NaN marks a gap, which is refused
     unless `gaps` is "join".
     """
     check_choice(get_args(Residue), residue=residue)
@@ -117,7 +117,7 @@ def assess_record(
     channels = dict(stress) if isinstance(stress, Mapping) else {"stress": stress}
     rows = _checked_stress(list(channels.values()), gaps == "join")
     if time is not None:
-        check_finite(time=time)
+        check_finite(time=(time := in_seconds(time)))
         time = np.asarray(time, dtype=float)
         if time.shape != rows.shape[1:] or np.any(np.diff(time) < 0):
             raise InputError("These are not the samples' times", "Give one for each, in order", key="time")

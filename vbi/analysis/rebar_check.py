@@ -9,7 +9,7 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from vbi.analysis.concrete_girders import Member
+from vbi.analysis.concrete_girders import Member, check_effect
 from vbi.analysis.girder_loads import Ends, GirderTraffic, LiveMoment, check_lifetime, lifetime_moment, live_moment
 from vbi.analysis.girder_scatter import Factor, Scatter, choose_factors, joint
 from vbi.arrays import DEFAULT_SEED, Floats
@@ -171,6 +171,7 @@ def check_rebar_fatigue(
     bars another S-N curve, and `samples` show the distribution of G. The rest is as in `vbi.reliability.assess`.
     """
     check_lifetime(member, traffic, life, "traffic")
+    check_effect("moment", design_moment=design_moment)
     usual = code_curves(member.section)
     if curves is not None and (isinstance(curves, SNCurve) or len(curves) != len(usual)):
         raise InputError(f"there are {len(usual)} layers of bars", "List one curve for each", key="curves")

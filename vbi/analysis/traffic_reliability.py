@@ -6,14 +6,14 @@ traffic. But over a period the bridge meets the heaviest truck of every class, s
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 from scipy import special
 
-from vbi.analysis.concrete_girders import REVERSAL_ROOM, Member, by_stage
+from vbi.analysis.concrete_girders import REVERSAL_ROOM, Member, by_stage, check_effect
 from vbi.analysis.sites import event_peaks, prepare_site
 from vbi.analysis.truck_moments import ClassMoment, LoadScatter, WeightClass, dead_moment, recorded_moments, unit_moment
 from vbi.arrays import DEFAULT_SEED, Floats, Ints
@@ -76,7 +76,9 @@ class BendingResistance:
     cov: float
 
     def __post_init__(self) -> None:
-        check_positive(nominal=None if isinstance(self.nominal, Girder) else self.nominal)
+        if not isinstance(self.nominal, Girder):
+            check_positive(nominal=self.nominal)
+            check_effect("moment", nominal=self.nominal)
         check_between(1e-30, 3, "as a factor", bias=self.bias)
         check_between(0, 1, "as a ratio: 13% is 0.13", cov=self.cov)
 
@@ -145,7 +147,7 @@ class Outcome:
     passing each code's.
     """
 
-    demand: Demand
+    demand: Demand = field(repr=False)
     beta: dict[str, float]
     beta_after_loss: dict[str, list[float]]
     ratio: dict[str, float]
@@ -168,9 +170,9 @@ class Period:
     target: float
     by_share: Outcome
     all_classes: Outcome | None
-    drawn: Outcome
-    fits: list[Fit]
-    histogram: tuple[Floats, Floats]
+    drawn: Outcome = field(repr=False)
+    fits: list[Fit] = field(repr=False)
+    histogram: tuple[Floats, Floats] = field(repr=False)
     beta_reversed: float | None
 
     @property
@@ -185,9 +187,9 @@ class TrafficReliability:
     If the live load `reverses` the moment and no period has a `beta_reversed`, the other sense could not be assessed.
     """
 
-    girder: "GirderUnderTraffic"
+    girder: "GirderUnderTraffic" = field(repr=False)
     periods: Sequence[Period]
-    classes: Sequence[ClassMoment]
+    classes: Sequence[ClassMoment] = field(repr=False)
     uncertainty: LoadScatter
     reverses: bool
 
@@ -309,6 +311,7 @@ class GirderUnderTraffic:
         tail: float,
     ) -> TrafficReliability:
         check_not_negative(lane_moment=lane_moment)
+        check_effect("moment", lane_moment=lane_moment)
         check_between(0, 8, annual_target_beta=annual_target_beta)
         check_between(0, 1 - 1e-12, "as a ratio: 5% is 0.05", capacity_losses=capacity_losses)
         check_between(1e-30, 1, "as a ratio: 2% is 0.02", tail=tail)
@@ -343,6 +346,7 @@ class GirderUnderTraffic:
         check_choice(CODES, codes=name)
         if not isinstance(load, LoadModel):
             check_positive(codes=load)
+            check_effect("moment", codes=load)
             return load
         surface = self._on_bridge(f"design_moments.{name}", f"Type it in, or take {name} out of `codes`")
         with under_key("codes"):

@@ -6,7 +6,7 @@ be checked against the standard before they are quoted.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Literal, TypeVar
 
@@ -31,13 +31,17 @@ class Provision:
     title: str
     edition: str
     clause: str
-    rule: Callable[[Setting], tuple[float, str]]
+    rule: Callable[[Setting], tuple[float, str]] = field(repr=False)
     kind: Kind = "peak"
     confirmed: bool = True
 
     @property
     def source(self) -> str:
         return f"{self.title}, {self.edition}, {self.clause}" + ("" if self.confirmed else " (unconfirmed)")
+
+    def __reduce__(self) -> tuple[Callable[[str], "Provision"], tuple[str]]:
+        """By its key, since a rule cannot be pickled."""
+        return provision_named, (self.key,)
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,7 @@ def sweep_result(sweeps: Sequence[Sweep], groups: Sequence[str], points: Sequenc
     table = _table(sweeps, groups, points)
     blocks: list[Block] = [*_figures(sweeps, groups, series, changing), table]
     return Result(
-        answer=_answer(points, changing, len(reasons)),
+        answer=_answer(points, series, changing),
         summary={"sweeps": [{"key": sweep.key, "points": sweep.names()} for sweep in sweeps], "failed": [*reasons]},
         headline=[Fact("Points", len(points)), *(_extent(*each) for each in changing.values())],
         sections=[Section("The sweep", blocks), Section("The answer at each point", _leads(points))],
@@ -78,8 +78,9 @@ def _series(points: Sequence[Result]) -> Series:
     series: Series = {}
     for index, point in enumerate(points):
         for fact in point.headline:
-            if is_number(fact.value):
-                series.setdefault(fact.label, (fact, [math.nan] * len(points)))[1][index] = float(fact.value)
+            if is_number(fact.value) or fact.unit:
+                values = series.setdefault(fact.label, (fact, [math.nan] * len(points)))[1]
+                values[index] = float(fact.value) if is_number(fact.value) else math.nan
     return series
 
 
@@ -97,17 +98,21 @@ def _extent(fact: Fact, values: list[float]) -> Fact:
     return Fact(fact.label, " to ".join(q(end, fact.unit, fact.digits) for end in _ends(values)))
 
 
-def _answer(points: Sequence[Result], changing: Series, failed: int) -> str:
-    lost = f" No answer came from {failed} more, which the warnings name." if failed else ""
+def _answer(points: Sequence[Result], series: Series, changing: Series) -> str:
+    """The range of the first value that changes. A point that lacks the study's first value must not hide in it."""
+    solved = [index for index, point in enumerate(points) if "failed" not in point]
     results = [each for each in changing.values() if not each[0].limit]
-    if not results:
-        return f"No headline value changes over the {len(points) - failed} points, in the digits shown.{lost}"
-    fact, values = results[0]
-    low, high = (f"{q(end, fact.unit, fact.digits)} ({points[values.index(end)].title})" for end in _ends(values))
-    pairs = zip(points, values, strict=True)
-    blank = [point.title for point, value in pairs if not (math.isfinite(value) or "failed" in point)]
-    lost = f" It has no value at {_listed(blank)}; read the answer there.{lost}" if blank else lost
-    return f"Over {len(points) - failed} points, “{fact.label}” runs from {low} to {high}.{lost}"
+    sentences = [f"No headline value changes over the {len(solved)} points, in the digits shown."]
+    for fact, values in results[:1]:
+        low, high = (f"{q(end, fact.unit, fact.digits)} ({points[values.index(end)].title})" for end in _ends(values))
+        sentences = [f"Over {len(solved)} points, “{fact.label}” runs from {low} to {high}."]
+    for fact, values in list(series.values())[:1]:
+        if blank := [points[index] for index in solved if not math.isfinite(values[index])]:
+            where = _listed([point.title for point in blank])
+            sentences.insert(0, f"“{fact.label}” has no value at {where}. At the first of these: {blank[0].lead}")
+    if failed := len(points) - len(solved):
+        sentences.append(f"No answer came from {failed} more, which the warnings name.")
+    return " ".join(sentences)
 
 
 def _table(sweeps: Sequence[Sweep], groups: Sequence[str], points: Sequence[Result]) -> Table:
@@ -158,7 +163,7 @@ def _figures(sweeps: Sequence[Sweep], groups: Sequence[str], series: Series, cha
 
     figures = []
     for title in list(dict.fromkeys(fact.chart or label for label, (fact, _) in changing.items()))[:_MOST_FIGURES]:
-        together = [(fact, values) for fact, values in series.values() if (fact.chart or fact.label) == title]
+        together = [each for each in series.values() if (each[0].chart or each[0].label) == title and _ends(each[1])]
         panels: dict[str, list[Line]] = {}
         for (curve, indices), (fact, values) in product(curves.items(), together):
             # Several values take a panel for each curve. One alone takes a line for each, in panels if they are many.
@@ -175,6 +180,8 @@ def _figure(frame: Chart, panels: dict[str, list[Line]], drawn: list[tuple[Fact,
     most = max(_MOST_LINES, len(drawn))
     whole = len(panels) <= _MOST_PANELS and all(len(lines) <= most for lines in panels.values())
     caption = "" if whole else "Only the first curves are drawn; the table holds them all."
+    if not all(math.isfinite(value) for _, values in drawn for value in values):
+        caption = f"A point that has no value is left out; the table tells why. {caption}".strip()
     if len(panels) == 1:
         return replace(frame, marks=next(iter(panels.values()))[:most], caption=caption)
     low, high = _ends([value for _, values in drawn for value in values])

@@ -13,7 +13,7 @@ import numpy as np
 
 from vbi.arrays import Ints
 from vbi.batches import Arrays, BatchMap, in_turn
-from vbi.checks import check_between, check_count, check_positive
+from vbi.checks import check_count, check_plausible, check_positive
 from vbi.dynamics.crossing import Crossing, CrossingPlan, solve_crossing
 from vbi.dynamics.deck import ModalDeck
 from vbi.dynamics.lanes import LANES
@@ -87,8 +87,7 @@ def plan_ensemble(
 
 
 def check_speeds(speeds: Sequence[float]) -> None:
-    """For a script, whose numbers carry no unit. A case may go faster, by writing one."""
-    check_between(0, _FASTEST, "m/s", speeds=speeds)
+    check_plausible(0, _FASTEST, "m/s", speeds=speeds)
     if np.ndim(speeds) != 1:
         raise InputError("This is no list of speeds", "Give one, in m/s", key="speeds")
 

@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from vbi.checks import units_were_read
 from vbi.errors import InputError
 from vbi.io.case.checking import validated
 from vbi.io.case.loading import load_model
@@ -31,7 +32,7 @@ def build_model(name: str | PathLike[str], changes: Mapping[str, Any]) -> Any:
         raise
     if "study" in keys:
         raise InputError("this is a case, and not a model", "Run it with vbi.run", file=name)
-    kind = _kind(keys)
+    kind, before = _kind(keys), units_were_read.set(True)
     try:
         return getattr(validated(_AnyModel, {kind: keys}), kind).build()
     except InputError as error:
@@ -40,6 +41,8 @@ def build_model(name: str | PathLike[str], changes: Mapping[str, Any]) -> Any:
             origin = origin_of(keys, error.key)
             error.file = origin if isinstance(origin, Path) else None
         raise
+    finally:
+        units_were_read.reset(before)
 
 
 def _kind(keys: Keys) -> str:

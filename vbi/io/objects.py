@@ -1,11 +1,16 @@
 """The objects that a script puts in a case, and their plain values, so that a stored result says what was run."""
 
 import inspect
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import is_dataclass
 from datetime import date, time
 from os import PathLike
 from typing import Any
 
+import numpy as np
+
+_YEARS_RECORDED = 50
 _OF_A_FILE = (dict, list, tuple, str, int, float, date, time, PathLike, type(None))
 
 
@@ -25,10 +30,10 @@ def recorded(node: Any) -> Any:
         return node
     if hasattr(node, "dist"):  # a frozen SciPy distribution
         parts = {"name": node.dist.name, "args": node.args, **node.kwds}
-    elif inspect.isroutine(node):
-        parts = {"name": node.__name__, "source": _source(node), **_captured(node)}
     elif is_dataclass(node) or type(node).__module__.startswith("vbi."):
         parts = {name: getattr(node, name, None) for name in inspect.signature(type(node)).parameters}
+    elif callable(node):
+        parts = {"source": _source(node), "iri_by_year": list(_readings(node))}
     else:
         parts = {"text": str(node)}
     return {"object": type(node).__name__, **recorded(parts)}
@@ -37,16 +42,12 @@ def recorded(node: Any) -> Any:
 def _source(function: Any) -> str | None:
     try:
         return inspect.getsource(function).strip()
-    except (OSError, TypeError):  # it was typed at a prompt, or is compiled
+    except (OSError, TypeError):  # it was typed at a prompt, or is no plain function
         return None
 
 
-def _captured(function: Any) -> dict[str, Any]:
-    """The numbers that a function takes from around it."""
-    if not inspect.isfunction(function):
-        return {}
-    around = inspect.getclosurevars(function)
-    numbers = {
-        name: each for name, each in {**around.globals, **around.nonlocals}.items() if isinstance(each, int | float)
-    }
-    return {"with": numbers or None}
+def _readings(law: Callable[[float], Any]) -> Iterator[float]:
+    """The only function in a case is a wear law. Its values tell what its source cannot."""
+    with suppress(ArithmeticError, LookupError, TypeError, ValueError):  # the run names such a fault, if it meets it
+        for age in range(_YEARS_RECORDED + 1):
+            yield np.asarray(law(float(age)), dtype=float).item()

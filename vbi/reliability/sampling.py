@@ -6,7 +6,7 @@ whole distribution of a limit state, and `conditional_sampling` serves a costly 
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TypedDict, Unpack
 
 import numpy as np
@@ -240,8 +240,8 @@ class MarginDistribution:
     std: float
     failing: Estimate
     below: float
-    edges: Floats
-    density: Floats
+    edges: Floats = field(repr=False)
+    density: Floats = field(repr=False)
 
 
 def margin_distribution(
@@ -316,8 +316,8 @@ class ConditionalEstimate:
     beta: float
     error: float
     importance: dict[str, float]
-    loads: Floats
-    weights: Floats
+    loads: Floats = field(repr=False)
+    weights: Floats = field(repr=False)
 
     @property
     def is_precise(self) -> bool:

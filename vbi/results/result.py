@@ -83,7 +83,7 @@ class Array:
     unit: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Result(Mapping[str, Any]):
     """The outcome of a run. As a mapping, it is its summary."""
 

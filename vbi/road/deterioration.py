@@ -171,16 +171,19 @@ class WearCurve:
 
 
 def _read(law: WearLaw, age: float, before: float) -> float:
-    iri = law(age)
-    if iri is None or not math.isfinite(iri):
-        remedy = "Return an IRI in m/km at every age, until the road has left the very poor class"
+    remedy = "Return one IRI in m/km at every age, until it passes 40 or the age is 1000 years"
+    try:
+        iri = np.asarray(law(age), dtype=float).item()
+    except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+        raise InputError(f"the wear law fails at an age of {age:.4g} years: {error}", remedy) from error
+    if not math.isfinite(iri):
         raise InputError(f"the wear law gives {iri} at an age of {age:.4g} years", remedy)
     if not age and not _SMOOTHEST <= iri <= _ROUGHEST:
         raise InputError(f"the wear law starts at an IRI of {iri:.4g}", "Give it in m/km: 63 in/mi are 1 m/km")
     if iri < before * (1 - 1e-9):
         remedy = "Only a renewal makes a road smoother. Hold the law at its highest value so far"
         raise InputError(f"the wear law falls at an age of {age:.4g} years, from an IRI of {before:.4g}", remedy)
-    return max(float(iri), before)
+    return max(iri, before)
 
 
 @dataclass(frozen=True)

@@ -52,7 +52,7 @@ class Case(MomentCase):
         usual = code_curves(self.section.build())
         if self.fatigue is None:
             return usual
-        for key in sorted(self.fatigue.model_fields_set & {"miner_sum", "life_factor", "cutoff", "threshold"}):
+        for key in sorted(self.fatigue.stated & {"miner_sum", "life_factor", "cutoff", "threshold"}):
             raise InputError("this check counts no cycles", "Change variables.fatigue_strength", key=f"fatigue.{key}")
         with under_key("fatigue"):
             return [self.fatigue.build(each).curve or each for each in usual]

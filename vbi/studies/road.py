@@ -83,7 +83,7 @@ def prepare(case: Case) -> Stretch:
                 start, stop = stretch_to_generate(road, case.road.length or _DEFAULT_LENGTH)
         if (stop - start) / case.road.segment > MAX_SEGMENTS:
             raise InputError(f"this passes the limit of {MAX_SEGMENTS:,} segments", "Lengthen them", key="segment")
-    return Stretch(road, start, stop, case.road.segment, case.seed, case.road.band)
+    return Stretch(road, start, stop, case.road.segment, case.seed, case.road.fitted_band)
 
 
 def describe(stretch: Stretch) -> list[Fact]:

@@ -10,7 +10,15 @@ from dataclasses import KW_ONLY, dataclass, replace
 import numpy as np
 
 from vbi.arrays import Floats
-from vbi.checks import check_between, check_count, check_kind, check_list, check_not_negative, check_positive
+from vbi.checks import (
+    check_between,
+    check_count,
+    check_kind,
+    check_list,
+    check_not_negative,
+    check_plausible,
+    check_positive,
+)
 from vbi.errors import InputError
 from vbi.reliability.distributions import Constant, Distribution, Lognormal
 from vbi.traffic.records import DAY, LIGHTEST_TRUCK, MOST_AXLES, Trucks, lane_name, make_trucks
@@ -103,6 +111,7 @@ class Mix:
         check_not_negative(gap=self.gap)
         _check_above(self.speed, SLOWEST, "speed")
         check_between(SLOWEST, FASTEST, "in m/s", speed=self.speed.mean)
+        check_plausible(0, 45, "m/s", speed=self.speed.mean)
 
     @property
     def vehicles_per_truck(self) -> float:

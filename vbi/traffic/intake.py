@@ -9,7 +9,15 @@ import numpy as np
 
 from vbi.arrays import Ints
 from vbi.batches import preparing
-from vbi.checks import check_between, check_choice, check_count, check_finite, check_kind, check_positive
+from vbi.checks import (
+    check_between,
+    check_choice,
+    check_count,
+    check_finite,
+    check_kind,
+    check_plausible,
+    check_positive,
+)
 from vbi.errors import InputError
 from vbi.traffic.census import Census
 from vbi.traffic.events import Arrangement
@@ -78,6 +86,7 @@ class Traffic:
         check_finite(lanes=list(self.lanes.values()), y=self.y)
         check_between(0, 5, "in m", track=self.track)
         check_between(SLOWEST, FASTEST, "in m/s", speed=self.speed)
+        check_plausible(0, 45, "m/s", speed=self.speed)
         check_between(1, 3, "as a factor: 1.15 adds 15%", impact=None if isinstance(self.impact, str) else self.impact)
         if self.days and self.trucks:
             raise InputError("trucks and days are alternatives", "Keep one of them")

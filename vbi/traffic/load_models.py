@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
-from vbi.checks import check_choice, check_finite, check_list, check_not_negative, check_positive
+from vbi.checks import check_choice, check_finite, check_list, check_not_negative, check_plausible, check_positive
 from vbi.codes.aashto_lrfd.distribution import design_lanes, multiple_presence
 from vbi.codes.combinations import Combination
 from vbi.codes.en_1991_2.lanes import notional_lanes
@@ -42,6 +42,7 @@ class Train:
 
     def __post_init__(self) -> None:
         check_not_negative(loads=self.loads, offsets=self.offsets, track=self.track, factor=self.factor)
+        check_plausible(1e3, 1e11, "N", loads=self.loads)
         for name in ("loads", "offsets"):
             object.__setattr__(self, name, tuple(map(float, getattr(self, name))))
         if not 0 < len(self.loads) == len(self.offsets) or any(np.diff(self.offsets) < 0):
@@ -66,6 +67,7 @@ class Lane:
 
     def __post_init__(self) -> None:
         check_not_negative(axles=self.axles, pressure=self.pressure)
+        check_plausible(100, 1e7, "Pa", pressure=self.pressure)
 
 
 @dataclass(frozen=True)
@@ -117,6 +119,7 @@ class LoadModel:
         check_choice(get_args(Direction), direction=self.direction)
         check_positive(loaded_width=self.loaded_width, footprint=self.footprint, factor=self.factor)
         check_not_negative(pressure=self.pressure, clearance=self.clearance)
+        check_plausible(100, 1e7, "Pa", pressure=self.pressure)
         check_finite(y=self.y)
         if self.dynamic_allowance == "nbr-7188":
             object.__setattr__(self, "amplifies_spread", True)

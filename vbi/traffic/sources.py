@@ -7,7 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from vbi.arrays import Bools, Floats, Ints
+from vbi.arrays import Bools, Floats, Ints, in_seconds
 from vbi.errors import InputError
 from vbi.traffic.records import BACKWARD, FORWARD, LIGHTEST_TRUCK, MOST_AXLES, Trucks, make_trucks
 
@@ -65,7 +65,14 @@ class Records:
         gross: ArrayLike = np.nan,
         length: ArrayLike = np.nan,
     ) -> None:
-        given = {"time": time, "lane": lane, "direction": direction, "speed": speed, "gross": gross, "length": length}
+        given = {
+            "time": in_seconds(time),
+            "lane": lane,
+            "direction": direction,
+            "speed": speed,
+            "gross": gross,
+            "length": length,
+        }
         try:
             loads = np.atleast_2d(np.asarray(loads, float))
             count, width = loads.shape

@@ -5,7 +5,6 @@ import tempfile
 import threading
 import weakref
 from collections.abc import Iterable, Iterator, Sequence
-from copy import copy
 from typing import IO, Any, TypeVar
 
 import numpy as np
@@ -39,10 +38,13 @@ class Spool(Sequence[Item]):
     def __len__(self) -> int:
         return len(self._starts)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Spool, (list(self),)
+
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, slice):
-            part = copy(self)  # shares the file, and keeps its owner alive
-            part._starts, part._owner = self._starts[index], self
+            part = object.__new__(Spool)  # shares the file, and keeps its owner alive
+            vars(part).update(vars(self), _starts=self._starts[index], _owner=self)
             return part
         with self._lock:
             self._file.seek(self._starts[index])

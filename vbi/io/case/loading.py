@@ -3,8 +3,10 @@
 import math
 import os
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import reduce
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -15,11 +17,13 @@ from vbi.io.case.merging import (
     FREELY_NAMED,
     Keys,
     Origin,
+    Parts,
     key_parts,
     key_text,
     merged,
     origin_of,
     overridden,
+    places_set,
     value_at,
     with_setting,
 )
@@ -73,16 +77,23 @@ def load_case(source: Source, settings: Mapping[str, Any] | None = None) -> Load
     keys = loader.file(path, "", here) if path else loader.model(source, "", here)
     if path and "study" not in keys and keys.keys() & _ONLY_IN_MODELS:
         raise InputError("this is a model, and not a case", _use_of_model(os.fspath(path)), file=path)
+    command = replace(here, origin="--set")
     whole = {key: value for key, value in (settings or {}).items() if key.startswith(("scenarios", "sweeps"))}
     of_each = {key: value for key, value in (settings or {}).items() if key not in whole}
-    keys = loader.set(keys, whole)
+    for key, value in whole.items():
+        keys = loader.laid(keys, loader.setting(key, value, command))
     common, variations = _scenarios(keys)
     common.pop("sweeps", None)
-    laid = [Scenario(name, merged(common, over)) for name, over in variations.items()] or [Scenario(None, common)]
-    scenarios = [Scenario(each.name, loader.set(each.keys, of_each)) for each in laid]
+    changes = [loader.setting(key, value, command) for key, value in of_each.items()]
+    scenarios = [Scenario(name, merged(common, over)) for name, over in variations.items()] or [Scenario(None, common)]
+    scenarios = [replace(each, keys=reduce(loader.laid, changes, each.keys)) for each in scenarios]
     lost = map(key_text, overridden(common, list(variations.values()))) if variations else ()
     own = tuple(key for key in lost if key != "title" and origin_of(common, key) == path)
-    sweeps, scenarios = loader.swept(keys, scenarios, of_each) if keys.get("sweeps", []) != [] else ((), scenarios)
+    sweeps: tuple[Sweep, ...] = ()
+    if keys.get("sweeps", []) != []:
+        chosen = {at: f"the scenario {name!r}" for name, over in variations.items() for at in places_set(over)}
+        chosen |= {at: "--set" for change in changes for at in change.places}
+        sweeps, scenarios = loader.swept(keys, scenarios, chosen)
     title = of_each.get("title", keys.get("title"))
     return LoadedCase(path, title, keys, scenarios, sweeps, tuple(loader.files), own, loader.spellings)
 
@@ -114,7 +125,7 @@ class _Place:
 
     origin: Origin
     folder: Path
-    keys: tuple[str | int, ...]
+    keys: Parts
     chain: tuple[Path, ...]
 
     def at(self, key: str | int) -> "_Place":
@@ -124,6 +135,18 @@ class _Place:
 
     def refusal(self, problem: str, remedy: str) -> InputError:
         return InputError(problem, remedy, file=self.origin, key=key_text(self.keys))
+
+
+@dataclass(frozen=True)
+class _Setting:
+    """A value to lay over a case, at the keys of its `place`."""
+
+    place: _Place
+    value: Any
+
+    @property
+    def places(self) -> list[Parts]:
+        return places_set(self.value, self.place.keys)
 
 
 class _Loader:
@@ -180,13 +203,8 @@ class _Loader:
             return [self.value(item, key, place.at(index)) for index, item in enumerate(value)]
         return os.path.normpath(_path(value, place)) if isinstance(value, str) and is_path_key(key) else value
 
-    def set(self, keys: Keys, settings: Mapping[str, Any]) -> Keys:
-        for key, value in settings.items():
-            keys = self.setting(key, value, _Place("--set", Path.cwd(), (), ()))(keys)
-        return keys
-
-    def setting(self, key: str, value: Any, source: _Place) -> Callable[[Keys], Keys]:
-        """What lays a value over a case. A model or a path in it is resolved once, from `source`."""
+    def setting(self, key: str, value: Any, source: _Place) -> _Setting:
+        """A model or a path in the value is resolved once, from `source`."""
         scenario, inside = re.findall(r"(?s)(scenarios\[\d+\]\.)?(.*)", key)[0]
         parts = key_parts(scenario + renamed(inside))
         names = [part for part in parts if isinstance(part, str)]
@@ -195,22 +213,20 @@ class _Loader:
             raise place.refusal("this is not a key", "Write it as in bridge.damping or outputs[0].x")
         if renamed(inside) != inside:
             self.spellings[renamed(inside)] = inside
-        resolved = self.value(value, "" if FREELY_NAMED & set(names[-2:-1]) else names[-1], place)
+        return _Setting(place, self.value(value, "" if FREELY_NAMED & set(names[-2:-1]) else names[-1], place))
 
-        def laid_over(keys: Keys) -> Keys:
-            try:
-                keys = with_setting(keys, parts, resolved, place.origin)
-            except InputError as error:
-                raise place.refusal(error.problem, error.remedy) from error
-            self.spellings |= respell(keys)
-            return keys
-
-        return laid_over
+    def laid(self, keys: Keys, setting: _Setting) -> Keys:
+        try:
+            keys = with_setting(keys, setting.place.keys, setting.value, setting.place.origin)
+        except InputError as error:
+            raise setting.place.refusal(error.problem, error.remedy) from error
+        self.spellings |= respell(keys)
+        return keys
 
     def swept(
-        self, case: Keys, scenarios: list[Scenario], settings: Mapping[str, Any]
+        self, case: Keys, scenarios: list[Scenario], chosen: dict[Parts, str]
     ) -> tuple[tuple[Sweep, ...], list[Scenario]]:
-        """The case's sweeps, and each point of their grid in each scenario."""
+        """The case's sweeps, and each point of their grid in each scenario. `chosen` tells who else set a key."""
         origin = case.origins["sweeps"]
         place = _Place(origin, origin.absolute().parent if isinstance(origin, Path) else Path.cwd(), ("sweeps",), ())
         try:
@@ -222,19 +238,25 @@ class _Loader:
             raise place.refusal(f"{count} points are over the limit of {MAX_POINTS}", "Take fewer values")
         points = [Scenario(each.name, each.keys, each.name or "") for each in scenarios]
         for index, sweep in enumerate(sweeps):
-            if sweep.key in settings:
-                remedy = f"Set sweeps[{index}].values instead, or sweeps=[] for a single run"
-                raise InputError("this key is swept", remedy, file="--set", key=sweep.key)
-            # A sweep over "bridge.spans" or "ensemble.speeds" may give each list's only item.
-            is_list = isinstance(value_at(points[0].keys, key_parts(sweep.key)), list)
-            values = [[value] if is_list and not isinstance(value, list) else value for value in sweep.values]
-            steps = list(zip(sweep.names(), [self.setting(sweep.key, value, place) for value in values], strict=True))
-            points = [
-                Scenario(f"{point.name}, {name}" if point.name else name, laid_over(point.keys), point.group)
-                for point in points
-                for name, laid_over in steps
-            ]
+            steps = [self.setting(sweep.key, value, place) for value in sweep.values]
+            before, points = points, []
+            for point, (name, step) in product(before, list(zip(sweep.names(), steps, strict=True))):
+                keys = self.laid(point.keys, step)
+                for at in _replaced(chosen, step, point.keys, keys):
+                    problem = f"this sweep would replace {key_text(at)} of {chosen[at]}"
+                    remedy = "Keep one of the two, or sweep the whole before its part. sweeps=[] gives a single run"
+                    raise place.at(index).refusal(problem, remedy)
+                points.append(Scenario(f"{point.name}, {name}" if point.name else name, keys, point.group))
+            chosen = chosen | {at: "an earlier sweep" for step in steps for at in step.places}
         return sweeps, points
+
+
+def _replaced(chosen: Iterable[Parts], step: _Setting, before: Keys, after: Keys) -> Iterator[Parts]:
+    """Those that the step covers, or drops as an alternative. A point would bear their label, and not their value."""
+    places = step.places
+    for at in (at for at in chosen if value_at(before, at) is not None):
+        if value_at(after, at) is None or any(at[: len(own)] == own for own in places):
+            yield at
 
 
 def _path(text: str, place: _Place) -> Path:

@@ -40,6 +40,7 @@ ALTERNATIVES: tuple[dict[str, tuple[str, ...]], ...] = (
 FREELY_NAMED = frozenset(("variables", "constants", "fits", "columns", "units"))
 
 Origin = Path | str | None
+Parts = tuple[str | int, ...]
 
 
 class Keys(dict[str, Any]):
@@ -116,6 +117,13 @@ def value_at(node: Any, parts: Sequence[str | int]) -> Any:
         in_list = isinstance(node, list) and isinstance(part, int) and part < len(node)
         node = node[part] if in_list or (isinstance(node, dict) and part in node) else None
     return node
+
+
+def places_set(value: Any, at: Parts = ()) -> list[Parts]:
+    """What laying this value over the place `at` replaces: a table's keys one by one, and anything else whole."""
+    if isinstance(value, Keys) and not value.whole:
+        return [place for key, child in value.items() for place in places_set(child, (*at, key))]
+    return [at]
 
 
 def origin_of(table: Any, key: str) -> Origin:

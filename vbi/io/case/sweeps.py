@@ -10,8 +10,8 @@ from pydantic import Field, model_validator
 
 from vbi.errors import InputError, under_key
 from vbi.io.case.checking import validated
-from vbi.io.case.merging import key_text
-from vbi.io.objects import recorded
+from vbi.io.case.merging import Parts, key_text
+from vbi.io.objects import is_object
 from vbi.io.schema.base import Schema
 from vbi.units import read_quantity, unit_of
 
@@ -39,7 +39,7 @@ class SweepTable(Schema):
 
     def build(self) -> "Sweep":
         values = self.values or self._range()
-        names = [repr(value) for value in values]
+        names = [id(value) if is_object(value) else repr(value) for value in values]
         if repeated := [index for index, name in enumerate(names) if name in names[:index]]:
             raise InputError("this value is given twice", "Keep one of the two", key=f"values[{repeated[0]}]")
         return Sweep(self.key, tuple(values))
@@ -77,7 +77,7 @@ class Sweep:
 
     def columns(self) -> dict[str, list[Any]]:
         """By key, each plain value that changes. There is one, unless the values are tables or lists."""
-        leaves = [dict(_leaves(value, ())) for value in self.values]
+        leaves = [dict(_leaves(value, (), number)) for number, value in enumerate(self.values, 1)]
         places = dict.fromkeys(place for each in leaves for place in each)
         columns = {place: [each.get(place) for each in leaves] for place in places}
         changing = {place: column for place, column in columns.items() if len(set(column)) > 1} or columns
@@ -102,14 +102,16 @@ def read_sweeps(tables: Any) -> tuple[Sweep, ...]:
     return tuple(sweeps)
 
 
-def _leaves(value: Any, place: tuple[str | int, ...]) -> Iterator[tuple[tuple[str | int, ...], Any]]:
+def _leaves(value: Any, place: Parts, number: int) -> Iterator[tuple[Parts, Any]]:
+    """An object goes by its `number` in the sweep, with its name if it has one."""
     if isinstance(value, dict | list):
         for part, child in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from _leaves(child, (*place, part))
-    elif isinstance(value, str | int | float | None):
-        yield place, value
+            yield from _leaves(child, (*place, part), number)
+    elif is_object(value):
+        name = getattr(value, "name", None) or getattr(value, "__name__", "<")
+        yield place, f"{type(value).__name__} {number}" + f" ({name})" * (not str(name).startswith("<"))
     else:
-        yield from _leaves(recorded(value), place)
+        yield place, value if isinstance(value, str | int | float | None) else str(value)
 
 
 def _shown(value: Any) -> str:

@@ -5,13 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from vbi.io.case.aliases import renamed
-from vbi.io.case.merging import Keys, key_text
+from vbi.io.case.merging import Keys, Parts, key_text
 from vbi.io.schema.base import Model, Schema, StudyCase
 from vbi.io.shipped import shipped_models
 
 _NEVER_READ = "nothing in this run depends on"
-
-Parts = tuple[str | int, ...]
 
 
 def forget_reads(node: Any) -> None:

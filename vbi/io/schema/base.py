@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self, cast, get_args, get_origin
 
+import numpy as np
 from pydantic import (
     AfterValidator,
     BaseModel,
@@ -150,8 +151,8 @@ def quantity(
     def read(value: Any) -> float:
         if isinstance(value, str):
             number, has_unit = read_quantity(value, unit, weight=weight)
-        elif isinstance(value, int | float) and not isinstance(value, bool):
-            number, has_unit = value, False
+        elif isinstance(value, int | float | np.integer | np.floating) and not isinstance(value, bool):
+            number, has_unit = cast(float, value), False
         else:
             raise InputError(f"{str(value)[:60]} is not a number", "Write a number, or a number and its unit in quotes")
         if number and not _SMALLEST < abs(number) < _LARGEST:

@@ -10,6 +10,7 @@ from vbi.codes.sn_curves import CURVE_NAMES, category_curve, named_curve
 from vbi.errors import InputError, under_key
 from vbi.fatigue.curves import MPA, SNCurve, implausible_constant, joined_branches, power_law
 from vbi.fatigue.detail import Detail, positive_variable
+from vbi.io.objects import is_object
 from vbi.io.schema.base import POSITIVE, Number, Schema, Stress, Thickness
 from vbi.io.schema.variables import RandomVariable
 from vbi.reliability.distributions import Distribution
@@ -22,7 +23,7 @@ CycleCount = Annotated[Number, Field(ge=1, le=1e15)]
 
 
 def _table_or_value(value: Any) -> str:
-    return "table" if isinstance(value, dict | Schema) else "value"
+    return "table" if isinstance(value, dict) or is_object(value) else "value"
 
 
 class OwnCurve(Schema):
@@ -91,10 +92,11 @@ class Fatigue(Schema):
         return self
 
     @property
-    def has_own_resistance(self) -> bool:
-        return bool(
-            self._object or self.model_fields_set & {"category", "curve", "constant", "miner_sum", "life_factor"}
-        )
+    def stated(self) -> set[str]:
+        """The keys that are given, or that its object stands for."""
+        if self._object:
+            return {"curve", "miner_sum", "life_factor"} if isinstance(self._object, Detail) else {"curve"}
+        return self.model_fields_set
 
     def build(self, default: SNCurve | None = None) -> Detail:
         """The detail for a damage or a life, with no scatter. `default` is the curve of a table that names none."""

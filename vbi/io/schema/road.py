@@ -123,6 +123,11 @@ class RoadTable(TableOptions):
             return bool(self._object.level or self._object.profile)
         return any(getattr(self, key) is not None for key in _SURFACES)
 
+    @property
+    def fitted_band(self) -> tuple[float, float]:
+        """The wavenumbers in which to measure the road."""
+        return (self._object.spectrum or self._object.template).band if self._object else self.band
+
     def build(self) -> Road:
         """The road, from the keys that bear on its kind. A refusal's key is relative to this table."""
         if self._object:

@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from vbi.dynamics.settings import Settings
-from vbi.io.schema.base import POSITIVE, Length, Schema, Speed, Time
+from vbi.io.schema.base import POSITIVE, Length, Schema, Speed, Time, one_or_many
 
 
 class SolverTable(Schema):
@@ -35,7 +35,9 @@ class SolverTable(Schema):
 class EnsembleTable(Schema):
     """One vehicle, crossing many times."""
 
-    speeds: list[Annotated[Speed, POSITIVE]] = Field(min_length=1, description="The speeds, each equally likely.")
+    speeds: Annotated[list[Annotated[Speed, POSITIVE]], one_or_many(Speed)] = Field(
+        min_length=1, description="The speeds, each equally likely."
+    )
     profiles: int | None = Field(None, ge=1, description="Random profiles for each speed and road.")
     y: Length = Field(0.0, description="The vehicle's center line, from the deck's.")
     approach: Length | None = Field(

@@ -7,7 +7,6 @@ from pydantic import Field
 from vbi.analysis.concrete_fatigue import Fitting, StressMethod, live_effects, worn_steels
 from vbi.analysis.concrete_girders import EFFECTS, curves
 from vbi.analysis.girder_loads import GirderTraffic, Passage
-from vbi.codes.sn_curves import named_curve
 from vbi.errors import under_key
 from vbi.fatigue.curves import SNCurve
 from vbi.fatigue.detail import Detail
@@ -66,8 +65,8 @@ class Case(GirderCase):
                 continue
             characteristic = curves(situation.member.section, name)[1]
             with under_key(f"reinforcement.{name}"):
-                only_named = table.model_fields_set == {"curve"} and isinstance(table.curve, str)
-                details[name] = named_curve(table.curve) if only_named else table.build_with_scatter(characteristic)
+                detail = table.build_with_scatter(characteristic)
+            details[name] = detail.curve if detail.curve and table.stated == {"curve"} else detail
         return details
 
     def set_aside_idle(self, situation: Situation[Self]) -> None:

@@ -239,7 +239,8 @@ class Case(StudyCase):
         table = getattr(self.reinforcement, part.name) or Fatigue()
         with under_key(f"reinforcement.{part.name}"):
             detail = table.build_with_scatter(part.curve)
-        return detail if table.has_own_resistance else median_detail(part.name, detail.curve or part.curve)
+        own = table.stated & {"category", "curve", "constant", "miner_sum", "life_factor"}
+        return detail if own else median_detail(part.name, detail.curve or part.curve)
 
     @contextmanager
     def _shared_section(self) -> Iterator[None]:

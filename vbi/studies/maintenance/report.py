@@ -194,7 +194,7 @@ def headline(case: Case, plan: Renewals, checks: CodeChecks) -> list[Fact]:
 
 
 def _interval_fact(label: str, interval: Interval) -> Fact:
-    return Fact(label, interval.years, "years") if interval.safe else Fact(label, "none")
+    return Fact(label, interval.years, "years") if interval.safe else Fact(label, "none", "years")
 
 
 def warnings(case: Case, plan: Renewals) -> list[str]:
