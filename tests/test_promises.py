@@ -110,6 +110,13 @@ def test_a_stored_case_of_each_format_still_gives_its_summary(number):
     assert holds(json.loads((folder / "summary.json").read_text("utf-8")), vbi.run(folder / "case.toml").summary)
 
 
+def test_an_earlier_spelling_is_named_as_the_user_wrote_it():
+    with pytest.raises(InputError, match="target_beta: there is no such key"):
+        vbi.run("truck-crossing", set={"target_beta": 3})
+    result = vbi.run("braz-evangelista", set={"years": 100, "samples": 1000, "method.sampling": "none"})
+    assert any("`years` is not used" in warning for warning in result.warnings)
+
+
 def test_a_newer_or_damaged_result_is_refused(tmp_path):
     with h5py.File(tmp_path / "results.h5", "w") as file:
         file.attrs.update(format=FORMAT + 1, version="99.0")

@@ -10,6 +10,8 @@ import numpy as np
 
 from vbi.arrays import Floats
 
+DAYS_A_YEAR = 365
+
 
 @overload
 def years_of_traffic(years: float, growth: float) -> float: ...

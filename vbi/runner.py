@@ -26,7 +26,7 @@ from vbi.io.case.loading import LoadedCase, Scenario, Source, input_files, load_
 from vbi.io.case.merging import origin_of
 from vbi.io.case.unused import forget_reads, not_used, unused_key_warnings
 from vbi.io.objects import recorded
-from vbi.io.schema.base import StudyCase
+from vbi.io.schema.base import NO_SUCH_KEY, StudyCase
 from vbi.names import slug
 from vbi.results.display import UnitSystem
 from vbi.results.result import Result, strict_json
@@ -236,6 +236,9 @@ def _located(loaded: LoadedCase, scenario: Scenario) -> Iterator[None]:
     except InputError as error:
         if error.file is None:
             origin = origin_of(scenario.keys, error.key or "")
+            written = [old for new, old in loaded.spellings.items() if new.startswith(f"{error.key}.")]
+            if written and error.problem == NO_SUCH_KEY:  # it is the user's own spelling that this study lacks
+                error.key, error.remedy = written[0], "Remove it. The case reference lists this study's keys"
             error.file, error.key = origin or loaded.path, error.key and renamed(error.key, loaded.spellings)
             if loaded.path and isinstance(origin, Path) and origin != loaded.path:
                 error.file = f"{os.fspath(loaded.path)} (through {origin})"

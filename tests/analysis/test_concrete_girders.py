@@ -136,3 +136,21 @@ def test_a_moment_in_kilonewton_meters_is_refused(slip):
 def test_a_case_may_mean_a_small_moment_by_writing_its_unit():
     small = {"study": "concrete-fatigue", **TYPED, "passages": [{"per_day": 10, "moment": "15 kN*m"}], "samples": 20}
     assert vbi.run(small)["bars"]["beta"] > 8
+
+
+def test_a_script_learns_that_the_moment_may_reverse():
+    """HL-93 on the other span hogs this section by about 700 kN·m in each of two lanes."""
+    bridge, output = vbi.load_model("beam-25m", spans=[20, 20]), Output("M", "moment", 14.0)
+    truck = replace(TRUCK, unit_moment=None, loads=[1, 2], spacings=[4])
+    own = BendingResistance(8e6, bias=1.1, cov=0.1)
+    light, heavy = (
+        assess_under_traffic([truck], bridge=bridge, output=output, permanent=dead, resistance=own, **UNDER_TRAFFIC)
+        for dead in (1e6, 2e6)
+    )
+    assert (light.reverses, heavy.reverses) == (True, False)
+
+
+def test_a_girders_traffic_gives_the_bridges_own_weight():
+    traffic = Traffic(vbi.load_model("brazil-federal"), trucks=50)
+    load = GirderTraffic(traffic, vbi.load_model("beam-25m"), [Output("M", "moment", 12.5)])
+    assert load.permanent == {"moment": {"total": pytest.approx(18e3 * 9.81 * 25**2 / 8)}}

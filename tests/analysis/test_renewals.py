@@ -51,6 +51,13 @@ def test_a_bridge_in_service_with_costs_gives_its_cases_numbers():
         found.target = 2.0
 
 
+def test_a_past_beyond_the_last_class_is_told():
+    """Deng, Wang and Cai's Table 4 ends the very poor class at 12.6 years."""
+    found = plan_renewals(DAMAGE, PAVEMENT, trucks_per_day=100, existing=Existing(16))
+    assert found.years_past_classes == pytest.approx(16 - 12.6, abs=0.01)
+    assert "years_past_classes=3.4" in repr(found)
+
+
 def test_a_sites_trucks_give_their_cases_interval():
     traffic = Traffic(vbi.load_model("brazil-federal"), days=1)
     damage = simulate_damage(

@@ -97,7 +97,7 @@ class Resistance:
 
 
 @dataclass(frozen=True)
-class StressCycles:
+class CountedRanges:
     """A count below zero takes back cycles that are counted again with their torsion."""
 
     ranges: Floats
@@ -120,7 +120,7 @@ class DamageModel:
     member: Member
     spectra: Spectra
 
-    def cycles(self, component: str, method: StressMethod, factors: Mapping[str, Values]) -> StressCycles:
+    def cycles(self, component: str, method: StressMethod, factors: Mapping[str, Values]) -> CountedRanges:
         """Samples are columns. With no factors it is the nominal girder, at the concrete's design strength."""
         member = self.member.varied(factors)
         if component == "stirrups":
@@ -128,8 +128,8 @@ class DamageModel:
         else:
             moment = self.spectra.moment
             assert moment
-            cycles = StressCycles(self.bending(member, method)[component](*moment.ends), moment.count)
-        return StressCycles(cycles.ranges * factors.get("stress_model", 1.0), cycles.count)
+            cycles = CountedRanges(self.bending(member, method)[component](*moment.ends), moment.count)
+        return CountedRanges(cycles.ranges * factors.get("stress_model", 1.0), cycles.count)
 
     def bending(self, member: Member, method: StressMethod) -> dict[str, StressRanges]:
         assert self.spectra.moment
@@ -170,16 +170,16 @@ class DamageModel:
             parts += [Overstress("stirrups", peak, limit)] if peak > limit else []
         return parts
 
-    def _in_stirrups(self, stirrups: StirrupRanges) -> StressCycles:
+    def _in_stirrups(self, stirrups: StirrupRanges) -> CountedRanges:
         shear, twisting = self.spectra.shear, self.spectra.twisting
         assert shear
         if twisting is None:
-            return StressCycles(stirrups(*shear.ends), shear.count)
+            return CountedRanges(stirrups(*shear.ends), shear.count)
         alone = stirrups.from_shear(*twisting.ends[:2])
         parts = [stirrups.from_shear(*shear.ends), alone, alone + stirrups.from_torsion(*twisting.ends[2:])]
         samples = parts[-1].shape[:-1]
         ranges = np.concatenate([np.broadcast_to(part, (*samples, part.shape[-1])) for part in parts], axis=-1)
-        return StressCycles(ranges, np.r_[shear.count, -twisting.count, twisting.count])
+        return CountedRanges(ranges, np.r_[shear.count, -twisting.count, twisting.count])
 
 
 @dataclass(frozen=True)

@@ -11,13 +11,14 @@ from vbi.arrays import DEFAULT_SEED, Floats, Ints
 from vbi.batches import BatchMap, in_turn
 from vbi.checks import check_between, check_list, check_positive
 from vbi.errors import InputError, under_key
+from vbi.growth import DAYS_A_YEAR
 from vbi.reliability.extremes import GEV
 from vbi.structure.bridge import Bridge, Output
 from vbi.structure.governing import ranked
 from vbi.traffic.extrapolation import FEWEST_BLOCKS, FEWEST_RECORDS, largest_if_exponential, return_levels
 from vbi.traffic.far_tail import Extrapolation
 from vbi.traffic.intake import Intake, Traffic, take_in
-from vbi.traffic.records import DAYS_A_YEAR, is_truck
+from vbi.traffic.records import is_truck
 from vbi.traffic.sources import ROWS
 from vbi.traffic.surfaces import Method
 from vbi.traffic.tails import Tail, check_lines, check_records, extrapolate_records, largest_together, tails_by_class

@@ -1,6 +1,6 @@
 """The live load on a concrete girder: its largest moment in a period, or a year's cycles of each effect."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 
@@ -14,11 +14,13 @@ from vbi.checks import check_between, check_kind, check_list
 from vbi.codes.nbr_7188 import vertical_impact_coefficient
 from vbi.concrete import limits
 from vbi.errors import InputError
+from vbi.growth import DAYS_A_YEAR
+from vbi.structure.beam import Beam
 from vbi.structure.bridge import Bridge, Output
 from vbi.traffic import Traffic
+from vbi.traffic.dead_load import dead_stages
 from vbi.traffic.extrapolation import FEWEST_RECORDS
-from vbi.traffic.records import DAYS_A_YEAR
-from vbi.traffic.surfaces import Method
+from vbi.traffic.surfaces import InfluenceSurface, Method
 from vbi.traffic.tails import check_records, extrapolate_records, largest_together, tails_by_class
 
 Ends = float | tuple[float, float]
@@ -62,6 +64,21 @@ class GirderTraffic:
     def site(self) -> Site:
         traffic = replace(self.traffic, impact=self.assumed_impact) if self.assumed_impact else self.traffic
         return prepare_site(self.bridge, self.outputs, traffic, distribution=self.distribution, seed=self.seed)
+
+    @property
+    def permanent(self) -> dict[str, dict[str, float]]:
+        """The bridge's own weight here, as a `Member` takes it, without any secondary moment of prestress."""
+        return own_weight(self.site.surfaces)
+
+
+def own_weight(surfaces: Iterable[InfluenceSurface]) -> dict[str, dict[str, float]]:
+    """By effect and stage. A beam whose mass is not split has only a total."""
+    found = {}
+    for surface in surfaces:
+        stages = dead_stages(surface)
+        whole = isinstance(surface.bridge, Beam) and stages and not stages["slab"]
+        found[surface.output.effect] = {"total": sum(stages.values())} if whole else stages
+    return {effect: stages for effect, stages in found.items() if stages}
 
 
 def check_outputs(outputs: Sequence[Output], effects: Sequence[str]) -> None:

@@ -46,7 +46,7 @@ _NO_EFFECT = {"deflection": 1e-10, "stress": 1.0}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Factor(Spread):
+class FactorSpread(Spread):
     """An impact factor over all the speeds, as an increment: 0.2 is 20% more than the static effect."""
 
     by_speed: tuple[Spread, ...]
@@ -71,11 +71,11 @@ class RoadImpact:
     """Whether the road differs from those of the curve against roughness in its roughness alone."""
     lifted: float
     """The share of crossings in which a tire on the bridge lost its load."""
-    peak: Factor
-    fatigue: Factor
+    peak: FactorSpread
+    fatigue: FactorSpread
     """The increment on the static cycles that does a crossing's damage. Its `mean` does the mean damage."""
 
-    def factor(self, measure: Measure) -> Factor:
+    def factor(self, measure: Measure) -> FactorSpread:
         return self.peak if measure == "peak" else self.fatigue
 
 
@@ -369,12 +369,12 @@ def _chosen_codes(
     return [key for key in keys if key in applying], left_out
 
 
-def _peak_factor(samples: Floats, random: bool) -> Factor:
+def _peak_factor(samples: Floats, random: bool) -> FactorSpread:
     by_speed = tuple(spread(column[:, None], random) for column in samples.T)
-    return Factor(**vars(spread(samples, random)), by_speed=by_speed, samples=samples, random=random)
+    return FactorSpread(**vars(spread(samples, random)), by_speed=by_speed, samples=samples, random=random)
 
 
-def _fatigue_factor(damage: Floats, increments: Callable[[Floats | float], Floats], random: bool) -> Factor:
+def _fatigue_factor(damage: Floats, increments: Callable[[Floats | float], Floats], random: bool) -> FactorSpread:
     def of(part: Floats) -> Spread:
         """Its mean is the factor that gives the mean damage, which is more than the mean of the factors."""
         mean = float(part.mean())
@@ -383,7 +383,7 @@ def _fatigue_factor(damage: Floats, increments: Callable[[Floats | float], Float
         return replace(spread(increments(part), random), mean=float(increments(mean)), mean_interval=(low, high))
 
     by_speed = tuple(of(column[:, None]) for column in damage.T)
-    return Factor(**vars(of(damage)), by_speed=by_speed, samples=increments(damage), random=random)
+    return FactorSpread(**vars(of(damage)), by_speed=by_speed, samples=increments(damage), random=random)
 
 
 def _check(

@@ -27,12 +27,13 @@ from vbi.dynamics.trips import unmet_bumps
 from vbi.errors import InputError, under_key
 from vbi.fatigue.curves import SNCurve
 from vbi.fatigue.detail import Detail
+from vbi.growth import DAYS_A_YEAR
 from vbi.reliability.extremes import Weibull
 from vbi.renewal.accrual import ClassDamage
 from vbi.renewal.gauges import DAMAGE, LARGEST_EXPONENT, Gauge, GaugeSums, StressCycles
 from vbi.renewal.girders import HotSpot
 from vbi.renewal.jackknife import MOST_GROUPS, Events, from_a_fleet, from_one_truck, neyman_profiles
-from vbi.renewal.service import CLASSES, DAYS_PER_YEAR
+from vbi.renewal.service import CLASSES
 from vbi.road.bumps import UnmetBump
 from vbi.road.deterioration import FEWEST_ESALS, equivalent_axles
 from vbi.road.spectrum import CLASS_LEVELS, DENG_CLASSES
@@ -401,7 +402,7 @@ class SiteTrucks(Simulation):
         self.bridge, self.site = bridge, prepare_site(bridge, outputs, traffic, sprung=True, seed=seed)
         if not (trucks := self.site.census.trucks):
             raise InputError("no vehicle weighs over 3.5 t, so there are no trucks", "Check the units", key="traffic")
-        self.trucks_per_day = self.site.per_year * trucks / DAYS_PER_YEAR
+        self.trucks_per_day = self.site.per_year * trucks / DAYS_A_YEAR
         self.busiest_lane_share = max(self.site.census.lane_trucks.values(), default=0) / trucks
         self.esals_per_year = _esals_per_year(self.site)
         roads = [each for classes in _class_roads(road) for each in classes]

@@ -64,6 +64,11 @@ class RebarCheck:
         return self.assessment.beta
 
     @property
+    def passes(self) -> bool:
+        """The code's check (Eq. 7)."""
+        return self.design_margin >= 0
+
+    @property
     def adequacy(self) -> float:
         """The mean of H = G − Ω (Eq. 18)."""
         return self.margin.mean - self.design_margin

@@ -15,13 +15,14 @@ from vbi.analysis.passage_damage import PassageDamage
 from vbi.arrays import DEFAULT_SEED, Floats
 from vbi.checks import check_between, check_choice, check_count, check_kind, check_not_negative, check_positive
 from vbi.errors import InputError, under_key
+from vbi.growth import DAYS_A_YEAR
 from vbi.reliability.assessment import Assessment, assess
 from vbi.renewal.costs import Choice, Costs, LifeCycleCost
 from vbi.renewal.decision import Interval, IntervalScan, horizon, rides_well, within_ride, years_to_target
 from vbi.renewal.first_order import problem_by_class, problem_of_sum
-from vbi.renewal.girders import JCSS_STRESS_ERROR, Girders, Scatter
+from vbi.renewal.girders import JCSS_STRESS_ERROR, Girders, ScatterModel
 from vbi.renewal.owner import LONGEST_LIFE, Existing, Owner
-from vbi.renewal.service import CLASSES, DAYS_PER_YEAR, SHORTEST_INTERVAL, Service
+from vbi.renewal.service import CLASSES, SHORTEST_INTERVAL, Service
 from vbi.road.deterioration import Conversion, Pavement, SurveyFit, WearCurve, WearLaw
 from vbi.road.iri import iri_of_level
 from vbi.road.spectrum import DENG_CLASS_ENDS, DENG_CLASSES
@@ -38,7 +39,7 @@ class Outcome:
 
     β falls to its target in `year_of_target`, which is `remaining_life` years from today. Both are None if it has not
     by the search's horizon. `highest_iri` is the golden car's in m/km, from today on. A schedule is `safe` if it holds
-    the target and stays `within_classes`: past the very poor class, its β is too high.
+    the target and from today stays `within_classes`: past the very poor class, its β is too high.
     """
 
     renewal_years: Floats
@@ -82,7 +83,8 @@ class Renewals:
 
     def __repr__(self) -> str:
         answer = f"years={self.interval.years}, limit={self.interval.limit!r}, beta={self.beta:.3g}"
-        return f"Renewals({answer}, governing={self.governing!r})"
+        past = f", years_past_classes={self.years_past_classes:.3g}" if self.years_past_classes else ""
+        return f"Renewals({answer}, governing={self.governing!r}{past})"
 
     @property
     def service(self) -> Service:
@@ -187,8 +189,13 @@ class Renewals:
     def outruns_classes(self) -> bool:
         """Whether that is too long, since after the life the growing traffic takes pavements past the last class."""
         reach = max(self.recommended.year_of_target or horizon(self.service), self.service.life)
-        later = replace(self.service, life=reach)
-        return bool(later.roughest([self.recommended.schedule])[0] > 1.001 * DENG_CLASS_ENDS[-1])
+        return not replace(self.service, life=reach).within_classes(self.recommended.schedule)
+
+    @property
+    def years_past_classes(self) -> float:
+        """The years so far in which, by its law, the pavement was rougher than very poor. With any, β is too high."""
+        years = self.service.years_past_the_classes
+        return float(years.sum()) if years.max() > 0.01 else 0.0
 
     @property
     def next_renewal(self) -> float | None:
@@ -246,7 +253,7 @@ class Renewals:
         """The answer under each `scatter`, each `roughness`, and each `conversion` of a `Pavement` without surveys."""
         girders, pavement = replace(self.girders, by_form=False), self.service.pavement
         found = {
-            "scatter": {name: replace(girders, scatter=name) for name in get_args(Scatter)},
+            "scatter": {name: replace(girders, scatter=name) for name in get_args(ScatterModel)},
             "roughness": {name: replace(girders, continuous=name != "steps") for name in get_args(Roughness)},
         }
         if isinstance(pavement, Pavement) and not self.survey_fit:
@@ -255,6 +262,16 @@ class Renewals:
                 name: replace(girders, service=replace(self.service, pavement=law)) for name, law in pavements.items()
             }
         return {key: {name: self._variant(each) for name, each in options.items()} for key, options in found.items()}
+
+    @property
+    def stricter_variants(self) -> dict[tuple[str, str], Interval]:
+        """By choice and option, each scatter or roughness model that allows a markedly shorter interval."""
+        return {
+            (key, name): variant.interval
+            for key in ("scatter", "roughness")
+            for name, variant in self.variants[key].items()
+            if variant.interval.falls_short_of(self.interval)
+        }
 
     @cached_property
     def by_form(self) -> "Renewals | None":
@@ -284,7 +301,7 @@ class Renewals:
         service, beta = self.service, float(self.girders.beta([schedule])[0])
         year = years_to_target(self.girders, schedule, self.target, until or horizon(service))
         level = service.roughest([schedule])[0]
-        within = bool(level <= DENG_CLASS_ENDS[-1] * (1 + 1e-6))
+        within = service.within_classes(schedule)
         return Outcome(
             renewal_years=service.to_come(schedule),
             beta_at_life=beta,
@@ -317,7 +334,7 @@ def plan_renewals(
     existing: Existing = _NEW,
     owner: Owner = _NO_OWNER,
     costs: Costs | None = None,
-    scatter: Scatter = "paper",
+    scatter: ScatterModel = "paper",
     stress_error: float = JCSS_STRESS_ERROR,
     roughness: Roughness = "steps",
     seed: int = DEFAULT_SEED,
@@ -340,7 +357,7 @@ def plan_renewals(
     check_positive(beta=beta)
     check_between(0, 8, "as a reliability index", beta=beta)
     check_between(0, 1, "as a ratio: 10% is 0.1", stress_error=stress_error)
-    check_choice(get_args(Scatter), scatter=scatter or "")
+    check_choice(get_args(ScatterModel), scatter=scatter or "")
     check_choice(get_args(Roughness), roughness=roughness or "")
     check_count(0, seed=seed)
     if scatter == "averaged" and any(spot.damage.profile_unknown for spot in damage.hot_spots):
@@ -373,7 +390,7 @@ def _put_in_service(
         wear = _under_growth(pavement, growth)
     with under_key("existing"):
         fit = existing.fit(wear)
-    trucks = DAYS_PER_YEAR * trucks_per_day
+    trucks = DAYS_A_YEAR * trucks_per_day
     service = Service(fit.pavement if fit else wear, trucks, life, existing.age, tuple(existing.renewals))
     if service.class_ends([existing.age, life])[:, -1].min() < 2 * SHORTEST_INTERVAL:
         raise InputError(

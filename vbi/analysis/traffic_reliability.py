@@ -27,6 +27,7 @@ from vbi.checks import (
     check_not_negative,
     check_positive,
 )
+from vbi.codes.aashto_lrfd.fatigue import TRUCK_CLEARANCE, TRUCK_LOADS, TRUCK_TRACK
 from vbi.codes.combinations import COMBINATIONS, CombinationName
 from vbi.concrete.girder import Girder
 from vbi.errors import InputError, under_key
@@ -39,12 +40,22 @@ from vbi.structure.bridge import Bridge, Output
 from vbi.traffic import Traffic
 from vbi.traffic.dead_load import dead_effects, dead_load_warnings
 from vbi.traffic.design_effects import design_effect
-from vbi.traffic.load_models import LoadModel
+from vbi.traffic.load_models import Lane, LoadModel, Train
 from vbi.traffic.surfaces import InfluenceSurface, Method, influence_surface
 from vbi.traffic.tails import check_lines, check_records, tails_by_class
 
 HIGHEST_BETA = 10.0  # The integrals reach 12 deviations, which is not enough for more.
 _LONGEST_FOR_ONE_TRUCK = 40.0
+_HL_93 = LoadModel(  # AASHTO LRFD 3.6.1.2, which fits any span
+    "HL-93",
+    (Train("design truck", TRUCK_LOADS, (0.0, 4.2672, 8.5344), TRUCK_TRACK),),
+    lane_rule="aashto",
+    lanes=(Lane(pressure=3064.3),),
+    loaded_width=3.048,
+    clearance=TRUCK_CLEARANCE,
+    relieving_axles=False,
+    dynamic_allowance=0.33,
+)
 
 Draw = Literal["all classes", "by share"]
 CodeName = Literal["nbr", "aashto", "eurocode"]
@@ -140,7 +151,7 @@ class Capacity:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Indices:
     """One model of one period.
 
     `ratio` is λ, the mean moment over each nominal capacity (Eq. 21). `exceedance` is the live moment's chance of
@@ -168,15 +179,15 @@ class Period:
 
     years: float
     target: float
-    by_share: Outcome
-    all_classes: Outcome | None
-    drawn: Outcome = field(repr=False)
+    by_share: Indices
+    all_classes: Indices | None
+    drawn: Indices = field(repr=False)
     fits: list[Fit] = field(repr=False)
     histogram: tuple[Floats, Floats] = field(repr=False)
     beta_reversed: float | None
 
     @property
-    def governing(self) -> Outcome:
+    def governing(self) -> Indices:
         return self.all_classes or self.by_share
 
 
@@ -220,7 +231,7 @@ class GirderUnderTraffic:
     The `dead` moments, the `design_moments` and the `capacities` are sizes in N·m, in the `sense` of the dead moment,
     whose `sign` is −1 for hogging. `warnings` are those of the bridge and its loads.
 
-    The codes' loads tell whether the moment may reverse; without any the `probe` does, or else the trucks themselves.
+    The codes' loads tell whether the moment may reverse; without any, HL-93's truck and lane load do.
     """
 
     def __init__(
@@ -235,7 +246,6 @@ class GirderUnderTraffic:
         distribution_factor: float,
         periods: Sequence[float],
         seed: int,
-        probe: LoadModel | None = None,
     ) -> None:
         check_between(0, 10_000, "years", periods=periods)
         if not len(periods) or list(periods) != sorted(set(periods)):
@@ -274,7 +284,7 @@ class GirderUnderTraffic:
             check_lines([each.tail for each in trucks], self.later)
         self.typed = any(each.unit_moment for each in self.trucks)
         self.probes = [load for load in codes.values() if isinstance(load, LoadModel)]
-        self.probes = self.probes or ([probe] if probe and not self.typed else [])
+        self.probes = self.probes or ([] if self.typed else [_HL_93])
         self.weight_classes = self._weight_classes(self.sign)
         if len(self.weight_classes) < len(self.trucks):
             raise _nothing_adds()
@@ -368,9 +378,9 @@ class GirderUnderTraffic:
             found[name] = Capacity(characteristic, Constant(characteristic), False)
         return found
 
-    def _outcome(self, demand: Demand, losses: Sequence[float]) -> Outcome:
+    def _outcome(self, demand: Demand, losses: Sequence[float]) -> Indices:
         ultimate = {key: each for key, each in self.capacities.items() if each.ultimate}
-        return Outcome(
+        return Indices(
             demand,
             {key: demand.beta(each.distribution) for key, each in self.capacities.items()},
             {key: [demand.beta(each.after_loss(loss)) for loss in losses] for key, each in ultimate.items()},
@@ -382,17 +392,14 @@ class GirderUnderTraffic:
         self, peaks: tuple[Floats, Floats, Ints] | None, tail: float, lane_moment: float, scatter: LoadScatter
     ) -> tuple[bool, dict[float, float]]:
         """Whether the moment may reverse, and β by period if a section and the bridge's moments give it."""
-        sign, surface, last = -self.sign, self.surface, self.periods[-1]
-        if surface is None or (self.typed and not self.probes):
+        sign, surface = -self.sign, self.surface
+        if surface is None or not self.probes:
             return False, {}
         has_section = self.resistance and isinstance(self.resistance.nominal, Girder)
         own = self.resistance if has_section and not self.typed else None
         effects = [design_effect(load, surface) for load in self.probes]
-        against = [self.share * (effect.max if sign > 0 else -effect.min) for effect in effects] or [
-            (1 + (scatter.impact or 0.0)) * (each.largest(last) if last else float(each.today.from_normal(4.0)))
-            for each in self._classes(sign, peaks, tail)
-        ]
-        if max(against, default=0.0) * (REVERSAL_ROOM if own else 1.0) <= sum(self.dead.values()):
+        against = max(self.share * (effect.max if sign > 0 else -effect.min) for effect in effects)
+        if against * (REVERSAL_ROOM if own else 1.0) <= sum(self.dead.values()):
             return False, {}
         if own is None or not (classes := self._classes(sign, peaks, tail)):
             return True, {}

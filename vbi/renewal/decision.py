@@ -40,6 +40,11 @@ class Interval:
     def safe(self) -> bool:
         return self.limit != "none safe"
 
+    def falls_short_of(self, other: "Interval", share: float = 0.1) -> bool:
+        """By more than this share; or at all, where fatigue does not govern the other."""
+        allowed = 1 - share if other.limit == "fatigue" else 1.0
+        return other.safe and (self.years or 0.0) < allowed * other.best_years
+
 
 class IntervalScan:
     """β at the end of the life against the fixed interval, for as long as the pavement stays within its classes."""

@@ -15,7 +15,7 @@ from vbi.renewal.first_order import form_indices
 from vbi.renewal.limit_state import FatigueLimit
 from vbi.renewal.service import Service
 
-Scatter = Literal["paper", "averaged"]
+ScatterModel = Literal["paper", "averaged"]
 JCSS_STRESS_ERROR = 0.10  # the CoV of a global stress analysis (JCSS Probabilistic Model Code, part 3, fatigue)
 _STEPS = 12
 
@@ -58,7 +58,7 @@ class Girders:
 
     service: Service
     spots: tuple[HotSpot, ...]
-    scatter: Scatter = "paper"
+    scatter: ScatterModel = "paper"
     stress_error: float = JCSS_STRESS_ERROR
     continuous: bool = False
     by_form: bool = False

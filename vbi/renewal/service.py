@@ -18,7 +18,6 @@ from vbi.road.deterioration import Pavement, WearCurve
 from vbi.road.iri import iri_of_level
 from vbi.road.spectrum import DENG_CLASS_ENDS, DENG_CLASSES
 
-DAYS_PER_YEAR = 365
 CLASSES = len(DENG_CLASSES)
 SHORTEST_INTERVAL = 0.25  # years: no pavement is renewed more often
 ROUNDING = 1e-9  # years
@@ -143,6 +142,10 @@ class Service:
         highest = np.zeros(len(schedules))
         np.maximum.at(highest, owner, self.pavement.level(until - laid, laid - self.age))
         return highest
+
+    def within_classes(self, schedule: Floats) -> bool:
+        """Whether no pavement passes the very poor class after today. The margin is for a search's rounding."""
+        return bool(self.roughest([schedule])[0] <= 1.001 * DENG_CLASS_ENDS[-1])
 
     def years_by_class(self, schedule: Floats) -> Floats:
         """The years spent in each class, from today to the end of the life."""

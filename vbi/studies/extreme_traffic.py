@@ -14,6 +14,7 @@ from vbi.descriptions.reliability import paper_dots
 from vbi.descriptions.traffic import period_name
 from vbi.errors import InputError, under_key
 from vbi.execution.context import Context
+from vbi.growth import DAYS_A_YEAR
 from vbi.io.schema.base import Ratio, StudyCase
 from vbi.io.schema.bridge import BridgeTable, build_bridge
 from vbi.io.schema.loads import DistributionKey
@@ -25,7 +26,6 @@ from vbi.results.display import q
 from vbi.results.result import Array, Block, Cell, Column, Fact, Result, Section, Table
 from vbi.structure.bridge import SI_UNITS
 from vbi.traffic.extrapolation import FEWEST_BLOCKS, FEWEST_RECORDS, score_for
-from vbi.traffic.records import DAYS_A_YEAR
 from vbi.traffic.tails import Tail
 
 _HEADLINE_PERIODS = 4

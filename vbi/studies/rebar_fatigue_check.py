@@ -68,6 +68,8 @@ def prepare(case: Case) -> Situation[Case]:
     situation = case.situate_in_bending(VARIABLES)
     if situation.traffic:
         check_lifetime(situation.member, situation.traffic, case.target.life, "traffic")
+    else:
+        case.target.set_aside("life", because="`traffic_moment` is already the largest of its period")
     return situation
 
 
@@ -102,7 +104,7 @@ def run(situation: Situation[Case], context: Context) -> Result:
     summary = {
         "design_fatigue_factor": design,
         "design_stress_ratio": 1 - design,
-        "passes_design_check": design >= 0,
+        "passes_design_check": check.passes,
         "beta": found.beta,
         "pf": found.pf,
         "meets_target": None if case.target.beta is None else found.beta >= case.target.beta,
@@ -147,7 +149,7 @@ def _answer(case: Case, check: RebarCheck) -> str:
     design, sampled, found = check.design_margin, check.margin, check.assessment
     judged = "" if case.target.beta is None else f", which {verdict(found.beta, case.target.beta)}"
     return (
-        f"The bars {'pass' if design >= 0 else 'fail'} NBR 6118's fatigue check at {1 - design:.0%} of the allowed "
+        f"The bars {'pass' if check.passes else 'fail'} NBR 6118's fatigue check at {1 - design:.0%} of the allowed "
         f"range, and under the traffic the same check has {index_text(found)}{judged}. The margin is smaller than "
         f"the design says in {sampled.below:.0%} of the samples."
     )

@@ -19,13 +19,14 @@ from vbi.checks import (
     check_positive,
 )
 from vbi.errors import InputError
+from vbi.growth import DAYS_A_YEAR
 from vbi.traffic.census import Census
 from vbi.traffic.events import Arrangement
 from vbi.traffic.filters import FILTERS, KEPT, FilterLimits, filter_names, screen
 from vbi.traffic.generation import Mix, check_lanes, generate
 from vbi.traffic.groups import LegalLimits
 from vbi.traffic.period import Period
-from vbi.traffic.records import DAYS_A_YEAR, LIGHT_CLASS, Trucks, is_truck, pattern_name
+from vbi.traffic.records import LIGHT_CLASS, Trucks, is_truck, pattern_name
 from vbi.traffic.sources import FASTEST, ROWS, SLOWEST, Records, RecordSource
 from vbi.traffic.spool import Spool, TimeSorter
 

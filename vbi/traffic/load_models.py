@@ -14,6 +14,7 @@ from vbi.codes.en_1991_2.lanes import notional_lanes
 from vbi.codes.nbr_7188 import lane_coefficient, vertical_impact_coefficient
 from vbi.errors import InputError, under_key
 from vbi.structure.bridge import Bridge
+from vbi.vehicles.vehicle import Vehicle
 
 LaneRule = Literal["single", "aashto", "eurocode"]
 Direction = Literal["both", "forward", "backward"]
@@ -50,6 +51,13 @@ class Train:
         if not self.stretch >= 0 or (self.stretch and self.stretch_at not in range(1, len(self.loads))):
             remedy = "Give a length of 0 or more, and the index of an axle behind the first as `stretch_at`"
             raise InputError("This is no variable spacing", remedy, key="stretch")
+
+    @classmethod
+    def of(cls, name: str, vehicle: Vehicle) -> "Train":
+        """Its static axle loads. Tracks that differ give their mean, weighed by load."""
+        tracks, loads = vehicle.tracks, vehicle.axle_loads
+        track = tracks[0] if len(set(tracks)) == 1 else float(np.average(tracks, weights=loads))
+        return cls(name, tuple(loads), tuple(vehicle.axle_x), track)
 
     @cached_property
     def symmetric(self) -> bool:

@@ -74,6 +74,11 @@ class Vehicle:
         return self.stiffness + (self.contact.T * self.tire_stiffness) @ self.contact
 
     @property
+    def tracks(self) -> list[float]:
+        """The distance between each axle's wheels; zero for an axle of one."""
+        return [float(np.ptp(self.wheel_y[self.wheel_axle == axle])) for axle in range(len(self.axle_x))]
+
+    @property
     def wheel_side(self) -> Ints:
         """0 for a wheel on the driver's left profile, 1 on the right. An axle without a track rides the left."""
         return (self.wheel_y < 0).astype(np.int64)

@@ -28,6 +28,8 @@ def renamed(key: str, names: Mapping[str, str] = ALIASES) -> str:
 def respell(case: Keys) -> dict[str, str]:
     """Move the values of a case or a scenario to their present keys. Returns what the user wrote, by present key."""
     written = {}
+    if case.get("fatigue") == {}:  # all of its keys may have moved
+        del case["fatigue"]
     for old, new in ALIASES.items():
         if (found := _taken(case, key_parts(old))) is None:
             continue

@@ -64,8 +64,11 @@ class Bars(Schema):
         return self
 
     def build(self) -> Steel:
-        area = self.area or (self.count or 0) * math.pi * self.diameter**2 / 4
-        return Steel(area, self.depth, self.E, self.yield_strength, diameter=self.diameter)
+        if self.count:
+            return Steel.bars(
+                self.count, self.diameter, depth=self.depth, yield_strength=self.yield_strength, modulus=self.E
+            )
+        return Steel(self.area or 0.0, self.depth, self.E, self.yield_strength, diameter=self.diameter)
 
 
 class Tendons(Schema):

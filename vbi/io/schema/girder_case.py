@@ -7,7 +7,7 @@ from typing import Generic, Literal, Self, TypeVar
 from pydantic import Field
 
 from vbi.analysis.concrete_girders import Member
-from vbi.analysis.girder_loads import GirderTraffic, check_outputs, live_moment
+from vbi.analysis.girder_loads import GirderTraffic, check_outputs, live_moment, own_weight
 from vbi.analysis.girder_scatter import Factor, Scatter, choose_factors, joint, quantities
 from vbi.errors import InputError, under_key
 from vbi.io.schema.base import Moment, StudyCase
@@ -19,9 +19,7 @@ from vbi.io.schema.tails import TailShare
 from vbi.io.schema.target import MomentTarget
 from vbi.io.schema.traffic import TrafficTable
 from vbi.io.schema.variables import Method
-from vbi.structure.beam import Beam
 from vbi.structure.bridge import Bridge
-from vbi.traffic.dead_load import dead_stages
 from vbi.traffic.design_effects import DesignEffect, design_effect
 from vbi.traffic.load_models import LoadModel
 from vbi.traffic.surfaces import InfluenceSurface, influence_surface
@@ -83,7 +81,7 @@ class GirderCase(StudyCase):
             with under_key("traffic"):
                 trucks = self.traffic.build()
             traffic = GirderTraffic(trucks, bridge, outputs, distribution=self.distribution, seed=self.seed)
-        weight = {effect: dead for effect, surface in surfaces.items() if (dead := _weight(surface))}
+        weight = own_weight(surfaces.values())
         member = Member(self.section.build(), {**weight, **self.permanent.build()}, self.bending)
         return Situation(self, member, self._factors(member, variables), bridge, surfaces, traffic)
 
@@ -140,9 +138,3 @@ class MomentCase(GirderCase):
 
 def _no_bridge(key: str) -> InputError:
     return InputError("this needs a bridge", "Give `bridge` and `outputs`, or type the effects in", key=key)
-
-
-def _weight(surface: InfluenceSurface) -> dict[str, float]:
-    """The dead load by stage. A beam whose mass is not split has only a total."""
-    stages = dead_stages(surface)
-    return {"total": sum(stages.values())} if isinstance(surface.bridge, Beam) and not stages["slab"] else stages

@@ -189,8 +189,6 @@ class DesignLoad(Schema):
 
 def _train(name: str, vehicle: Vehicle) -> tuple[Train, str]:
     """With a warning, or none."""
-    tracks = [float(np.ptp(vehicle.wheel_y[vehicle.wheel_axle == axle])) for axle in range(len(vehicle.axle_x))]
-    equal = len(set(tracks)) == 1
-    track = tracks[0] if equal else float(np.average(tracks, weights=vehicle.axle_loads))
-    warning = "" if equal else "The tracks of a design vehicle differ, so their mean by load stands for all its axles."
-    return Train(name, tuple(vehicle.axle_loads.tolist()), tuple(vehicle.axle_x.tolist()), track), warning
+    train = Train.of(name, vehicle)
+    warning = "The tracks of a design vehicle differ, so their mean by load stands for all its axles."
+    return train, warning * (len(set(vehicle.tracks)) > 1)

@@ -10,7 +10,7 @@ from vbi.analysis.renewals import Roughness
 from vbi.errors import InputError, under_key
 from vbi.io.schema.base import Iri, Number, Ratio, Schema, Years
 from vbi.renewal.costs import Costs
-from vbi.renewal.girders import JCSS_STRESS_ERROR, Scatter
+from vbi.renewal.girders import JCSS_STRESS_ERROR, ScatterModel
 from vbi.renewal.owner import FIRST_CALENDAR_YEAR, LONGEST_LIFE, Existing, Owner
 from vbi.renewal.service import SHORTEST_INTERVAL
 from vbi.road.deterioration import Conversion, Pavement, WearLaw
@@ -107,7 +107,7 @@ class ExistingTable(Schema):
 class Assessment(Schema):
     """How the damage of a passage enters the reliability. The report shows the other choices beside these."""
 
-    scatter: Scatter = Field(
+    scatter: ScatterModel = Field(
         "paper",
         description="paper: one passage's scatter is drawn once for the whole life. averaged: it averages out, and "
         "leaves the profile of each pavement and a model error on the stress.",

@@ -245,7 +245,7 @@ def _cost_table(plan: Renewals, life_cycle: LifeCycleCost, currency: str) -> Tab
     service, rows = plan.service, []
     for label, schedule in schedules.items():
         parts, level = life_cycle.parts(schedule), service.roughest([schedule])[0]
-        iri = float(iri_of_level(level)) if level <= 1.001 * DENG_CLASS_ENDS[-1] else "past very poor"
+        iri = float(iri_of_level(level)) if service.within_classes(schedule) else "past very poor"
         rows.append([label, finite(plan.girders.beta([schedule])[0]), iri, *np.round([parts.sum(), *parts]).tolist()])
     columns = [Column("Schedule"), Column("β at the end", digits=3), Column("Highest IRI", "m/km", 3)]
     return Table(f"Present values{currency}", [*columns, *map(Column, ("Total", *_PARTS))], rows)

@@ -16,7 +16,7 @@ from vbi.studies.maintenance.case import Case
 
 OWNERS = {"present": "Present practice", "planned": "The planned years"}
 LIMITS = {"fatigue": "fatigue", "ride": "the IRI limit", "pavement": "the last road class", "life": "the life"}
-_TELLING, _TELLING_OF_FORM = 0.1, 0.03  # an interval shorter by these shares deserves a warning
+_TELLING_OF_FORM = 0.03  # an interval shorter than FORM's by this share deserves a warning
 _ALL_THE_PROFILES = (
     " That takes all of the table's `cov` as the profile's, which is too severe: give damage.profile_cov."
 )
@@ -199,7 +199,7 @@ def _interval_fact(label: str, interval: Interval) -> Fact:
 
 def warnings(case: Case, plan: Renewals) -> list[str]:
     found, by_form = [*_beyond_the_classes(case, plan), *_telling_choices(case, plan)], (plan.by_form or plan).interval
-    if _allows_less(plan.interval, by_form, _TELLING_OF_FORM):
+    if plan.interval.falls_short_of(by_form, _TELLING_OF_FORM):
         found.append(
             "The summary's `interval.years` and `policies` repeat the paper's method, FORM, which overrates β here and "
             f"allows {interval_years(by_form)} years. The answer's interval is `interval.years_by_sampling`."
@@ -224,7 +224,7 @@ def warnings(case: Case, plan: Renewals) -> list[str]:
 
 
 def _beyond_the_classes(case: Case, plan: Renewals) -> list[str]:
-    over, held = plan.service.years_past_the_classes, "Its damage is held at that class's, so β is too high"
+    over, held = plan.years_past_classes, "Its damage is held at that class's, so β is too high"
     found = [
         f"{OWNERS[key]} would leave a pavement past the very poor class. {held} and the cost too low."
         for key, outcome in plan.owners.items()
@@ -235,9 +235,9 @@ def _beyond_the_classes(case: Case, plan: Renewals) -> list[str]:
             "The remaining fatigue life is too long: after the service life, the growing traffic takes each pavement "
             "past the very poor class within this interval. Raise target.life to plan that far."
         )
-    if over.max() > 0.01:
+    if over:
         found.append(
-            f"By the deterioration law, the pavement has spent {rounded(over.sum(), 2)} years past the very "
+            f"By the deterioration law, the pavement has spent {rounded(over, 2)} years past the very "
             f"poor class. {held}. If that did not happen, list every past renewal and give a surveyed IRI."
         )
     return found
@@ -248,23 +248,15 @@ def _telling_choices(case: Case, plan: Renewals) -> list[str]:
     unknown = plan.girders.spots[0].damage.profile_unknown
     remarks = {"paper": _TOO_SEVERE * real, "averaged": _ALL_THE_PROFILES * unknown}
     found = [
-        f'With assessment.{key} = "{name}", {_outcome(variant.interval)}.{remarks.get(name, "")}'
-        for key in ("scatter", "roughness")
-        for name, variant in plan.variants[key].items()
-        if _allows_less(variant.interval, plan.interval, _TELLING)
+        f'With assessment.{key} = "{name}", {_outcome(interval)}.{remarks.get(name, "")}'
+        for (key, name), interval in plan.stricter_variants.items()
     ]
-    if real and _allows_less(plan.interval, averaged, _TELLING) and plan.girders.scatter == "paper":
+    if real and plan.interval.falls_short_of(averaged) and plan.girders.scatter == "paper":
         found.append(
             f'The answer takes the paper\'s model of scatter.{_TOO_SEVERE} With assessment.scatter = "averaged", '
             f"{interval_years(averaged)} years are safe."
         )
     return found
-
-
-def _allows_less(other: Interval, given: Interval, share: float) -> bool:
-    """By more than this share; or at all, where the answer is that fatigue never governs."""
-    allowed = 1 - share if given.limit == "fatigue" else 1.0
-    return given.safe and (other.years or 0.0) < allowed * given.best_years
 
 
 def _outcome(interval: Interval) -> str:

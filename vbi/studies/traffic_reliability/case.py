@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from vbi.analysis.traffic_reliability import CODES, BendingResistance, CodeName, Draw, GirderUnderTraffic
 from vbi.analysis.truck_moments import USUAL_IMPACT, LoadScatter, WeightClass
 from vbi.errors import InputError, under_key
+from vbi.growth import DAYS_A_YEAR
 from vbi.io.case import load_model
 from vbi.io.schema.base import POSITIVE, Force, Length, Moment, Number, Ratio, Schema, StudyCase
 from vbi.io.schema.bridge import BridgeTable, build_bridge
@@ -19,7 +20,7 @@ from vbi.io.schema.traffic import TrafficTable
 from vbi.io.schema.variables import RandomVariable
 from vbi.traffic import Traffic
 from vbi.traffic.load_models import LoadModel
-from vbi.traffic.records import DAYS_A_YEAR, MOST_AXLES
+from vbi.traffic.records import MOST_AXLES
 from vbi.traffic.tails import Tail
 
 
@@ -175,7 +176,6 @@ class Case(StudyCase):
             self.distribution_factor,
             self.periods,
             self.seed,
-            probe=_load("hl-93"),  # which fits any span
         )
         self._set_aside_idle(girder)
         return girder

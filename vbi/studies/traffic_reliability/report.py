@@ -10,7 +10,7 @@ from vbi.analysis.traffic_reliability import (
     Capacity,
     CodeName,
     GirderUnderTraffic,
-    Outcome,
+    Indices,
     Period,
     TrafficReliability,
 )
@@ -18,12 +18,12 @@ from vbi.analysis.truck_moments import CURB_CLEARANCE, TRACK, ClassMoment
 from vbi.descriptions.bridge import bridge_assumptions, describe_output, distribution_facts
 from vbi.descriptions.concrete import strength_warnings
 from vbi.descriptions.traffic import paper_chart, period_name, traffic_assumptions, traffic_facts, traffic_warnings
+from vbi.growth import DAYS_A_YEAR
 from vbi.io.case.unused import not_used
 from vbi.results.charts import Axis, Bars, Chart, Line, Mark, Panels, Rule
 from vbi.results.result import Block, Cell, Column, Fact, Result, Section, Table
 from vbi.studies.traffic_reliability.case import Case
 from vbi.studies.traffic_reliability.summary import arrays, summary
-from vbi.traffic.records import DAYS_A_YEAR
 
 _BETA = "Reliability index β"
 _OTHER_SENSE = {"sagging": "hogging", "hogging": "sagging"}
@@ -108,7 +108,7 @@ def _answer(found: TrafficReliability, period: Period) -> str:
     factored = {f"{name}_factored": f"{code.title}'s factored moment" for name, code in CODES.items()}
     names = {key: factored.get(key, "the girder's own resistance") for key in found.girder.judged}
 
-    def listed(outcome: Outcome, named: bool) -> str:
+    def listed(outcome: Indices, named: bool) -> str:
         bounds = {HIGHEST_BETA: "at least ", -HIGHEST_BETA: "at most "}
         parts = [
             f"{bounds.get(outcome.beta[key], '')}{outcome.beta[key]:.2f}" + f" against {name}" * named
@@ -202,7 +202,7 @@ def _sections(found: TrafficReliability, losses: list[float]) -> list[Section]:
     return [Section("Reliability", reliability), *codes, Section("The moment", moments), Section("The trucks", traffic)]
 
 
-def _cases(periods: Sequence[Period]) -> list[tuple[list[Cell], Period, Outcome]]:
+def _cases(periods: Sequence[Period]) -> list[tuple[list[Cell], Period, Indices]]:
     """Each period under each model, with the cells that name it."""
     return [
         ([period_name(period.years), model], period, outcome)

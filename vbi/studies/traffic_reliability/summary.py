@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from vbi.analysis.traffic_reliability import Outcome, TrafficReliability
+from vbi.analysis.traffic_reliability import Indices, TrafficReliability
 from vbi.descriptions.reliability import distribution_summary
 from vbi.descriptions.traffic import period_name
 from vbi.results.result import Array
@@ -43,7 +43,7 @@ def summary(found: TrafficReliability, capacity_losses: list[float]) -> dict[str
     }
 
 
-def _outcome_summary(outcome: Outcome) -> dict[str, Any]:
+def _outcome_summary(outcome: Indices) -> dict[str, Any]:
     mean, std = outcome.demand.moments
     return {
         "mean": mean,
