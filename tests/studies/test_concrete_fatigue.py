@@ -290,3 +290,13 @@ def test_components_for_other_studies_can_be_pickled_and_give_this_studys_ranges
 def test_refusals(change, words):
     with pytest.raises(InputError, match=words):
         prepare_case(TYPED | change)
+
+
+@pytest.mark.parametrize("key", [{"strength_factor": 0.999}, {"cutoff": "1 MPa"}, {"threshold": "100 MPa"}])
+@pytest.mark.parametrize("named", [{}, {"curve": "median bar"}])
+def test_a_slight_change_to_the_median_curve_changes_the_answer_slightly(named, key):
+    case = {"study": "concrete-fatigue", "section": TEE, "permanent": {"moment": 1.2e6}, "samples": 50}
+    case |= {"passages": [{"per_day": 900, "moment": 7e5}]}
+    usual, changed = (vbi.run(case | more)["bars"] for more in ({}, {"reinforcement": {"bars": named | key}}))
+    assert usual["beta"] - 0.02 < changed["beta"] <= usual["beta"] + 1e-9
+    assert changed["life"] == pytest.approx(usual["life"], rel=0.02)

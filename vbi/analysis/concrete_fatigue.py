@@ -7,14 +7,14 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from vbi.analysis.concrete_girders import EFFECTS, Member, Overstress, check_effect, curves
+from vbi.analysis.concrete_girders import EFFECTS, Member, Overstress, check_effect, curves, papers_curves
 from vbi.analysis.girder_loads import GirderTraffic, Passage, Spectra, check_outputs, yearly_spectra
 from vbi.analysis.girder_scatter import Factor, Scatter, choose_factors, joint
 from vbi.arrays import DEFAULT_SEED, Floats
 from vbi.batches import BatchMap, in_turn
 from vbi.checks import check_between, check_choice, check_count, check_kind, check_list
 from vbi.codes.nbr_6118 import concrete as nbr
-from vbi.codes.sn_curves import MEDIAN_BAR, MEDIAN_TENDON, MINER_LIMITS
+from vbi.codes.sn_curves import MINER_LIMITS
 from vbi.concrete.girder import SIZES, Girder
 from vbi.concrete.ranges import StirrupRanges, StressRanges
 from vbi.concrete.section import Values, cracking_moment
@@ -64,19 +64,19 @@ class Resistance:
     detail: Detail | None = None
 
     @classmethod
-    def of(cls, section: Girder, component: str, given: SNCurve | Detail | None) -> "Resistance":
-        """The steel's own median curve asks for the paper's curves, with their own limits."""
+    def of(cls, section: Girder, component: str, given: "SNCurve | Detail | Resistance | None") -> "Resistance":
+        """The steel's own median curve asks for the paper's curves, and unless it is a `Detail`, their limits."""
         if given is None:
             return cls(component, *curves(section, component))
-        if isinstance(given, SNCurve):
-            if given == (MEDIAN_TENDON if component == "tendons" else MEDIAN_BAR):
-                return cls(component, *curves(section, component, as_paper=True))
-            given = Detail.of(given)
-        if not (isinstance(given, Detail) and given.curve):
-            raise InputError(
-                "this gives no life", "Give an SNCurve, or a Detail with one", key=f"reinforcement.{component}"
-            )
-        return cls(component, given.curve, given.curve, given.with_scatter())
+        if isinstance(given, Resistance):
+            return given
+        curve = given.curve if isinstance(given, Detail) else given
+        if not isinstance(curve, SNCurve):
+            remedy = "Give an SNCurve, or a Detail with one"
+            raise InputError("this gives no life", remedy, key=f"reinforcement.{component}")
+        papers = papers_curves(section, component, curve)
+        detail = given.with_scatter() if isinstance(given, Detail) else None if papers else Detail.of(curve)
+        return cls(component, *(papers or (curve, curve)), detail)
 
     def limit(self, shares: Floats) -> Distribution:
         """The Miner sum at failure, for these shares of the damage on the curve's branches.
@@ -332,7 +332,7 @@ def worn_steels(member: Member, load: Sequence[Passage] | GirderTraffic) -> list
 
 
 def resistances(
-    member: Member, load: Sequence[Passage] | GirderTraffic, reinforcement: Mapping[str, SNCurve | Detail]
+    member: Member, load: Sequence[Passage] | GirderTraffic, reinforcement: Mapping[str, SNCurve | Detail | Resistance]
 ) -> list[Resistance]:
     """Those of the steels that this load wears."""
     for name in reinforcement:
@@ -367,7 +367,7 @@ def assess_concrete_fatigue(
     *,
     life: float = 50.0,
     target_beta: float = 3.1,
-    reinforcement: Mapping[str, SNCurve | Detail] | None = None,
+    reinforcement: Mapping[str, SNCurve | Detail | Resistance] | None = None,
     variables: Mapping[str, Scatter] | None = None,
     stresses: StressMethod = "equilibrium",
     samples: int = 500,

@@ -354,3 +354,15 @@ def curves(section: Girder, component: str, as_paper: bool = False) -> tuple[SNC
     bend = fib_model_code.bend_factor(nbr.STIRRUP_BEND)
     median, design = (replace(c.scaled(bend), name=f"{c.name} × {bend:.2f} for its bends") for c in (median, design))
     return median, design
+
+
+def papers_curves(section: Girder, component: str, given: SNCurve) -> tuple[SNCurve, SNCurve] | None:
+    """If `given` is this steel's median curve, perhaps scaled or cut off: the paper's two `curves`, changed alike."""
+    median = MEDIAN_TENDON if component == "tendons" else MEDIAN_BAR
+    if given.source != median.source or given.slope != median.slope:
+        return None
+    factor = given.branches[0].stress / median.branches[0].stress
+    own, design = (each.scaled(factor) for each in curves(section, component, as_paper=True))
+    if given.cutoff:
+        own, design = own.with_cutoff(given.cutoff), design.with_cutoff(given.cutoff)
+    return replace(own, name=given.name), replace(design, name=design.name + f" × {factor:.3g}" * (factor != 1))

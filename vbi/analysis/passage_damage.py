@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vbi.analysis.concrete_girders import Component, Member, components
+from vbi.analysis.concrete_girders import Component, Member, components, papers_curves
 from vbi.analysis.fleets import Fleet, FleetRun, prepare_fleet, solve_fleet
 from vbi.analysis.sites import Site, prepare_site
 from vbi.arrays import DEFAULT_SEED, Floats, Ints
@@ -156,10 +156,10 @@ def simulate_damage(
 
     A site's `Traffic` crosses as sprung trucks in its own lanes and at its own speeds, sampled as `fleet` says.
     """
-    steels = {key: _with_scatter(each, f"reinforcement.{key}") for key, each in (reinforcement or {}).items()}
+    steels = reinforcement or {}
     for name in steels:
         check_choice(MINER_LIMITS, reinforcement=name)
-    girders = Details(details, lambda part: steels.get(part.name) or median_detail(part.name, part.curve))
+    girders = Details(details, lambda part: steel_detail(part, steels.get(part.name)))
     if isinstance(trucks, Traffic):
         own = {"speeds": speeds, "profiles": profiles, "y": y, "approach": approach, "precision": precision}
         for key in (key for key, value in (own | {"precision_of": precision_of}).items() if value is not None):
@@ -176,6 +176,16 @@ def simulate_damage(
         raise InputError("this goes with a `precision`", "Give one, such as 0.01", key="precision_of")
     ensemble = Ensemble(tuple(speeds), profiles, y or 0.0, approach, precision, max_crossings)
     return OneTruck(bridge, trucks, outputs, girders, road, ensemble, settings, seed).solve(map, precision_of)
+
+
+def steel_detail(part: Component, given: SNCurve | Detail | None) -> Detail:
+    """A median curve is reduced for thick bars, and has the paper's Miner limit unless a `Detail` gives a scatter."""
+    if given is None:
+        return median_detail(part.name, part.curve)
+    detail = _with_scatter(given, f"reinforcement.{part.name}")
+    if not (detail.curve and (papers := papers_curves(part.member.section, part.name, detail.curve))):
+        return detail
+    return replace(detail, curve=papers[0]) if isinstance(given, Detail) else median_detail(part.name, papers[0])
 
 
 def median_detail(steel: str, curve: SNCurve) -> Detail:

@@ -193,3 +193,12 @@ def test_a_concrete_girders_bars_and_stirrups():
     case |= {"outputs": outputs[:1]}
     result, weaker = vbi.run(case), vbi.run(case | {"reinforcement": {"bars": {"curve": "EN 1992 welded bar"}}})
     assert weaker["policies"]["poor"]["beta_at_life"] < result["policies"]["poor"]["beta_at_life"] - 1
+
+
+def test_naming_the_bars_median_curve_gives_the_default():
+    output = {"name": "M", "effect": "moment", "x": 7.5, "permanent": {"moment": "600 kN*m"}}
+    case = without(SIMULATED, "fatigue") | {"section": SECTION, "outputs": [output]}
+    usual, named = (
+        vbi.run(case, set={"ensemble.profiles": 4} | more) for more in ({}, {"reinforcement.bars.curve": "median bar"})
+    )
+    assert named["interval"]["beta_at_life"] == pytest.approx(usual["interval"]["beta_at_life"])

@@ -118,6 +118,11 @@ class Fatigue(Schema):
         given = {key: table.build() for key in ("miner_sum", "life_factor") if (table := getattr(self, key))}
         return replace(self.build(default), **given).with_scatter()
 
+    def build_for_steel(self, default: SNCurve) -> SNCurve | Detail:
+        """The curve alone unless a scatter is stated, so that a median curve keeps its own."""
+        detail = self.build_with_scatter(default)
+        return detail if self.stated & {"constant", "miner_sum", "life_factor"} else detail.curve or default
+
     def _curve(self, random_constant: Distribution | None) -> SNCurve | None:
         if self.category is not None:
             with under_key("category"):

@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import Field
 
-from vbi.analysis.concrete_fatigue import Fitting, StressMethod, live_effects, worn_steels
+from vbi.analysis.concrete_fatigue import Fitting, Resistance, StressMethod, live_effects, worn_steels
 from vbi.analysis.concrete_girders import EFFECTS, curves
 from vbi.analysis.girder_loads import GirderTraffic, Passage
 from vbi.errors import under_key
@@ -58,15 +58,18 @@ class Case(GirderCase):
     def load(self, situation: Situation[Self]) -> list[Passage] | GirderTraffic:
         return situation.traffic or [Passage(**dict(each)) for each in self.passages or ()]
 
-    def details(self, situation: Situation[Self]) -> dict[str, SNCurve | Detail]:
-        details: dict[str, SNCurve | Detail] = {}
+    def details(self, situation: Situation[Self]) -> dict[str, SNCurve | Detail | Resistance]:
+        details: dict[str, SNCurve | Detail | Resistance] = {}
         for name in worn_steels(situation.member, self.load(situation)):
             if (table := getattr(self.reinforcement, name)) is None:
                 continue
-            characteristic = curves(situation.member.section, name)[1]
+            usual = curves(situation.member.section, name)
             with under_key(f"reinforcement.{name}"):
-                detail = table.build_with_scatter(characteristic)
-            details[name] = detail.curve if detail.curve and table.stated == {"curve"} else detail
+                if table.stated <= {"strength_factor", "cutoff", "threshold", "diameter"}:
+                    median, characteristic = (table.build(each).curve or each for each in usual)
+                    details[name] = Resistance(name, median, characteristic)
+                else:
+                    details[name] = table.build_for_steel(usual[1])
         return details
 
     def set_aside_idle(self, situation: Situation[Self]) -> None:

@@ -18,6 +18,7 @@ from vbi.analysis.passage_damage import (
     RenewalPlanner,
     SiteTrucks,
     median_detail,
+    steel_detail,
 )
 from vbi.analysis.renewals import USUAL_BETA, USUAL_LIFE, plan_renewals
 from vbi.descriptions.fatigue import damage_unit
@@ -238,9 +239,10 @@ class Case(StudyCase):
     def _reinforcing_steel(self, part: Component) -> Detail:
         table = getattr(self.reinforcement, part.name) or Fatigue()
         with under_key(f"reinforcement.{part.name}"):
-            detail = table.build_with_scatter(part.curve)
-        own = table.stated & {"category", "curve", "constant", "miner_sum", "life_factor"}
-        return detail if own else median_detail(part.name, detail.curve or part.curve)
+            given = table.build_for_steel(part.curve)
+        if table.stated & {"category", "curve", "constant"}:
+            return steel_detail(part, given)
+        return given if isinstance(given, Detail) else median_detail(part.name, given)
 
     @contextmanager
     def _shared_section(self) -> Iterator[None]:
