@@ -96,6 +96,7 @@ def test_windows_encodings_and_any_letter_case_give_the_closed_form_frequency(tm
         ('"modes"', '"mode"', ["study", "Did you mean modes"]),
         ("[bridge]", 'base = "case.toml"\n[bridge]', ["itself"]),
         ("[bridge]", 'base = "none.toml"\n[bridge]', ["base", "none.toml"]),
+        ("[bridge]", 'scenarios = ["wet"]\n[bridge]', ["scenarios", "list of tables"]),
         ("[bridge]", "scenarios = [{ seed = 1 }]\n[bridge]", ["scenarios[0].name"]),
         ("[bridge]", 'scenarios = [{ name = "b", seed = -1 }]\n[bridge]', ["scenario 'b'", "seed"]),
         ("Ponte", "\\u001b[2J", ["title", "control character"]),

@@ -28,8 +28,6 @@ def renamed(key: str, names: Mapping[str, str] = ALIASES) -> str:
 def respell(case: Keys) -> dict[str, str]:
     """Move the values of a case or a scenario to their present keys. Returns what the user wrote, by present key."""
     written = {}
-    if case.get("fatigue") == {}:  # all of its keys may have moved
-        del case["fatigue"]
     for old, new in ALIASES.items():
         if (found := _taken(case, key_parts(old))) is None:
             continue
@@ -47,11 +45,11 @@ def respell(case: Keys) -> dict[str, str]:
 
 
 def _taken(table: Keys, parts: list[str | int]) -> tuple[Any, Origin] | None:
-    """Remove a value, and any table that it leaves empty."""
+    """Remove a value, and any empty table on the way to it, since all of that table's keys may have moved."""
     name, *rest = parts
     if not isinstance(table, Keys) or not isinstance(name, str) or name not in table:
         return None
     found = _taken(table[name], rest) if rest else (table[name], table.origins[name])
-    if found and not (rest and table[name]):
+    if not rest or table[name] == {}:
         del table[name]
     return found
