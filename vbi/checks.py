@@ -4,7 +4,8 @@ Each names the argument as the refusal's key. A value may be a number or an arra
 """
 
 import difflib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from numbers import Integral
 from typing import Any
@@ -14,8 +15,20 @@ import numpy as np
 from vbi.arrays import Bools, Floats
 from vbi.errors import InputError
 
-units_were_read: ContextVar[bool] = ContextVar("units_were_read", default=False)
-"""True while a case runs. Its tables have refused each absurd bare number, and one with a unit is meant."""
+PLAUSIBLE = {"m/s": (0, 45), "N": (1e3, 1e11), "N·m": (2e4, 1e12), "Pa": (100, 1e7)}
+"""The sizes of a speed, a force, a moment and a load on an area. A bare number outside them is in another unit."""
+
+_units_were_read: ContextVar[bool] = ContextVar("units_were_read", default=False)
+
+
+@contextmanager
+def units_read() -> Iterator[None]:
+    """While a case runs. Its tables have refused each absurd bare number, and one with a unit is meant."""
+    before = _units_were_read.set(True)
+    try:
+        yield
+    finally:
+        _units_were_read.reset(before)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -49,12 +62,13 @@ def check_between(low: float, high: float, hint: str = "", /, **values: Any) -> 
     _check(values, lambda numbers: (low <= numbers) & (numbers <= high), f"Give {low:g} to {high:g} {hint}".strip())
 
 
-def check_plausible(low: float, high: float, unit: str, /, **values: Any) -> None:
-    """A script's numbers carry no unit. So if the largest is not zero and lies outside these sizes, it is not in SI."""
+def check_plausible(unit: str, /, **values: Any) -> None:
+    """A script's numbers carry no unit. So if the largest is not zero and not `PLAUSIBLE`, it is not in SI."""
     check_finite(**values)
+    low, high = PLAUSIBLE[unit]
     for key, value in values.items():
         size = 0.0 if value is None else float(np.max(np.abs(value), initial=0.0))
-        if size and not low <= size <= high and not units_were_read.get():
+        if size and not low <= size <= high and not _units_were_read.get():
             remedy = f"Give it in {unit}" + ", or as 0 if it is that small" * (size < low)
             raise InputError(f"{size:g} {unit} is not plausible here", remedy, key=key)
 

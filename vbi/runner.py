@@ -6,14 +6,14 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from contextvars import copy_context
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from threadpoolctl import threadpool_limits
 
 from vbi.batches import BatchMap, Tracker, preparing, untracked
-from vbi.checks import units_were_read
+from vbi.checks import units_read
 from vbi.descriptions.sweep import sweep_result
 from vbi.errors import AnalysisError, InputError
 from vbi.execution.checkpoint import Checkpoint, fingerprint
@@ -117,8 +117,7 @@ def run_prepared(
         folder = stack.enter_context(held_folder(output))
         cases = [each.scenario.keys for each in prepared]
         data = sorted({path for keys in cases for path in input_files(keys) if path.is_file()})
-        identity = partial(fingerprint, recorded(cases), data)
-        with closing(Checkpoint(folder.checkpoint, identity)) as checkpoint:
+        with closing(Checkpoint(folder.checkpoint, lambda: fingerprint(recorded(cases), data))) as checkpoint:
             result = _solve(prepared, Context(Resumable(pool, checkpoint, track), track, folder.staging))
         _store(result, folder, units, [*prepared[0].loaded.files, *data])
         return result
@@ -230,9 +229,9 @@ def _store(result: Result, folder: OutputFolder, units: UnitSystem | None, input
 @contextmanager
 def _located(loaded: LoadedCase, scenario: Scenario) -> Iterator[None]:
     """Make a refusal name its file and scenario: the case, and the base or model that holds the key."""
-    before = units_were_read.set(True)
     try:
-        yield
+        with units_read():
+            yield
     except InputError as error:
         if error.file is None:
             origin = origin_of(scenario.keys, error.key or "")
@@ -245,5 +244,3 @@ def _located(loaded: LoadedCase, scenario: Scenario) -> Iterator[None]:
         if scenario.name is not None and not loaded.sweeps:
             error.problem = f"in the scenario {scenario.name!r}, {error.problem}"
         raise
-    finally:
-        units_were_read.reset(before)

@@ -1,4 +1,3 @@
-from contextvars import Context
 from dataclasses import replace
 from itertools import permutations
 
@@ -10,7 +9,7 @@ from hypothesis import strategies as st
 import vbi
 from tests.structure.decks import GIRDER, beam, girder_deck
 from vbi.arrays import GRAVITY
-from vbi.checks import units_were_read
+from vbi.checks import units_read
 from vbi.errors import InputError
 from vbi.io.case import load_model
 from vbi.io.schema.loads import DesignLoad
@@ -31,9 +30,9 @@ KIP, FOOT = 4448.2216152605, 0.3048
 
 
 def effect(model, bridge, output, method="deck", **keys):
-    table, as_in_a_case = DesignLoad(model=load_model(model) if isinstance(model, str) else model, **keys), Context()
-    as_in_a_case.run(units_were_read.set, True)
-    load = as_in_a_case.run(table.build, bridge)
+    table = DesignLoad(model=load_model(model) if isinstance(model, str) else model, **keys)
+    with units_read():  # as in a case
+        load = table.build(bridge)
     return design_effect(load, influence_surface(bridge, output, method))
 
 

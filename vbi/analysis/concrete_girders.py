@@ -46,7 +46,7 @@ class Overstress(NamedTuple):
 def check_effect(effect: str, /, **values: object) -> None:
     """Refuse a moment or a shear that a script gave in kN·m or kN. A torsion may well be small."""
     if effect != "torsion":
-        check_plausible(*((1e3, 1e11, "N") if effect == "shear" else (2e4, 1e12, "N·m")), **values)
+        check_plausible("N" if effect == "shear" else "N·m", **values)
 
 
 def by_stage(effect: float | Mapping[str, float], key: str) -> dict[str, float]:

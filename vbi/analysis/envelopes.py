@@ -199,7 +199,7 @@ def find_envelopes(
     `added_pavement` is dead load on the roadway, in Pa.
     """
     check_not_negative(added_pavement=added_pavement)
-    check_plausible(100, 1e7, "Pa", added_pavement=added_pavement)
+    check_plausible("Pa", added_pavement=added_pavement)
     return LoadedSections(bridge, outputs, loads, distribution, divisions, added_pavement).solve(preparing.get())
 
 

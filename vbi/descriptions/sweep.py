@@ -34,7 +34,7 @@ def sweep_result(sweeps: Sequence[Sweep], groups: Sequence[str], points: Sequenc
         answer=_answer(points, series, changing),
         summary={"sweeps": [{"key": sweep.key, "points": sweep.names()} for sweep in sweeps], "failed": [*reasons]},
         headline=[Fact("Points", len(points)), *(_extent(*each) for each in changing.values())],
-        sections=[Section("The sweep", blocks), Section("The answer at each point", _leads(points))],
+        sections=[Section("The sweep", blocks), Section("The answer at each point", _answers(points))],
         assumptions=[fact for fact in solved[0].assumptions if all(fact in point.assumptions for point in solved)],
         method=list(dict.fromkeys(text for point in solved for text in point.method)),
         warnings=[*failure_warnings(reasons), *_warnings(solved)],
@@ -47,9 +47,9 @@ def failure_warnings(reasons: Mapping[str, str]) -> list[str]:
     return [f"There is no answer at {_listed(each)}. {reason}" for reason, each in names.items()]
 
 
-def _leads(points: Sequence[Result]) -> list[str]:
-    leads = [f"{point.title}: {point.answer}" for point in points[:_MOST_ANSWERS]]
-    return leads + ["The others are in summary.json."] * (len(points) > _MOST_ANSWERS)
+def _answers(points: Sequence[Result]) -> list[str]:
+    answers = [f"{point.title}: {point.answer}" for point in points[:_MOST_ANSWERS]]
+    return answers + ["The others are in summary.json."] * (len(points) > _MOST_ANSWERS)
 
 
 def _warnings(points: Sequence[Result]) -> list[str]:
@@ -103,10 +103,12 @@ def _answer(points: Sequence[Result], series: Series, changing: Series) -> str:
     solved = [index for index, point in enumerate(points) if "failed" not in point]
     results = [each for each in changing.values() if not each[0].limit]
     sentences = [f"No headline value changes over the {len(solved)} points, in the digits shown."]
-    for fact, values in results[:1]:
+    if results:
+        fact, values = results[0]
         low, high = (f"{q(end, fact.unit, fact.digits)} ({points[values.index(end)].title})" for end in _ends(values))
         sentences = [f"Over {len(solved)} points, “{fact.label}” runs from {low} to {high}."]
-    for fact, values in list(series.values())[:1]:
+    if series:
+        fact, values = next(iter(series.values()))
         if blank := [points[index] for index in solved if not math.isfinite(values[index])]:
             where = _listed([point.title for point in blank])
             sentences.insert(0, f"“{fact.label}” has no value at {where}. At the first of these: {blank[0].lead}")

@@ -30,7 +30,6 @@ from vbi.structure.bridge import Bridge, Output
 from vbi.vehicles.vehicle import Vehicle
 
 MAX_SPEEDS = MAX_ROADS = 1000
-_FASTEST = 45.0  # m/s; a larger number is likely in km/h
 _FEWEST_BATCHES, _MOST_TILES = 32, 16
 
 
@@ -87,7 +86,7 @@ def plan_ensemble(
 
 
 def check_speeds(speeds: Sequence[float]) -> None:
-    check_plausible(0, _FASTEST, "m/s", speeds=speeds)
+    check_plausible("m/s", speeds=speeds)
     if np.ndim(speeds) != 1:
         raise InputError("This is no list of speeds", "Give one, in m/s", key="speeds")
 

@@ -45,7 +45,7 @@ class Detail:
         cls, curve: SNCurve, *, life_factor: Distribution | None = None, miner_sum: Distribution = JCSS_MINER_SUM
     ) -> "Detail":
         """The detail on an S-N curve. What is left out takes the usual scatter: the curve's own, and JCSS's sum."""
-        return cls(curve.slope, curve.cutoff, curve, None, life_factor or usual_life_factor(curve), miner_sum)
+        return cls(curve.slope, curve.cutoff, curve, None, life_factor, miner_sum).with_scatter()
 
     def with_scatter(self) -> "Detail":
         """With the curve's usual scatter of the life, unless it has its own."""

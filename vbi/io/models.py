@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from vbi.checks import units_were_read
+from vbi.checks import units_read
 from vbi.errors import InputError
 from vbi.io.case.checking import validated
 from vbi.io.case.loading import load_model
@@ -32,17 +32,16 @@ def build_model(name: str | PathLike[str], changes: Mapping[str, Any]) -> Any:
         raise
     if "study" in keys:
         raise InputError("this is a case, and not a model", "Run it with vbi.run", file=name)
-    kind, before = _kind(keys), units_were_read.set(True)
+    kind = _kind(keys)
     try:
-        return getattr(validated(_AnyModel, {kind: keys}), kind).build()
+        with units_read():
+            return getattr(validated(_AnyModel, {kind: keys}), kind).build()
     except InputError as error:
         if error.file is None:
             error.key = (error.key or "").removeprefix(kind).removeprefix(".")
             origin = origin_of(keys, error.key)
             error.file = origin if isinstance(origin, Path) else None
         raise
-    finally:
-        units_were_read.reset(before)
 
 
 def _kind(keys: Keys) -> str:

@@ -29,7 +29,6 @@ _OPENING_FACTOR = 1.04
 _PAPER_FACTOR, _PAPER_SCALE, _PAPER_FLOOR = 6.1972e-9, 0.42808, 2e-6
 _OLDEST = 1000.0
 _PACE_RANGE = (0.01, 100.0)
-_DAILY, _WEEKLY = np.arange(50 * 365) / 365, np.arange(50 * 52, _OLDEST * 52 + 1) / 52
 
 
 class WearLaw(Protocol):
@@ -142,7 +141,8 @@ class WearCurve:
         """The law is read day by day, and only until the road has left the very poor class. Then it runs straight."""
         if not callable(law):
             raise InputError("this is no wear law", "Give a Pavement, or a function from an age in years to an IRI")
-        ages, iris, last = np.append(_DAILY, _WEEKLY), list[float](), 1.01 * iri_of_level(DENG_CLASS_ENDS[-1])
+        daily, weekly = np.arange(50 * 365) / 365, np.arange(50 * 52, _OLDEST * 52 + 1) / 52
+        ages, iris, last = np.append(daily, weekly), list[float](), 1.01 * iri_of_level(DENG_CLASS_ENDS[-1])
         for age in ages.tolist():
             iris.append(_read(law, age, iris[-1] if iris else _SMOOTHEST))
             if age and iris[-1] > last:

@@ -111,7 +111,7 @@ class Mix:
         check_not_negative(gap=self.gap)
         _check_above(self.speed, SLOWEST, "speed")
         check_between(SLOWEST, FASTEST, "in m/s", speed=self.speed.mean)
-        check_plausible(0, 45, "m/s", speed=self.speed.mean)
+        check_plausible("m/s", speed=self.speed.mean)
 
     @property
     def vehicles_per_truck(self) -> float:

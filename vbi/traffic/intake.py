@@ -87,7 +87,7 @@ class Traffic:
         check_finite(lanes=list(self.lanes.values()), y=self.y)
         check_between(0, 5, "in m", track=self.track)
         check_between(SLOWEST, FASTEST, "in m/s", speed=self.speed)
-        check_plausible(0, 45, "m/s", speed=self.speed)
+        check_plausible("m/s", speed=self.speed)
         check_between(1, 3, "as a factor: 1.15 adds 15%", impact=None if isinstance(self.impact, str) else self.impact)
         if self.days and self.trucks:
             raise InputError("trucks and days are alternatives", "Keep one of them")

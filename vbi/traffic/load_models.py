@@ -43,7 +43,7 @@ class Train:
 
     def __post_init__(self) -> None:
         check_not_negative(loads=self.loads, offsets=self.offsets, track=self.track, factor=self.factor)
-        check_plausible(1e3, 1e11, "N", loads=self.loads)
+        check_plausible("N", loads=self.loads)
         for name in ("loads", "offsets"):
             object.__setattr__(self, name, tuple(map(float, getattr(self, name))))
         if not 0 < len(self.loads) == len(self.offsets) or any(np.diff(self.offsets) < 0):
@@ -75,7 +75,7 @@ class Lane:
 
     def __post_init__(self) -> None:
         check_not_negative(axles=self.axles, pressure=self.pressure)
-        check_plausible(100, 1e7, "Pa", pressure=self.pressure)
+        check_plausible("Pa", pressure=self.pressure)
 
 
 @dataclass(frozen=True)
@@ -127,7 +127,7 @@ class LoadModel:
         check_choice(get_args(Direction), direction=self.direction)
         check_positive(loaded_width=self.loaded_width, footprint=self.footprint, factor=self.factor)
         check_not_negative(pressure=self.pressure, clearance=self.clearance)
-        check_plausible(100, 1e7, "Pa", pressure=self.pressure)
+        check_plausible("Pa", pressure=self.pressure)
         check_finite(y=self.y)
         if self.dynamic_allowance == "nbr-7188":
             object.__setattr__(self, "amplifies_spread", True)

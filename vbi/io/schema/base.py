@@ -20,7 +20,7 @@ from pydantic import (
 )
 
 from vbi.arrays import DEFAULT_SEED, GRAVITY
-from vbi.checks import suggestion
+from vbi.checks import PLAUSIBLE, suggestion
 from vbi.errors import InputError
 from vbi.io.objects import is_object
 from vbi.units import conversion, read_quantity
@@ -228,16 +228,16 @@ Angle = Annotated[float, quantity("rad", usual="deg", bare=(0, math.pi / 2))]
 Time = Annotated[float, quantity("s")]
 Years = Annotated[float, quantity("year")]
 Frequency = Annotated[float, quantity("Hz")]
-Speed = Annotated[float, quantity("m/s", usual="km/h", bare=(0, 45))]
+Speed = Annotated[float, quantity("m/s", usual="km/h", bare=PLAUSIBLE["m/s"])]
 Mass = Annotated[float, quantity("kg", usual="t", bare=(50, 1e9))]
 MassPerLength = Annotated[float, quantity("kg/m", usual="t/m", bare=(50, 1e6), possible=(1, 1e8))]
 Density = Annotated[
     float, quantity("kg/m^3", usual="t/m^3", bare=(200, 1e6), possible=(100, 1e6)), AfterValidator(_no_weight)
 ]
-Force = Annotated[float, quantity("N", usual="kN", bare=(1e3, 1e11), weight=True)]
+Force = Annotated[float, quantity("N", usual="kN", bare=PLAUSIBLE["N"], weight=True)]
 LineLoad = Annotated[float, quantity("N/m", usual="kN/m", bare=(300, 1e8), weight=True)]
-AreaLoad = Annotated[float, quantity("N/m^2", usual="kN/m^2", bare=(100, 1e7), weight=True)]
-Moment = Annotated[float, quantity("N*m", usual="kN*m", bare=(2e4, 1e12))]
+AreaLoad = Annotated[float, quantity("N/m^2", usual="kN/m^2", bare=PLAUSIBLE["Pa"], weight=True)]
+Moment = Annotated[float, quantity("N*m", usual="kN*m", bare=PLAUSIBLE["N·m"])]
 Stress = Annotated[float, quantity("Pa", usual="MPa", bare=(1e4, 1e11))]
 Modulus = Annotated[float, quantity("Pa", usual="GPa", bare=(1e9, 2e12), possible=(1e9, 1e16))]
 Stiffness = Annotated[float, quantity("N/m", usual="kN/m", bare=(1e4, 1e16))]

@@ -8,6 +8,7 @@ from vbi.execution.context import Context
 from vbi.results.result import Fact, Result
 from vbi.studies.traffic import report
 from vbi.studies.traffic.case import Case
+from vbi.studies.traffic.census_report import census_section
 from vbi.studies.traffic.summary import arrays, summary
 
 __all__ = ["Case", "describe", "prepare", "run"]
@@ -27,11 +28,12 @@ def run(prepared: tuple[Case, TrafficLoading], context: Context) -> Result:
     effects = loading.solve(context.map)
     write_traffic(case.traffic, effects.site, context)
     written = write_vehicles(factors.fleet, factors.run, context) if (factors := effects.factors) else {}
+    found = summary(effects, written)
     return Result(
         answer=report.answer(effects),
-        summary=summary(effects, written),
+        summary=found,
         headline=report.headline(effects),
-        sections=report.sections(effects),
+        sections=[*report.sections(effects), census_section(effects.site.intake, found["traffic"])],
         assumptions=report.assumptions(case, loading, effects),
         method=report.method(effects),
         warnings=report.warnings(effects),

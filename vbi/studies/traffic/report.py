@@ -11,14 +11,13 @@ from vbi.descriptions.fatigue import aashto_table, curve_facts
 from vbi.descriptions.fleet import fleet_assumptions
 from vbi.descriptions.road import road_facts
 from vbi.descriptions.solver import solver_facts
-from vbi.descriptions.traffic import traffic_assumptions, traffic_summary, traffic_warnings
+from vbi.descriptions.traffic import traffic_assumptions, traffic_warnings
 from vbi.io.wim.writing import timestamps
 from vbi.results.charts import Axis, Bars, Chart, Line, Mark, Panels, Rule
 from vbi.results.display import q
 from vbi.results.result import Block, Cell, Column, Fact, Section, Table
 from vbi.studies.traffic import factors_report
 from vbi.studies.traffic.case import Case
-from vbi.studies.traffic.census_report import census_section
 from vbi.traffic.records import DAY, lane_name
 
 _MOST_CHARTS, _MOST_BARS, _MOST_NAMED = 4, 10, 4
@@ -133,7 +132,6 @@ def sections(effects: TrafficEffects) -> list[Section]:
         _extremes_section(site, outputs, effects.ranking),
         _fatigue_section(site, outputs),
         *([factors_report.section(effects.factors, effects.static_governing)] if effects.factors else []),
-        census_section(site.intake, traffic_summary(site)),
     ]
 
 
