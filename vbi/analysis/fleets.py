@@ -23,8 +23,9 @@ from vbi.traffic.events import Events
 from vbi.traffic.loading import LaneLines
 from vbi.traffic.records import Trucks, join
 from vbi.traffic.sampling import Sample, stratified_sample
-from vbi.traffic.sprung import MAX_SAMPLE, FleetSettings, Suspensions, recorded_vehicle
+from vbi.traffic.sprung import FleetSettings, Suspensions, recorded_vehicle
 
+MAX_SAMPLE = 100000
 SLOWEST = 0.1
 """In m/s. A slower record would take the solver too many steps, and is static anyway."""
 _DRAW_STREAM = 0x7C

@@ -4,24 +4,26 @@ A record holds loads and spacings alone. So the bodies follow from the groups of
 and everything else is drawn from ranges. The springs are preloaded to the recorded loads.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from itertools import pairwise
-from math import pi
+from typing import Any, Literal
 
 import numpy as np
 
-from vbi.arrays import GRAVITY
+from vbi.arrays import GRAVITY, Bools, Floats, Ints
 from vbi.checks import check_between, check_count, check_kind, check_not_negative, check_positive
 from vbi.errors import InputError
+from vbi.traffic.draws import uniform_draws
 from vbi.traffic.records import GROUP_SPACING
+from vbi.vehicles.assembly import Axles, Bodies, assemble, stand
 from vbi.vehicles.builder import build_vehicle
-from vbi.vehicles.parts import SLIPS, Axle, Body, Spring, check_positions
-from vbi.vehicles.vehicle import Vehicle
+from vbi.vehicles.parts import LONGEST, MAX_AXLES, MAX_BODIES, SLIPS, WIDEST, Axle, Body, Spring, check_positions
+from vbi.vehicles.vehicle import Stacks, Vehicle
 
 Range = tuple[float, float]
 
-MAX_SAMPLE, MAX_WRITTEN = 100_000, 1000
+MAX_HEAVIEST, MAX_WRITTEN = 1_000_000, 1000
+_DRAW_STREAM = 0x7C
 
 # In m. Behind the first trailer's axles, a longer gap starts another trailer.
 TRAILER_GAP = 3.2
@@ -82,10 +84,12 @@ class Suspensions:
 
     def draw(self, generator: np.random.Generator) -> dict[str, float]:
         """A value from each range, and "air": 1 for air springs behind the steer axles, or 0 for steel."""
-        ranges = self.ranges
-        air, *uniform = generator.random(len(ranges) + 1).tolist()
-        values = {name: low + u * (high - low) for (name, (low, high)), u in zip(ranges.items(), uniform, strict=True)}
-        return values | {"air": float(air < self.air_share)}
+        return {name: float(value) for name, value in self.at(generator.random(len(self.ranges) + 1)).items()}
+
+    def at(self, shares: Floats) -> dict[str, Any]:
+        """What `draw` makes of these random numbers, or of these rows of them."""
+        pairs = zip(self.ranges.items(), shares[1:], strict=True)
+        return {name: low + u * (high - low) for (name, (low, high)), u in pairs} | {"air": shares[0] < self.air_share}
 
 
 _RANGES = [each.name for each in fields(Suspensions) if each.type is Range]
@@ -96,11 +100,11 @@ class FleetSettings:
     """Which of a site's events cross as sprung vehicles, and on what `suspensions`.
 
     A `sample` of the events is solved, with the `heaviest` for each output and sign, and the records in `write`, which
-    count from 1. `exceedance` is the share of events that pass a characteristic effect. Trucks start `approach` m
-    before the bridge. What is None is chosen to suit.
+    count from 1. A sample of "all" solves every event. `exceedance` is the share of events that pass a characteristic
+    effect. Trucks start `approach` m before the bridge. What is None is chosen to suit.
     """
 
-    sample: int | None = None
+    sample: int | Literal["all"] | None = None
     heaviest: int | None = None
     exceedance: float = 0.001
     write: Sequence[int] = ()
@@ -108,19 +112,70 @@ class FleetSettings:
     suspensions: Suspensions = field(default_factory=Suspensions)
 
     def __post_init__(self) -> None:
-        check_count(10, sample=self.sample)
+        check_count(10, sample=None if self.sample == "all" else self.sample)
         check_count(1, heaviest=self.heaviest)
         check_positive(exceedance=self.exceedance, write=self.write)
         check_between(0, 1, "as a ratio", exceedance=self.exceedance)
         check_not_negative(approach=self.approach)
         check_kind(Suspensions, suspensions=self.suspensions)
         for key, count, limit in (
-            ("sample", self.sample or 0, MAX_SAMPLE),
-            ("heaviest", self.heaviest or 0, MAX_SAMPLE // 10),
+            ("heaviest", self.heaviest or 0, MAX_HEAVIEST),
             ("write", len(self.write), MAX_WRITTEN),
         ):
             if count > limit:
                 raise InputError(f"{count:,} is above the limit of {limit:,}", "Ask for fewer", key=key)
+
+
+@dataclass(frozen=True, eq=False)
+class SprungRecords:
+    """All that it takes to build some trucks, wherever they are needed. The arrays are as in `Trucks`.
+
+    A truck's draws depend on the seed and on its place among the site's trucks, and on nothing else.
+    """
+
+    axles: Ints
+    offsets: Floats
+    loads: Floats
+    places: Ints
+    track: float
+    suspensions: Suspensions
+    seed: int
+
+    def take(self, rows: Ints) -> "SprungRecords":
+        arrays = (values[rows] for values in (self.axles, self.offsets, self.loads, self.places))
+        return SprungRecords(*arrays, self.track, self.suspensions, self.seed)
+
+    def vehicle(self, row: int) -> Vehicle:
+        """One truck with its parts, or the reason why it cannot stand."""
+        x, loads = (values[row, : self.axles[row]].tolist() for values in (self.offsets, self.loads))
+        generator = np.random.default_rng([self.seed, _DRAW_STREAM, int(self.places[row])])
+        return recorded_vehicle(x, loads, self.track, self.suspensions.draw(generator))
+
+    def stacks(self) -> Stacks:
+        """The trucks, all of which must be able to stand."""
+        return [(rows, assemble(bodies, axles).vehicles) for rows, bodies, axles in self._parts()]
+
+    def refusals(self) -> dict[int, str]:
+        """By row, why a truck cannot stand. Few are in doubt, and those are built one by one to hear the reason."""
+        sound, reasons = np.zeros(len(self.axles), bool), {}
+        with np.errstate(all="ignore"):
+            for rows, bodies, axles in self._parts():
+                sound[rows] = _usual(bodies, axles) & stand(assemble(bodies, axles)).sound
+        for row in np.flatnonzero(~sound).tolist():
+            try:
+                self.vehicle(row)
+            except InputError as error:
+                reasons[row] = error.problem
+        return reasons
+
+    def _parts(self) -> Iterator[tuple[Ints, Bodies, Axles]]:
+        """Those of each count of axles and of bodies."""
+        shares = uniform_draws((self.seed, _DRAW_STREAM), self.places, len(self.suspensions.ranges) + 1)
+        shapes = self.axles * MAX_AXLES + _layout(self.offsets)[1].max(axis=1)
+        for shape in np.unique(shapes[self.axles > 1]).tolist():
+            rows = np.flatnonzero(shapes == shape)
+            x, loads = self.offsets[rows, : shape // MAX_AXLES], self.loads[rows, : shape // MAX_AXLES]
+            yield rows, *recorded_parts(x, loads, self.track, self.suspensions.at(shares[:, rows, None]))
 
 
 def recorded_vehicle(x: Sequence[float], loads: Sequence[float], track: float, drawn: dict[str, float]) -> Vehicle:
@@ -130,53 +185,86 @@ def recorded_vehicle(x: Sequence[float], loads: Sequence[float], track: float, d
         raise InputError("A truck cannot stand on one axle")
     if not min(loads) > 0:
         raise InputError("An axle has no load")
-    size = min(1.0, max(loads[0] / HEAVY_FRONT, max(loads) / LADEN_AXLE))
-    steer, ends = _layout(x)
-    owners = [1 + sum(index >= end for end in ends) for index in range(len(x))]
-    axles = [_axle(x[i], loads[i], owners[i], track, i < steer, size, drawn) for i in range(len(x))]
-    sprung = [load - GRAVITY * axle.mass for load, axle in zip(loads, axles, strict=True)]
-
-    bodies: list[Body] = []
-    carried: list[tuple[float, float]] = []
-    for start, end in pairwise([0, *ends]):
-        supports = carried + list(zip(x[start:end], sprung[start:end], strict=True))
-        carried = []
-        if end < len(x):
-            rear = slice(start or steer, end)
-            center, load = _resultant(list(zip(x[rear], sprung[rear], strict=True)))
-            carried = [(center, load / 2 if start else max(load / 2, load - TRACTOR_SHARE))]
-        center, weight = _resultant(supports + [(at, -load) for at, load in carried])
-        mass, length = weight / GRAVITY, x[end - 1] - supports[0][0]
-        pitch, roll = mass * (drawn["pitch_radius"] * length) ** 2, mass * drawn["roll_radius"] ** 2
-        bodies.append(Body(mass, center, pitch, roll, supports[0][0] if start else None))
-    return build_vehicle(bodies, axles)
+    with np.errstate(all="ignore"):
+        parts = recorded_parts(np.array([x], float), np.array([loads], float), track, drawn)
+    by_body, by_axle = (np.concatenate(part).T.tolist() for part in parts)
+    axles = []
+    for at, body, _, load, mass, tire_stiffness, tire_damping, stiffness, damping, friction, _ in by_axle:
+        if not load > GRAVITY * mass:
+            raise InputError("An axle load is no more than the axle's own weight")
+        tire, leaves = Spring(tire_stiffness, tire_damping), (friction, drawn["leaf_slip"]) if friction else ()
+        axles.append(Axle(at, int(body) + 1, tire, track or None, mass, Spring(stiffness, damping, *leaves), load))
+    return build_vehicle([Body(*row if index else row[:-1]) for index, row in enumerate(by_body)], axles)
 
 
-def _layout(x: Sequence[float]) -> tuple[int, list[int]]:
-    """The number of steer axles, and the axle after the last of each body. The first body has two groups."""
-    groups = [index for index in range(1, len(x)) if x[index] - x[index - 1] > GROUP_SPACING]
-    trailers = [index for index in groups[2:] if x[index] - x[index - 1] > TRAILER_GAP]
-    return groups[0] if groups else 1, [*groups[1:2], *trailers, len(x)]
+def recorded_parts(x: Floats, loads: Floats, track: float, drawn: Mapping[str, Any]) -> tuple[Bodies, Axles]:
+    """Of trucks with the same numbers of axles and of bodies, a row each. `drawn` holds numbers, or columns of them."""
+    steers, owner = _layout(x)
+    size = np.maximum(loads[:, :1] / HEAVY_FRONT, loads.max(axis=1, keepdims=True) / LADEN_AXLE)
+    size = np.minimum(np.minimum(size, 1.0), loads / LIGHT_AXLE)
 
+    def scaled(steer: str, other: str) -> Floats:
+        return np.asarray(size * np.where(steers, drawn[steer], drawn[other]))
 
-def _resultant(forces: list[tuple[float, float]]) -> tuple[float, float]:
-    total = sum(force for _, force in forces)
-    return sum(x * force for x, force in forces) / total, total
-
-
-def _axle(x: float, load: float, body: int, track: float, steers: bool, size: float, drawn: dict[str, float]) -> Axle:
-    size = min(size, load / LIGHT_AXLE)
-    mass = size * drawn["steer_mass" if steers else "axle_mass"]
-    if not load > GRAVITY * mass:
-        raise InputError("An axle load is no more than the axle's own weight")
-    kind = "steer" if steers else "air" if drawn["air"] else "steel"
+    mass, air, rubs = scaled("steer_mass", "axle_mass"), ~steers & (drawn["air"] != 0), "leaf_friction" in drawn
+    sprung = loads - GRAVITY * mass
     # An air spring stiffens with its load, which keeps its frequency.
-    air_stiffness = (load / GRAVITY - mass) * (2 * pi * drawn["air_frequency"]) ** 2
-    stiffness = air_stiffness if kind == "air" else size * drawn[f"{kind}_stiffness"]
-    tire = Spring(size * drawn["steer_tire_stiffness" if steers else "tire_stiffness"], size * drawn["tire_damping"])
-    if kind == "air" or "leaf_friction" not in drawn:
-        spring = Spring(stiffness, size * drawn[f"{kind}_damping"])
-    else:
-        damping = size * drawn["steer_damping" if steers else "leaf_damping"]
-        spring = Spring(stiffness, damping, drawn["leaf_friction"] * (load - GRAVITY * mass), drawn["leaf_slip"])
-    return Axle(x, body, tire, track or None, mass, spring, load)
+    air_stiffness = (loads / GRAVITY - mass) * (2 * np.pi * drawn["air_frequency"]) ** 2
+    steel_damping = scaled("steer_damping", "leaf_damping" if rubs else "steel_damping")
+    friction = np.where(air, 0.0, drawn.get("leaf_friction", 0.0) * sprung)
+    axles = Axles(
+        x=x,
+        body=owner.astype(float),
+        track=np.full(x.shape, float(track)),
+        load=loads,
+        mass=mass,
+        tire_stiffness=scaled("steer_tire_stiffness", "tire_stiffness"),
+        tire_damping=size * drawn["tire_damping"],
+        stiffness=np.where(air, air_stiffness, scaled("steer_stiffness", "steel_stiffness")),
+        damping=np.where(air, size * drawn["air_damping"], steel_damping),
+        friction=friction,
+        locking=friction / drawn.get("leaf_slip", 1.0),
+    )
+    return _bodies(x, sprung, steers, owner, drawn), axles
+
+
+def _layout(x: Floats) -> tuple[Bools, Ints]:
+    """Whether each axle steers, and its body from 0. The first body has two groups."""
+    gaps = np.diff(x, prepend=x[:, :1])
+    begins = gaps > GROUP_SPACING
+    group = begins.cumsum(axis=1)
+    steers = np.where(group[:, -1:] > 0, group == 0, np.arange(x.shape[1]) == 0)
+    return steers, (begins & ((group == 2) | ((group > 2) & (gaps > TRAILER_GAP)))).cumsum(axis=1)
+
+
+def _bodies(x: Floats, sprung: Floats, steers: Bools, owner: Ints, drawn: Mapping[str, Any]) -> Bodies:
+    """Each body rests on its hinge and its axles, and carries the next one's hinge over those that do not steer."""
+
+    def resultant(among: Bools) -> Floats:
+        """The force of these axles, and its moment about the front one."""
+        return np.array([sprung * among, x * sprung * among]).sum(axis=2, keepdims=True)
+
+    columns, last = [], int(owner[0, -1])
+    hinge, on_hinge = np.full((len(x), 1), np.nan), np.zeros((2, len(x), 1))
+    for body in range(last + 1):
+        load, moment = resultant((owner == body) & ~steers)
+        passed = (load / 2 if body else np.maximum(load / 2, load - TRACTOR_SHARE)) * (body < last)
+        next_hinge = moment / load
+        carried = np.array([passed, passed * next_hinge])
+        weight, moment = on_hinge + resultant(owner == body) - carried
+        length = (x * (owner == body)).max(axis=1, keepdims=True) - (hinge if body else 0.0)
+        mass = weight / GRAVITY
+        pitch, roll = mass * (drawn["pitch_radius"] * length) ** 2, mass * drawn["roll_radius"] ** 2
+        columns.append([mass, moment / weight, pitch, roll, hinge])
+        hinge, on_hinge = next_hinge, carried
+    return Bodies(*np.concatenate(columns, axis=2))
+
+
+def _usual(bodies: Bodies, axles: Axles) -> Bools:
+    """The trucks whose every value lies well within what `recorded_vehicle` and the parts accept."""
+    positive = [axles.mass, axles.load - GRAVITY * axles.mass, np.diff(axles.x), bodies.mass, bodies.pitch_inertia]
+    positive += [axles.tire_damping - 1, axles.damping - 1, np.where(axles.friction, axles.friction - 1, 1.0)]
+    positive += [LONGEST - axles.x, LONGEST - np.abs(bodies.x), WIDEST - axles.track]
+    values = np.concatenate(positive, axis=1)
+    few = axles.x.shape[1] <= MAX_AXLES and bodies.x.shape[1] <= MAX_BODIES
+    return np.asarray(((values > 0) & (values < np.inf)).all(axis=1) & (axles.x[:, 0] == 0) & few)

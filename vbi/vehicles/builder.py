@@ -1,91 +1,49 @@
-"""One builder for every vehicle: the matrices of Deng, Wang and Cai (2017), Eq. 1.
-
-Each point that carries a mass or a spring rises by a linear combination of the coordinates, written as a row. A mass m
-with row a adds m·aᵀa to the mass matrix, and a spring does the same to the stiffness. A hinged body takes the rise of
-its hinge from the body before it, so the coordinates are independent and no constraint is left.
-"""
+"""One builder for every vehicle. It checks the parts, and says why a vehicle cannot stand."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg.lapack import dposv
 
-from vbi.arrays import GRAVITY, Floats
+from vbi.arrays import GRAVITY, Floats, Ints
 from vbi.errors import InputError, under_key
+from vbi.vehicles.assembly import IMPOSSIBLE_SAG, Axles, Bodies, Stance, assemble, place_wheels, stand
 from vbi.vehicles.bounce import spring_for
 from vbi.vehicles.parts import Axle, Body, Bounce, Spring, check_parts, check_positions, check_track
 from vbi.vehicles.vehicle import Vehicle
 
 # How far, in meters, the tire forces' resultant may lie from the center of mass of a vehicle that cannot pitch.
 BALANCE_TOLERANCE = 0.005
-# How far given axle loads may be out of balance, as a share of the weight.
-PRELOAD_TOLERANCE = 1e-3
-# A Cholesky pivot this small, against its diagonal term, is the rounding error of a mechanism.
-SINGULAR_PIVOT = 1e-10
 # In meters. A body that sinks this far under its weight bounces at 0.5 Hz, half as fast as the softest truck.
 DOUBTFUL_SAG = 1.0
-IMPOSSIBLE_SAG = 5.0
-
-
-@dataclass(frozen=True)
-class _Wheels:
-    axle: list[int]
-    y: list[float]
 
 
 def build_vehicle(bodies: Sequence[Body], axles: Sequence[Axle]) -> Vehicle:
     """A sprung vehicle, refused unless it stands in stable equilibrium with load on every wheel."""
     check_parts(bodies, axles)
-    wheels = _wheels([axle.track for axle in axles])
-    table = np.array([_axle_row(axle, *spring) for axle, spring in zip(axles, _springs(bodies, axles), strict=True)])
-    x, owner, hub_mass, tire_k, tire_c, spring_k, spring_c, friction, locking, stiffening = table[wheels.axle].T
-    rubbing = np.flatnonzero(spring_k * friction.any())
-    y, owner, sprung = np.array(wheels.y), owner.astype(np.int64), np.flatnonzero(spring_k)
-
-    rolling = {axle.body - 1 for axle in axles if axle.track}
-    bounce, pitch, roll = _body_rows(bodies, rolling, len(sprung))
-    arm = x - np.array([body.x for body in bodies])[owner]
-    mount = bounce[owner] + arm[:, None] * pitch[owner] + y[:, None] * roll[owner]
-    contact, size = mount.copy(), mount.shape[1]
-    contact[sprung] = np.eye(len(sprung), size, size - len(sprung))
-    stroke = (mount - contact)[sprung]
-
-    inertia = np.array([(body.mass, body.pitch_inertia or 0.0, body.roll_inertia or 0.0) for body in bodies])
-    rows, masses = np.concatenate([bounce, pitch, roll, contact]), np.concatenate([*inertia.T, hub_mass])
-    mass = (rows.T * masses) @ rows
-    weight = GRAVITY * (inertia[:, 0] @ bounce + hub_mass @ contact)
-    stiffness = (stroke.T * spring_k[sprung]) @ stroke + (contact.T * tire_k) @ contact
-    settlement = _settlement(mass, stiffness, weight)
-    loads = tire_k * (contact @ settlement)
-    if axles[0].load is not None:
-        given = np.array([(axle.load or 0.0) / (2 if axle.track else 1) for axle in axles])[wheels.axle]
-        loads = _preloaded(given, loads, mount)
-
-    _check_loads(bodies, axles, wheels, x, loads)
-    if (sag := float((bounce @ settlement).max())) > IMPOSSIBLE_SAG:
+    springs, stiffening = zip(*_springs(bodies, axles), strict=True)
+    by_body = np.array([_body_row(body) for body in bodies], float)
+    by_axle = np.array([_axle_row(*pair) for pair in zip(axles, springs, strict=True)], float)
+    assembly = assemble(Bodies(*by_body.T[:, None]), Axles(*by_axle.T[:, None]))
+    stance, axle = stand(assembly), assembly.wheel_axle
+    arrays = {name: values[0].copy() for name, values in vars(assembly.vehicles).items()}
+    _check_stance(stance, arrays["wheel_loads"])
+    if axles[0].load is None:
+        arrays["wheel_loads"] = stance.loads[0]
+    _check_loads(bodies, axles, axle, arrays["wheel_x"], arrays["wheel_loads"])
+    if (sag := float(stance.sag[0])) > IMPOSSIBLE_SAG:
         remedy = "Check the units of the springs and masses: a bare number is in N/m or kg"
         raise InputError(f"A body would sink {sag:.3g} m under its own weight", remedy, key="axles")
+    gains = (np.array(stiffening) / np.bincount(axle))[[index for index in axle if springs[index]]]
     return Vehicle(
-        mass=mass,
-        stroke=stroke,
-        suspension_stiffness=spring_k[sprung],
-        suspension_damping=spring_c[sprung],
-        contact=contact,
-        tire_stiffness=tire_k.copy(),
-        tire_damping=tire_c.copy(),
-        wheel_x=x.copy(),
-        wheel_y=y,
-        wheel_axle=np.array(wheels.axle),
-        wheel_loads=loads,
-        body_motion=bounce,
+        **arrays,
+        wheel_axle=axle,
+        body_motion=assembly.bounce[0],
         bodies=tuple(bodies),
         axles=tuple(axles),
-        warnings=_doubts(bodies, rolling, sag),
-        friction=friction[rubbing],
-        locking=locking[rubbing],
-        stiffening=stiffening[sprung] if stiffening.any() else np.empty(0),
+        warnings=_doubts(bodies, {each.body - 1 for each in axles if each.track}, sag),
+        stiffening=gains if gains.any() else np.empty(0),
     )
 
 
@@ -102,8 +60,8 @@ def moving_forces(x: ArrayLike, loads: ArrayLike, tracks: Sequence[float | None]
             raise InputError("An axle load must be above zero", "Loads act downward", key=f"axles[{index}].load")
         with under_key(f"axles[{index}]"):
             check_track(tracks[index] or None)
-    wheels = _wheels(tracks)
-    axle, count = np.array(wheels.axle), len(wheels.axle)
+    axle, (y,) = place_wheels(np.array([[track or 0.0 for track in tracks]]))
+    count = len(axle)
     return Vehicle(
         mass=np.empty((0, 0)),
         stroke=np.empty((0, 0)),
@@ -113,19 +71,11 @@ def moving_forces(x: ArrayLike, loads: ArrayLike, tracks: Sequence[float | None]
         tire_stiffness=np.zeros(count),
         tire_damping=np.zeros(count),
         wheel_x=x[axle],
-        wheel_y=np.array(wheels.y),
+        wheel_y=y,
         wheel_axle=axle,
         wheel_loads=(loads / np.bincount(axle))[axle],
         body_motion=np.empty((0, 0)),
     )
-
-
-def _wheels(tracks: Sequence[float | None]) -> _Wheels:
-    wheels = _Wheels([], [])
-    for index, track in enumerate(tracks):
-        wheels.axle.extend((index, index) if track else (index,))
-        wheels.y.extend((track / 2, -track / 2) if track else (0.0,))
-    return wheels
 
 
 def _springs(bodies: Sequence[Body], axles: Sequence[Axle]) -> Iterator[tuple[Spring | None, float]]:
@@ -149,80 +99,37 @@ def _springs(bodies: Sequence[Body], axles: Sequence[Axle]) -> Iterator[tuple[Sp
         yield spring, undamped - spring.stiffness
 
 
-def _axle_row(axle: Axle, spring: Spring | None, stiffening: float) -> tuple[float, ...]:
-    """Position, body, and the mass, tire and suspension of one of its wheels."""
-    share = 0.5 if axle.track else 1.0
-    return (
-        axle.x,
-        axle.body - 1,
-        share * axle.mass,
-        share * axle.tire.stiffness,
-        share * axle.tire.damping,
-        share * spring.stiffness if spring else 0.0,
-        share * spring.damping if spring else 0.0,
-        share * (spring.friction or 0.0) if spring else 0.0,
-        share * spring.locking if spring else 0.0,
-        share * stiffening,
-    )
+def _body_row(body: Body) -> tuple[float, ...]:
+    hinge = np.nan if body.hinge is None else body.hinge
+    return body.mass, body.x, body.pitch_inertia or 0.0, body.roll_inertia or 0.0, hinge
 
 
-def _body_rows(bodies: Sequence[Body], rolling: set[int], spare: int) -> tuple[Floats, Floats, Floats]:
-    """Each body's rise at its center of mass, and its slopes along x and y, with `spare` columns to follow."""
-    free = [
-        (
-            body.hinge is None,
-            body.hinge is not None or body.pitch_inertia is not None,
-            index in rolling and body.roll_inertia is not None,
-        )
-        for index, body in enumerate(bodies)
-    ]
-    rows = np.zeros((3, len(bodies), sum(map(sum, free)) + spare))
-    bounce, pitch, roll = rows
-    column = 0
-    for index, body in enumerate(bodies):
-        for motion in range(3):
-            if free[index][motion]:
-                rows[motion, index, column] = 1.0
-                column += 1
-        if body.hinge is not None:
-            at_hinge = bounce[index - 1] + (body.hinge - bodies[index - 1].x) * pitch[index - 1]
-            bounce[index] = at_hinge + (body.x - body.hinge) * pitch[index]
-    return bounce, pitch, roll
+def _axle_row(axle: Axle, spring: Spring | None) -> tuple[float, ...]:
+    suspension = (spring.stiffness, spring.damping, spring.friction or 0.0, spring.locking) if spring else (0.0,) * 4
+    tire = axle.tire.stiffness, axle.tire.damping
+    return axle.x, axle.body - 1, axle.track or 0.0, axle.load or 0.0, axle.mass, *tire, *suspension
 
 
-def _settlement(mass: Floats, stiffness: Floats, weight: Floats) -> Floats:
-    """How far the coordinates sink under the vehicle's weight."""
-    if _solve_definite(mass, weight) is None:
+def _check_stance(stance: Stance, given: Floats) -> None:
+    if stance.massless[0]:
         raise InputError(
             "A hinged body can turn without moving any mass",
             "Give it a pitch_inertia, or a center of mass away from the hinge",
             key="bodies",
         )
-    settlement = _solve_definite(stiffness, weight)
-    if settlement is None:
+    if stance.mechanism[0]:
         raise InputError(
             "The vehicle is a mechanism: a body can fall or tip without compressing a spring",
             "Rest each body that pitches on two points at different x, each an axle or a hinge",
             key="bodies",
         )
-    return settlement
-
-
-def _preloaded(given: Floats, natural: Floats, mount: Floats) -> Floats:
-    """Preloads only move load between the axles, so the change does no work in any rigid motion of the bodies."""
-    if (np.abs((given - natural) @ mount) > PRELOAD_TOLERANCE * (natural.sum() * np.abs(mount).max(axis=0))).any():
+    if given.any() and stance.unbalanced[0]:
         raise InputError(
             f"The axle loads, {given.sum() / 1e3:.1f} kN in all, do not balance the masses, which weigh "
-            f"{natural.sum() / 1e3:.1f} kN, in force and in moment",
+            f"{stance.loads.sum() / 1e3:.1f} kN, in force and in moment",
             "Remove the loads, which follow from the masses, or remove the bodies and springs to get moving forces",
             key="axles",
         )
-    return given
-
-
-def _solve_definite(matrix: Floats, load: Floats) -> Floats | None:
-    root, solution, failed = dposv(matrix, load)
-    return None if failed or (root.diagonal() ** 2 < SINGULAR_PIVOT * matrix.diagonal()).any() else solution
 
 
 def _doubts(bodies: Sequence[Body], rolling: set[int], sag: float) -> tuple[str, ...]:
@@ -236,7 +143,7 @@ def _doubts(bodies: Sequence[Body], rolling: set[int], sag: float) -> tuple[str,
     return tuple(doubts)
 
 
-def _check_loads(bodies: Sequence[Body], axles: Sequence[Axle], wheels: _Wheels, x: Floats, loads: Floats) -> None:
+def _check_loads(bodies: Sequence[Body], axles: Sequence[Axle], wheel_axle: Ints, x: Floats, loads: Floats) -> None:
     moment = GRAVITY * (sum(body.mass * body.x for body in bodies) + sum(axle.mass * axle.x for axle in axles))
     offset = (loads @ x - moment) / loads.sum()
     locked = [index for index, body in enumerate(bodies) if body.pitch_inertia is None and body.hinge is None]
@@ -251,5 +158,5 @@ def _check_loads(bodies: Sequence[Body], axles: Sequence[Axle], wheels: _Wheels,
         raise InputError(
             "At rest this axle would have to pull on the road, so the vehicle tips over",
             "Move the center of mass or the hinge between the supports",
-            key=f"axles[{wheels.axle[lightest]}]",
+            key=f"axles[{wheel_axle[lightest]}]",
         )

@@ -6,7 +6,8 @@ where F holds the compressive tire forces, F0 their static values, r the elevati
 Motions are small, and springs and dampers are linear. The friction of leaf springs acts beside them; see `Spring`.
 """
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 
 import numpy as np
@@ -16,8 +17,43 @@ from vbi.errors import InputError
 from vbi.vehicles.parts import Axle, Body
 
 
+def gathered(rows: Floats, values: Floats) -> Floats:
+    """Σ v aᵀa: the matrix of masses, springs or dampers v, each of which moves by its row a."""
+    return (rows.swapaxes(-1, -2) * values[..., None, :]) @ rows
+
+
+class _Matrices:
+    """What holds for one vehicle and for a stack alike."""
+
+    mass: Floats
+    stroke: Floats
+    suspension_stiffness: Floats
+    suspension_damping: Floats
+    contact: Floats
+    tire_stiffness: Floats
+
+    @property
+    def coordinates(self) -> int:
+        return int(self.mass.shape[-1])
+
+    @property
+    def stiffness(self) -> Floats:
+        """K, of the suspensions alone."""
+        return gathered(self.stroke, self.suspension_stiffness)
+
+    @property
+    def damping(self) -> Floats:
+        """C, of the suspensions alone."""
+        return gathered(self.stroke, self.suspension_damping)
+
+    @property
+    def grounded_stiffness(self) -> Floats:
+        """K with the tires on rigid ground."""
+        return self.stiffness + gathered(self.contact, self.tire_stiffness)
+
+
 @dataclass(frozen=True, eq=False)
-class Vehicle:
+class Vehicle(_Matrices):
     """Matrices in independent coordinates, and wheels: axle by axle, left before right.
 
     The bodies' coordinates come first, then one for each suspended wheel. Moving forces have no coordinates.
@@ -62,30 +98,9 @@ class Vehicle:
         if not 0 <= sizes.min() <= sizes.max() < np.inf:
             raise InputError("A load, a stiffness or a damping is negative or not finite", "Give zero or more")
 
-    @property
-    def coordinates(self) -> int:
-        return len(self.mass)
-
-    @property
-    def stiffness(self) -> Floats:
-        """K, of the suspensions alone."""
-        return (self.stroke.T * self.suspension_stiffness) @ self.stroke
-
-    @property
-    def damping(self) -> Floats:
-        """C, of the suspensions alone."""
-        return (self.stroke.T * self.suspension_damping) @ self.stroke
-
-    @property
-    def grounded_stiffness(self) -> Floats:
-        """K with the tires on rigid ground."""
-        return self.stiffness + (self.contact.T * self.tire_stiffness) @ self.contact
-
     def stiffened(self, added: Floats) -> Floats:
         """`grounded_stiffness`, with this much more in each suspension."""
-        return (
-            self.grounded_stiffness + (self.stroke.T * added) @ self.stroke if len(added) else self.grounded_stiffness
-        )
+        return self.grounded_stiffness + gathered(self.stroke, added) if len(added) else self.grounded_stiffness
 
     @property
     def tracks(self) -> list[float]:
@@ -133,3 +148,36 @@ class Vehicle:
             return np.empty(0)
         inverse_root = np.linalg.inv(np.linalg.cholesky(self.mass))
         return np.sqrt(np.linalg.eigvalsh(inverse_root @ self.stiffened(added) @ inverse_root.T)) / (2 * np.pi)
+
+
+@dataclass(frozen=True, eq=False)
+class Vehicles(_Matrices):
+    """A stack of vehicles of one shape: the arrays of `Vehicle` that the solver reads, with one more axis in front."""
+
+    mass: Floats
+    stroke: Floats
+    suspension_stiffness: Floats
+    suspension_damping: Floats
+    contact: Floats
+    tire_stiffness: Floats
+    tire_damping: Floats
+    wheel_x: Floats
+    wheel_y: Floats
+    wheel_loads: Floats
+    friction: Floats
+    locking: Floats
+
+    @classmethod
+    def of(cls, vehicles: Sequence[Vehicle]) -> "Vehicles":
+        return cls(*(np.array([getattr(vehicle, each.name) for vehicle in vehicles], float) for each in fields(cls)))
+
+
+Stacks = list[tuple[Ints, Vehicles]]
+"""Some vehicles sorted by their shape: each stack, after the places of its members."""
+
+
+def stacked(vehicles: Sequence[Vehicle]) -> Stacks:
+    places: dict[tuple[int, ...], list[int]] = {}
+    for place, vehicle in enumerate(vehicles):
+        places.setdefault((*vehicle.contact.shape, len(vehicle.stroke), len(vehicle.friction)), []).append(place)
+    return [(np.array(rows), Vehicles.of([vehicles[row] for row in rows])) for rows in places.values()]
