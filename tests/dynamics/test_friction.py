@@ -97,13 +97,14 @@ def test_a_step_that_only_the_free_spring_could_bear_is_refused():
         plan(quarter_car(8e3, 1e-4))
 
 
-def test_trucks_with_and_without_friction_share_a_fleet_and_keep_their_own_results():
+@pytest.mark.parametrize("method", ["rk4", "leapfrog"])
+def test_trucks_with_and_without_friction_share_a_fleet_and_keep_their_own_results(method):
     vehicles = [quarter_car(), half_car(), vbi.load_model("dump-truck"), quarter_car(0.0, 1e-3)]
     events = [[Trip(each, 18.0 + 3 * i, 0.0, profile=i)] for i, each in enumerate(vehicles)]
-    settings = Settings(3, 1e-3)
-    together = run_fleet(plan_fleet(BEAM, events, [MOMENT], rough("B"), 30.0, settings))
+    settings = Settings(3, 1e-3, method=method)
+    together = run_fleet(plan_fleet(BEAM, events, [MOMENT], rough("B"), 9.0, settings))
     for (trip,), peak in zip(events, together.max, strict=True):
-        alone = cross(BEAM, [replace(trip, start=-30.0)], [MOMENT], rough("B"), modes=3, time_step=1e-3)
+        alone = cross(BEAM, [replace(trip, start=-9.0)], [MOMENT], rough("B"), **vars(settings))
         assert peak == pytest.approx(alone.max, rel=1e-9)
 
 
@@ -128,7 +129,9 @@ def test_an_ensemble_starts_each_crossing_afresh_and_has_settled():
 )
 def test_on_a_fair_road_the_shipped_trucks_bounce_where_barella_and_cantieni_found(name, low, high):
     vehicle, road = vbi.load_model(name), Road(Spectrum(level_for_iri(1.5)))
-    plan = plan_ensemble(BEAM, vehicle, [MOMENT], [road], [25.0], 1, approach=5000.0, settings=Settings(1))
+    plan = plan_ensemble(
+        BEAM, vehicle, [MOMENT], [road], [25.0], 1, approach=5000.0, settings=Settings(1, method="rk4")
+    )
     rear = sample_crossing(plan, 0, 0).rides[0].tire_forces[vehicle.wheel_x > vehicle.length - 2].sum(axis=0)
     frequency, power = welch(rear, 1 / plan.chosen.time_step, nperseg=round(5 / plan.chosen.time_step))
     assert low <= frequency[power.argmax()] <= high

@@ -102,7 +102,8 @@ def fleet():
 @pytest.mark.parametrize("index", [0, 1, 2, 7, 35, 43, 44])
 def test_a_fleet_event_is_that_crossing_alone(fleet, index):
     bridge, plan, found = fleet
-    alone = cross(bridge, plan.events[index].trips, plan.outputs, plan.roadway.road, modes=7, tail=0.3)
+    event = plan.events[index]
+    alone = cross(bridge, event.trips, plan.outputs, plan.roadway.road, modes=7, tail=0.3, time_step=event.time_step)
     assert_allclose([found.max[index], found.min[index]], [alone.max, alone.min], rtol=1e-8)
     assert_allclose(found.sums[index, :, 0], [closed_cubes(history) for history in alone.dynamic], rtol=1e-8)
     assert found.lifted[index] == alone.lifted

@@ -12,7 +12,6 @@ import numpy as np
 from vbi.arrays import Floats
 from vbi.batches import BatchMap
 from vbi.dynamics.fleet import FleetPlan, plan_fleet, run_fleet
-from vbi.dynamics.lanes import LANES
 from vbi.dynamics.planning import Plan
 from vbi.dynamics.roadway import Roadway
 from vbi.dynamics.trips import Trip
@@ -22,7 +21,7 @@ from vbi.renewal.joint import HIGHEST_STEP
 from vbi.renewal.roads import Roads, with_joint
 from vbi.structure.bridge import Bridge
 
-EVENTS = LANES
+EVENTS = 32
 DAMPING_SWING, BOUNCE_SWING = 2.0, 1.25
 _APPROACH = 50.0  # m: a ratio needs no settled start
 _UNSTATED_STEP, _UNSEEN_STEP = 0.02, 0.005  # m

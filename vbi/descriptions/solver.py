@@ -7,27 +7,29 @@ from vbi.dynamics.settings import Chosen
 from vbi.results.result import Fact
 
 SOLVER_METHOD = (
-    "The bridge's modes and the vehicles are coupled through the tires and integrated together by fourth-order "
-    "Runge-Kutta. Each load effect is its exact influence line times the current tire forces, plus the modes' dynamic "
+    "The bridge's modes and the vehicles are coupled through the tires and stepped through time together. "
+    "Each load effect is its exact influence line times the current tire forces, plus the modes' dynamic "
     "remainder. Accelerations hold the kept modes alone, and grow with their cut-off frequency."
 )
+_METHODS = {"rk4": "fourth-order Runge-Kutta", "leapfrog": "leapfrog (central differences)"}
 _MUCH_LIFT_OFF = 0.1
 
 
 def solver_summary(chosen: Chosen) -> dict[str, Any]:
     """The summary's `solver` block."""
-    names = ("modes", "highest_frequency", "time_step", "tail", "approach", "lift_off")
+    names = ("modes", "highest_frequency", "time_step", "tail", "approach", "lift_off", "method")
     return {name: getattr(chosen, name) for name in names if getattr(chosen, name) is not None}
 
 
 def solver_facts(chosen: Chosen) -> list[Fact]:
-    def label(text: str, asked: float | None) -> str:
+    def label(text: str, asked: object) -> str:
         return f"{text} (automatic)" if asked is None else text
 
     approach = [] if chosen.approach is None else [Fact("Longest approach", chosen.approach, "m")]
     return [
         Fact(label("Bridge modes", chosen.asked.modes), chosen.modes),
         Fact("Highest mode kept", chosen.highest_frequency, "Hz", 3),
+        Fact(label("Time integration", chosen.asked.method), _METHODS[chosen.method]),
         Fact(label("Time step", chosen.asked.time_step), chosen.time_step, "ms", 2),
         *approach,
         Fact(label("Free vibration kept", chosen.asked.tail), chosen.tail, "s", 2),

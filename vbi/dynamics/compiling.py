@@ -9,7 +9,7 @@ from vbi.compiled import njit
 
 _BARE: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 _UNWRAPPED: dict[str, Any] = _BARE | {"no_cpython_wrapper": True}
-_INLINED_SOURCES = "compiling.py", "contact.py", "lanes.py", "layout.py"
+_INLINED_SOURCES = "compiling.py", "contact.py", "forces.py", "lanes.py", "layout.py"
 _DIGEST = zlib.crc32(b"".join(Path(__file__).with_name(name).read_bytes() for name in _INLINED_SOURCES))
 
 inlined: Any = njit(forceinline=True, **_UNWRAPPED)

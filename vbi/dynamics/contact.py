@@ -12,12 +12,11 @@ _AHEAD = 1e-10  # in s: a wheel on a break belongs to the piece that it is enter
 
 
 @inlined
-def feel(surface: Surface, wheels: Wheels, halves: int, with_bridge: bool) -> int:
-    """Place the wheels after this many half steps, list those on the deck, and return how many they are."""
+def feel(surface: Surface, wheels: Wheels, time: Any, with_bridge: bool) -> int:
+    """Place the wheels at this time, list those on the deck, and return how many they are."""
     tires, count = wheels.tires, 0
     for wheel in range(len(wheels.drive)):
         tire = wheel * TIRE_ENTRIES
-        time = max(float(halves) - fetch(tires, tire + layout.DELAY), 0.0) * fetch(wheels.half_step, 0)
         start, velocity = fetch(tires, tire + layout.START), fetch(tires, tire + layout.VELOCITY)
         # Once a vehicle has left the bridge its road stands still, so no profile is needed there.
         _feel_road(surface, wheels, wheel, fma(velocity, min(time, fetch(tires, tire + layout.LEAVES)), start))

@@ -1,6 +1,5 @@
 """One crossing of any number of vehicles, with its histories. It is a tile of one lane."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -133,8 +132,8 @@ def plan_crossing(
     for index, trip in enumerate(trips):
         with under_key(f"vehicles[{index}]"):
             check_trip(bridge, trip)
-    planner = Planner(bridge, trips, outputs, [road], settings)
-    event = planner.event(trips, planner.time_step(trips))
+    planner = Planner(bridge, [trips], outputs, [road], settings, many=False)
+    event = planner.event(trips)
     planner.warnings |= {warning: warning for warning in check_room(bridge, event)}
     wheels = sum(len(trip.vehicle.wheel_x) for trip in trips)
     if event.steps * (len(planner.modes) + 2 * wheels + 2 * len(outputs)) > MAX_SAMPLES:
@@ -149,7 +148,7 @@ def plan_crossing(
 def solve_crossing(plan: CrossingPlan) -> Crossing:
     deck, event, outputs = plan.deck, plan.event, range(len(plan.outputs))
     tile = Tile(deck, plan.roadway, event, plan.chosen.lift_off)
-    time = np.arange(event.steps, dtype=np.float64) * event.time_step
+    time = event.times
     dynamic = np.zeros((len(outputs), event.steps))
     trace = np.zeros((event.steps, len(deck.restoring) + len(tile.state.forces)))
     for first, history in tile.run(np.array([plan.roadway.road.level]), trace=trace):
@@ -184,7 +183,7 @@ def _rides(tile: Tile, time: Floats, forces: Floats) -> tuple[Ride, ...]:
     accelerations = np.split(rig.mobility @ mount_forces + rig.weights[:, None], np.cumsum(sizes)[:-1])
     rides = []
     for index, trip in enumerate(event.trips):
-        kept = slice(math.floor(event.leaves[index] / event.time_step) + 1)
+        kept = slice(np.searchsorted(time, event.leaves[index], side="right"))
         travel = trip.velocity * time[kept]
         ends = np.array([path.lines.breaks[[0, -1]] for path in tile.deck.paths_of(trip)])
         x = trip.wheel_x[:, None] + travel

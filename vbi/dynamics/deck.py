@@ -7,6 +7,7 @@ the same form once the modal equation stands in for q_j''.
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -63,9 +64,25 @@ class ModalDeck:
     def outputs(self) -> int:
         return len(self.readings)
 
+    @cached_property
+    def jump(self) -> float:
+        """The largest jump of any output's influence line, over that output's peak: 0 for a moment, 1 for a shear."""
+        by_output = zip(*(path.influences for path in self.paths.values()), strict=True)
+        return max((_jump(lines) for lines in by_output), default=0.0)
+
     def paths_of(self, trip: Trip) -> list[WheelPath]:
         """One for each wheel."""
         return [self.paths[y if self.has_width else 0.0] for y in trip.wheel_y.tolist()]
+
+
+def _jump(lines: Sequence[PiecewiseCubic]) -> float:
+    jump = peak = 0.0
+    for line in lines:
+        begins = line.coefficients[:, 0]
+        ends = np.polynomial.polynomial.polyval(np.diff(line.breaks), line.coefficients.T, tensor=False)
+        jump = max(jump, np.abs(np.append(begins, 0.0) - np.append(0.0, ends)).max())
+        peak = max(peak, np.abs([begins, ends]).max(), np.abs(line(gauss_points(line.breaks)[0].ravel())).max())
+    return min(jump / peak, 1.0) if peak else 0.0
 
 
 def _wheel_path(shapes: PiecewiseCubic, influences: list[PiecewiseCubic], direct: Floats, idle: int) -> WheelPath:

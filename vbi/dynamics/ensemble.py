@@ -75,11 +75,10 @@ def plan_ensemble(
         check_positive(speeds=speeds)
         check_trip(bridge, Trip(vehicle, max(speeds), 0.0, y))
     trips = [Trip(vehicle, speed, entry_start(bridge, vehicle, y), y) for speed in speeds]
-    planner = Planner(bridge, trips, outputs, roads, settings)
-    step = planner.time_step([max(trips, key=lambda trip: trip.speed)])
+    planner = Planner(bridge, [[trip] for trip in trips], outputs, roads, settings)
     distances = [planner.approach([trip], approach, "ensemble.approach", SETTLED_CROSSING) for trip in trips]
     events = tuple(
-        planner.event([replace(trip, start=trip.start - distance)], step)
+        planner.event([replace(trip, start=trip.start - distance)])
         for trip, distance in zip(trips, distances, strict=True)
     )
     fields = planner.plan_fields(events, max(distances))

@@ -56,11 +56,10 @@ def plan_fleet(
         for trip in trips:
             with under_key("traffic"):
                 check_trip(bridge, trip)
-    planner = Planner(bridge, [trip for trips in events for trip in trips], outputs, [road], settings)
+    planner = Planner(bridge, events, outputs, [road], settings)
     distances = [planner.approach(trips, approach, "fleet.approach", SETTLED_VARIANCE) for trips in events]
     timed = tuple(
-        planner.event(_moved_back(trips, distance), planner.time_step(trips))
-        for trips, distance in zip(events, distances, strict=True)
+        planner.event(_moved_back(trips, distance)) for trips, distance in zip(events, distances, strict=True)
     )
     return FleetPlan(*planner.plan_fields(timed, max(distances)), timed, Roadway.under(timed, road, seed))
 

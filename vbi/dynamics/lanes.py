@@ -17,12 +17,16 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import extending, types
-from numba.core import cgutils
+from numba.core import cgutils, config
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from vbi.arrays import Floats
 
-LANES = 32
+_ASKED_FEATURES = getattr(config, "CPU_FEATURES", None)
+_FEATURES = get_host_cpu_features() if _ASKED_FEATURES is None else _ASKED_FEATURES
+LANES = 32 if "+avx512f" in _FEATURES else 16
+"""Four registers' worth on AVX-512 and on AVX2: enough to hide an operation's latency, and few enough not to spill."""
 _CACHE_LINE = 64
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _INDEX = ir.IntType(32)

@@ -8,9 +8,10 @@ FAR = 1e30
 
 # The rows of one coordinate in `State.motion`: its value and rate at the start of the step, and at the current stage.
 VALUE, RATE, STAGE_VALUE, STAGE_RATE = range(4)
+MIDDLE_RATE = STAGE_VALUE  # the leapfrog has no stages, and keeps here the rate at the middle of the last step
 SLOTS = 4
-# The entries of `Equations.step`: h/2, h, h/6 and 2/h.
-HALF, WHOLE, SIXTH, PER_HALF = range(4)
+# The entries of `Equations.clock`: h/2, h, h/6 and 2/h; the steps that the lane waits; its strides' length and count.
+HALF, WHOLE, SIXTH, PER_HALF, DELAY, STRIDE, STRIDES = range(7)
 # The entries of one wheel in `Equations.axles`: its suspension's k and c, 1/m, -F0/m, and 1 if it is fixed to its body.
 SUSPENSION_SPRING, SUSPENSION_DAMPER, PER_MASS, WEIGHT, UNSPRUNG = range(5)
 # Then its leaves' friction force, and 1/slip.
@@ -18,16 +19,15 @@ FRICTION, PER_SLIP = range(5, 7)
 AXLE_ENTRIES = 7
 # The bits of one wheel in `Equations.kinds`: in some lane it has no suspension, or one with friction.
 FIXED, RUBS = 1, 2
-# The entries of one wheel in `Wheels.tires`. Its x at time zero, its velocity, the half steps that its lane waits, and
-# the time at which its vehicle has left the bridge;
-START, VELOCITY, DELAY, LEAVES = range(4)
+# The entries of one wheel in `Wheels.tires`. Its x at time zero, its velocity, and when its vehicle is across;
+START, VELOCITY, LEAVES = range(3)
 # its static load, -k, -c and -c v;
-LOAD, SPRING, DAMPER, CONVECTION = range(4, 8)
+LOAD, SPRING, DAMPER, CONVECTION = range(3, 7)
 # in each part of the road, the place of the first coefficient of the cell at x = 0;
-RANDOM_ORIGIN, FIXED_ORIGIN = range(8, 10)
+RANDOM_ORIGIN, FIXED_ORIGIN = range(7, 9)
 # the piece of its path that it is on, that piece's two ends, and 0 on the deck or FAR off it.
-PIECE, PIECE_START, PIECE_END, AWAY = range(10, 14)
-TIRE_ENTRIES = 14
+PIECE, PIECE_START, PIECE_END, AWAY = range(9, 13)
+TIRE_ENTRIES = 13
 
 
 class Sparse(NamedTuple):
@@ -41,8 +41,9 @@ class Sparse(NamedTuple):
 class Equations(NamedTuple):
     """The constant coefficients. A wheel's mount is the point of the body above it."""
 
-    step: Floats  # table; zero in a lane that is waiting
+    clock: Floats  # table
     restoring: Floats  # -ω² and -2 ζ ω of each mode in turn
+    fitted: Floats  # table: the leapfrog's two coefficients of each mode in turn
     free_step: Floats  # table: the 2 by 2 matrix of each mode's step in free vibration
     readings: Floats  # (outputs, 2, modes): each output per unit of each modal coordinate, and of its rate
     reads_rates: Ints  # (outputs,): 1 for an acceleration
@@ -69,7 +70,6 @@ class Surface(NamedTuple):
 class Wheels(NamedTuple):
     """Where the wheels are, and what lies under them."""
 
-    half_step: Floats  # table of one entry
     tires: Floats  # table
     cubics: Floats  # table: for each wheel, its current piece
     shapes: Floats  # table: for each wheel, the columns at its x, then the tire force per unit of each mode

@@ -9,23 +9,26 @@ from collections.abc import Sequence
 import numpy as np
 
 from vbi.arrays import Floats, Ints
-from vbi.dynamics import layout
+from vbi.dynamics import layout, leapfrog, runge_kutta
 from vbi.dynamics.deck import ModalDeck
 from vbi.dynamics.lanes import LANES, aligned_zeros
 from vbi.dynamics.layout import FAR, Equations, Sparse, Surface, Wheels
 from vbi.dynamics.rig import Rig
-from vbi.dynamics.ringing import free_steps
 from vbi.dynamics.roadway import Roadway
 
 
-def pack_equations(deck: ModalDeck, rigs: Sequence[Rig], shared: bool, lift_off: bool) -> Equations:
-    step = np.array([rig.event.time_step for rig in rigs])
+def pack_equations(deck: ModalDeck, rigs: Sequence[Rig], delays: Ints, shared: bool, lift_off: bool) -> Equations:
+    """`delays` are in steps."""
+    step, stride, strides, tail_stride = np.array([rig.event.pace for rig in rigs]).T
+    leaps = rigs[0].event.method == "leapfrog"
+    free_steps = leapfrog.exact_steps if leaps else runge_kutta.free_steps
     axles = _padded([_axles(rig) for rig in rigs])
     fixed, rubs = (axles[:, entry].any(axis=1) for entry in (layout.UNSPRUNG, layout.FRICTION))
     return Equations(
-        _table(np.array([step / 2, step, step / 6, 2 / step]), shared),
+        _table(np.array([step / 2, step, step / 6, 2 / step, delays, stride, strides]), shared),
         deck.restoring.flatten(),
-        _table(free_steps(deck.restoring, step), shared),
+        _table(leapfrog.fitted_modes(deck.restoring, step), shared),
+        _table(free_steps(deck.restoring, step * tail_stride), shared),
         deck.readings.copy(),  # a worker may hold a read-only array, which would be compiled for anew
         deck.accelerations.copy(),
         _table(axles, shared),
@@ -37,10 +40,10 @@ def pack_equations(deck: ModalDeck, rigs: Sequence[Rig], shared: bool, lift_off:
     )
 
 
-def pack_wheels(roadway: Roadway, rigs: Sequence[Rig], delays: Ints, shared: bool) -> tuple[Surface, Wheels]:
-    """`delays` are in steps. The random road, and the wheels' origins in it, are left for each run to set."""
+def pack_wheels(roadway: Roadway, rigs: Sequence[Rig], shared: bool) -> tuple[Surface, Wheels]:
+    """The random road, and the wheels' origins in it, are left for each run to set."""
     surface, first_pieces = _surface(roadway, rigs, shared)
-    tires = _padded([_tires(*parts, roadway) for parts in zip(rigs, delays, first_pieces, strict=True)])
+    tires = _padded([_tires(*parts, roadway) for parts in zip(rigs, first_pieces, strict=True)])
     count, lanes = len(tires), () if shared else (LANES,)
     table = _table(tires, shared)
     # Every wheel begins on the piece before the deck, and the padding stays there.
@@ -50,7 +53,6 @@ def pack_wheels(roadway: Roadway, rigs: Sequence[Rig], delays: Ints, shared: boo
     entries[:, layout.PIECE_END] = np.where(entries[:, layout.VELOCITY], ends, FAR)
     columns = count * surface.pieces.shape[2]
     return surface, Wheels(
-        _table(np.array([[rig.event.time_step / 2 for rig in rigs]]), shared),
         table,
         aligned_zeros(4 * columns, *lanes),
         aligned_zeros(2 * columns, *lanes),
@@ -65,10 +67,10 @@ def _axles(rig: Rig) -> Floats:
     return np.column_stack([rig.suspensions, rig.per_mass, -rig.per_mass * rig.loads, rig.unsprung, rig.leaves])
 
 
-def _tires(rig: Rig, delay: int, first_pieces: Ints, roadway: Roadway) -> Floats:
+def _tires(rig: Rig, first_pieces: Ints, roadway: Roadway) -> Floats:
     tires = np.zeros((layout.TIRE_ENTRIES, len(rig.x)))
     velocity = np.array([trip.velocity for trip in rig.event.trips])[rig.trip]
-    tires[layout.START], tires[layout.VELOCITY], tires[layout.DELAY] = rig.x, velocity, 2 * delay
+    tires[layout.START], tires[layout.VELOCITY] = rig.x, velocity
     tires[layout.LEAVES], tires[layout.LOAD] = np.array(rig.event.leaves)[rig.trip], rig.loads
     tires[layout.SPRING], tires[layout.DAMPER] = -rig.tires.T
     tires[layout.CONVECTION] = tires[layout.DAMPER] * velocity

@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from vbi.dynamics.deck import ModalDeck
 from vbi.dynamics.settings import (
     LEAST_APPROACH,
     MAX_STEPS,
+    NEAR_TIME,
     Chosen,
+    Method,
     Rates,
     Settings,
     accurate_step,
@@ -16,10 +18,13 @@ from vbi.dynamics.settings import (
     choose_modes,
     choose_tail,
     coupled_rate,
+    far_stride,
+    fastest,
     misses_hop,
     rings_on,
     settles,
     settling_distance,
+    tail_stride,
     vehicle_rates,
 )
 from vbi.dynamics.trips import MAX_DISTANCE, Event, Trip
@@ -47,16 +52,18 @@ class Plan:
 
 
 class Planner:
-    """Times events for these trips, on these roads, and keeps what the user should be warned of."""
+    """Times these events, each a list of trips, on these roads, and keeps what the user should be warned of."""
 
     def __init__(
         self,
         bridge: Bridge,
-        trips: Sequence[Trip],
+        events: Sequence[Sequence[Trip]],
         outputs: Sequence[Output],
         roads: Sequence[Road],
         settings: Settings,
+        many: bool = True,
     ) -> None:
+        trips = [trip for event in events for trip in event]
         for index, output in enumerate(outputs):
             with under_key(f"outputs[{index}]"):
                 bridge.check_output(output)
@@ -67,6 +74,8 @@ class Planner:
         self.deck = ModalDeck.of(bridge, self.modes, outputs, trips)
         self.tail = choose_tail(self.modes, settings)
         self.wavenumber = max(road.highest_wavenumber for road in roads)
+        self.method: Method = settings.method or ("leapfrog" if many and self._may_leap(events) else "rk4")
+        self.many = many
         self.warnings: dict[str, str] = {}
         if not (all(vehicle.coordinates for vehicle in vehicles) or all(road.is_smooth for road in roads)):
             self.warnings["forces"] = (
@@ -80,21 +89,32 @@ class Planner:
                 f"up to {hop:.3g} Hz. Dynamic effects may read low without the modes up to twice that."
             )
 
-    def time_step(self, trips: Sequence[Trip]) -> float:
-        """The user's step if it is stable for these trips together, or else the automatic one."""
+    def _may_leap(self, events: Sequence[Sequence[Trip]]) -> bool:
+        """Accelerations live in the highest modes, and a long step of the user's own needs RK4's higher order."""
+        asked = self.settings.time_step
+        if self.deck.accelerations.any():
+            return False
+        return asked is None or all(asked <= self._accurate_step(trips)[1] for trips in events)
+
+    def _accurate_step(self, trips: Sequence[Trip]) -> tuple[float, float]:
+        """The fastest coupled motion of these trips together, and the automatic step."""
         springs = dampers = 0.0
         for trip in trips:
             mobility = [path.mobility for path in self.deck.paths_of(trip)]
             springs += float(trip.vehicle.tire_stiffness @ mobility)
             dampers += float(trip.vehicle.tire_damping @ mobility)
-        rates = [self.rates[trip.vehicle] for trip in trips]
+        rates, speed = fastest(self.rates[trip.vehicle] for trip in trips), max(trip.speed for trip in trips)
         coupled = coupled_rate(self.modes, rates, springs, dampers)
-        speed = max(trip.speed for trip in trips)
-        accurate = accurate_step(self.bridge, self.modes, rates, coupled, speed, self.wavenumber)
+        accurate = accurate_step(self.bridge, self.modes, rates, coupled, speed, self.wavenumber, self.deck.jump)
+        return float(coupled), float(accurate)
+
+    def time_step(self, trips: Sequence[Trip]) -> float:
+        """The user's step if it is stable for these trips together, or else the automatic one."""
+        coupled, accurate = self._accurate_step(trips)
         asked = self.settings.time_step
         if asked is None:
             return accurate
-        check_step(asked, coupled, accurate)
+        check_step(self.method, asked, coupled, accurate)
         if asked > _COARSE_STEP * accurate:
             self.warnings["step"] = (
                 f"The time step of {asked:g} s is stable but coarse, and may miss peaks: the solver would have chosen "
@@ -102,7 +122,8 @@ class Planner:
             )
         return asked
 
-    def event(self, trips: Sequence[Trip], time_step: float) -> Event:
+    def event(self, trips: Sequence[Trip]) -> Event:
+        time_step = self.time_step(trips)
         event = Event.on(self.bridge, trips, time_step, self.tail)
         duration = max(event.leaves) + self.tail
         if not duration / time_step <= MAX_STEPS:
@@ -111,7 +132,16 @@ class Planner:
                 "Raise the lowest speed or the step, or lower the modes, the approach or the tail",
                 key="solver.time_step",
             )
-        return event
+        event = replace(event, method=self.method)
+        return self._with_strides(event) if self.method == "leapfrog" and self.many else event
+
+    def _with_strides(self, event: Event) -> Event:
+        trips, step = event.trips, event.time_step
+        rates, speed = fastest(self.rates[trip.vehicle] for trip in trips), max(trip.speed for trip in trips)
+        stride = int(far_stride(rates, speed, self.wavenumber, step))
+        far = min([event.enters, *(-gone / trip.speed for trip in trips for gone in self._past_bumps(trip))])
+        strides = max(math.floor((far - NEAR_TIME) / (stride * step)), 0)
+        return replace(event, stride=stride, strides=strides, tail_stride=int(tail_stride(self.modes, step)))
 
     def approach(self, trips: Sequence[Trip], asked: float | None, key: str, constants: float) -> float:
         """How far to move the fastest of these trips back, from where the first of them reaches the bridge."""
@@ -136,13 +166,15 @@ class Planner:
 
     def _clearing_bumps(self, trips: Sequence[Trip], distance: float) -> float:
         """A vehicle must meet each bump before the bridge, and not start past it."""
-        before = [
+        return min(max([distance, *(gone for trip in trips for gone in self._past_bumps(trip))]), MAX_DISTANCE)
+
+    def _past_bumps(self, trip: Trip) -> list[float]:
+        """How far the front axle starts past the point where it first feels each bump."""
+        return [
             road.contact_length / 2 + (trip.start - bump.x if trip.direction > 0 else bump.x + bump.length - trip.start)
             for road in self.roads
             for bump in road.bumps
-            for trip in trips
         ]
-        return min(max([distance, *before]), MAX_DISTANCE)
 
     def _surveyed(self, trips: Sequence[Trip]) -> float:
         """How far back the measured profiles let these trips start."""
@@ -164,7 +196,8 @@ class Planner:
                 "damage depends on solver.tail."
             )
         step = min(event.time_step for event in events)
-        chosen = Chosen(len(self.modes), float(self.modes.frequencies[-1]), step, self.tail, approach, self.settings)
+        highest = float(self.modes.frequencies[-1])
+        chosen = Chosen(len(self.modes), highest, step, self.tail, approach, self.settings, self.method)
         return self.outputs, self.modes, chosen, tuple(self.warnings.values()), self.deck
 
 

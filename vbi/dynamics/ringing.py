@@ -1,6 +1,4 @@
-"""Free vibration after the last wheel has left. With no load, a step of RK4 is one 2 by 2 matrix for each mode."""
-
-import numpy as np
+"""Free vibration after the last wheel has left. With no load, a step is one 2 by 2 matrix for each mode."""
 
 from vbi.arrays import Floats
 from vbi.dynamics.compiling import kernel
@@ -8,17 +6,6 @@ from vbi.dynamics.lanes import fetch, fma, keep_rolled, load, store
 from vbi.dynamics.layout import RATE, SLOTS, VALUE, Equations
 
 _BLOCK = 32  # steps that one mode takes in registers, while their outputs stay in the first-level cache
-
-
-def free_steps(restoring: Floats, time_steps: Floats) -> Floats:
-    """I + Z + Z²/2 + Z³/6 + Z⁴/24 with Z = h A, as (modes, 2, 2, time steps)."""
-    spring, damper = restoring.T[..., None, None]
-    identity = matrix = np.eye(2)[None, :, :, None]
-    for order in (4, 3, 2, 1):
-        values, rates = matrix[:, 0], matrix[:, 1]
-        slopes = np.stack(np.broadcast_arrays(rates, spring * values + damper * rates), axis=1)
-        matrix = identity + slopes * time_steps / order
-    return matrix
 
 
 @kernel

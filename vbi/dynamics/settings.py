@@ -1,16 +1,22 @@
-"""What a user may set in the solver, and the rules that choose the rest."""
+"""What a user may set in the solver, and the rules that choose the rest.
+
+The rules for the step take arrays as well as numbers.
+"""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import reduce
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 
-from vbi.checks import check_count, check_not_negative, check_positive
+from vbi.checks import check_choice, check_count, check_not_negative, check_positive
 from vbi.errors import InputError
 from vbi.structure.bridge import Bridge, Modes
 from vbi.vehicles.vehicle import Vehicle
+
+Method = Literal["leapfrog", "rk4"]
 
 MAX_STEPS = 20_000_000
 LEAST_APPROACH = 100.0
@@ -21,9 +27,12 @@ SHORT_APPROACH = 20.0
 _LEAST_CUTOFF, _MOST_CUTOFF = 60.0, 200.0
 _CUTOFF_OVER_HOP = 5.0
 _MODES_PER_SPAN = 3
-# The step, as the angle that the fastest motion of each kind may turn in it. RK4 is stable to 2.6 with any damping.
-_STABLE_ANGLE, _COUPLED_ANGLE, _VEHICLE_ANGLE, _ROAD_ANGLE, _FUNDAMENTAL_ANGLE = 2.6, 0.8, 0.15, 0.8, 0.1
+# The step, as the angle that the fastest motion of each kind may turn in it. The first hold with any damping.
+_STABLE_ANGLES: dict[Method, float] = {"rk4": 2.6, "leapfrog": 0.82}
+_COUPLED_ANGLE, _VEHICLE_ANGLE, _ROAD_ANGLE, _FUNDAMENTAL_ANGLE = 0.8, 0.15, 0.8, 0.1
 _STEPS_PER_SPAN = 500
+# A peak at a jump of an influence line is missed by the first power of the step, and not by its square.
+_FINER_AT_JUMP = 6
 # Leaf springs are stiffest just after they turn, and only for a stroke of about one slip.
 _LOCKED_ANGLE, _CUTOFF_OVER_LOCKED = 0.4, 2.0
 # The damper that stands for friction while a vehicle settles, over friction / slip, in s. It loses as much as the
@@ -36,6 +45,13 @@ _LONGEST_SETTLING = 40.0  # in s
 _RINGING, _MOST_PERIODS, _UNDAMPED_PERIODS = 3.0, 200, 5
 
 
+# A stride: its angles, the samples of the road's shortest wave, and the phase that a free motion may lose.
+_STRIDE_LOCKED, _STRIDE_DAMPING, _STRIDE_SAMPLES, _STRIDE_DRIFT = 0.8, 0.4, 2.5, 0.005
+NEAR_TIME = 0.5
+"""In s. So long before the bridge or a bump the strides end, and the wheels' hop forgets them."""
+_TAIL_ANGLE = 0.1
+
+
 @dataclass(frozen=True)
 class Settings:
     """None leaves a value to the solver. `tail` is the free vibration kept after the last axle, in s."""
@@ -44,8 +60,11 @@ class Settings:
     time_step: float | None = None
     tail: float | None = None
     lift_off: bool = True
+    method: Method | None = None
 
     def __post_init__(self) -> None:
+        if self.method is not None:
+            check_choice(get_args(Method), method=self.method)
         check_count(1, modes=self.modes)
         check_positive(time_step=self.time_step)
         check_not_negative(tail=self.tail)
@@ -66,6 +85,7 @@ class Chosen:
     tail: float
     approach: float | None
     asked: Settings
+    method: Method = "rk4"
 
     @property
     def lift_off(self) -> bool:
@@ -79,12 +99,13 @@ class Rates(NamedTuple):
     locked: float  # the same just after sliding leaves have turned, when they add 2 friction / slip
     damping: float  # the largest eigenvalue of M⁻¹C
     decay: float  # of its slowest free motion
+    drift: float  # in 1/s²: the leapfrog's worst loss of phase that is still felt on the bridge, over h²
 
 
 def vehicle_rates(vehicle: Vehicle) -> Rates:
     size = vehicle.coordinates
     if not size:
-        return Rates(0.0, 0.0, 0.0, math.inf)
+        return Rates(0.0, 0.0, 0.0, math.inf, 0.0)
     scale = np.linalg.inv(np.linalg.cholesky(vehicle.mass))
     damping = scale @ (vehicle.damping + (vehicle.contact.T * vehicle.tire_damping) @ vehicle.contact) @ scale.T
     stiffness = scale @ vehicle.grounded_stiffness @ scale.T
@@ -95,8 +116,11 @@ def vehicle_rates(vehicle: Vehicle) -> Rates:
         locking = scale @ (vehicle.stroke.T * vehicle.locking) @ vehicle.stroke @ scale.T
         system[size:] -= np.hstack([locking, _SETTLING_DAMPER * locking])
         locked = math.sqrt(np.linalg.eigvalsh(stiffness + 2 * locking)[-1])
-    decay = max(-float(np.linalg.eigvals(system).real.max()), 0.0)
-    return Rates(frequency, locked, float(np.linalg.eigvalsh(damping)[-1]), decay)
+    roots = np.linalg.eigvals(system)
+    decays = np.maximum(-roots.real, 0.0)
+    # Central differences turn too fast by ω³h²/24, for as long as the motion lasts.
+    drift = np.abs(roots) ** 3 / 24 * np.exp(-decays * NEAR_TIME) / np.maximum(decays, 1 / _LONGEST_SETTLING)
+    return Rates(frequency, locked, float(np.linalg.eigvalsh(damping)[-1]), float(decays.min()), float(drift.max()))
 
 
 def choose_modes(bridge: Bridge, rates: Iterable[Rates], settings: Settings) -> Modes:
@@ -110,46 +134,68 @@ def choose_modes(bridge: Bridge, rates: Iterable[Rates], settings: Settings) -> 
     return bridge.modes(min(_MODES_PER_SPAN * len(bridge.spans), bridge.mode_limit), up_to=cutoff)
 
 
-def coupled_rate(modes: Modes, rates: Sequence[Rates], springs: float, dampers: float) -> float:
+def coupled_rate(modes: Modes, rates: Rates, springs: Any, dampers: Any) -> Any:
     """An upper bound on the size of any eigenvalue of the coupled system, wherever the wheels stand.
 
     `springs` and `dampers` are the sums over the tires of k and of c, each times the largest Σ φ_j² on its path.
     """
     omega = modes.omega
-    stiffness = _joined(float(omega.max()) ** 2, max(rate.locked for rate in rates) ** 2, springs)
-    damping = _joined(float((2 * modes.damping * omega).max()), max(rate.damping for rate in rates), dampers)
-    return max(math.sqrt(stiffness), damping)
+    stiffness = _joined(float(omega.max()) ** 2, rates.locked**2, springs)
+    damping = _joined(float((2 * modes.damping * omega).max()), rates.damping, dampers)
+    return np.maximum(np.sqrt(stiffness), damping)
 
 
-def _joined(deck: float, vehicle: float, tires: float) -> float:
+def _joined(deck: float, vehicle: Any, tires: Any) -> Any:
     """The largest eigenvalue of the 2 by 2 matrix of the norms of the coupled matrix's blocks."""
-    return (deck + tires + vehicle) / 2 + math.sqrt(((deck + tires - vehicle) / 2) ** 2 + tires * vehicle)
+    return (deck + tires + vehicle) / 2 + np.sqrt(((deck + tires - vehicle) / 2) ** 2 + tires * vehicle)
+
+
+def fastest(rates: Iterable[Rates]) -> Rates:
+    """The rates that govern several vehicles together."""
+    frequency, locked, damping, decay, drift = zip(*rates, strict=True)
+    return Rates(max(frequency), max(locked), max(damping), min(decay), max(drift))
 
 
 def accurate_step(
-    bridge: Bridge, modes: Modes, rates: Sequence[Rates], coupled: float, speed: float, wavenumber: float
-) -> float:
-    """The automatic step, for the fastest vehicle and the road's shortest wave in cycles/m."""
-    return _round_down(
-        1
-        / max(
-            coupled / _COUPLED_ANGLE,
-            max(rate.frequency for rate in rates) / _VEHICLE_ANGLE,
-            max(rate.locked for rate in rates) / _LOCKED_ANGLE,
-            2 * np.pi * speed * wavenumber / _ROAD_ANGLE,
-            float(modes.omega[0]) / _FUNDAMENTAL_ANGLE,
-            speed * _STEPS_PER_SPAN / min(bridge.spans),
-        )
+    bridge: Bridge, modes: Modes, rates: Rates, coupled: Any, speed: Any, wavenumber: float, jump: float
+) -> Any:
+    """The automatic step, for the fastest vehicle, the road's shortest wave in cycles/m, and `ModalDeck.jump`."""
+    limits = (
+        coupled / _COUPLED_ANGLE,
+        rates.frequency / _VEHICLE_ANGLE,
+        rates.locked / _LOCKED_ANGLE,
+        2 * np.pi * speed * wavenumber / _ROAD_ANGLE,
+        float(modes.omega[0]) / _FUNDAMENTAL_ANGLE,
+        speed * _STEPS_PER_SPAN / min(bridge.spans),
     )
+    return _round_down(1 / (reduce(np.maximum, limits) * max(1.0, _FINER_AT_JUMP * jump)))
 
 
-def check_step(time_step: float, coupled: float, accurate: float) -> None:
-    """Refuse a step at which RK4 may blow up."""
-    if not 0 < time_step <= _STABLE_ANGLE / coupled:
+def far_stride(rates: Rates, speed: Any, wavenumber: float, time_step: Any) -> Any:
+    """How many time steps the leapfrog may take as one, while the vehicles are far from the bridge."""
+    limits = (
+        rates.locked / _STRIDE_LOCKED,
+        rates.damping / _STRIDE_DAMPING,
+        _STRIDE_SAMPLES * speed * wavenumber,
+        np.sqrt(rates.drift / _STRIDE_DRIFT),
+        1 / NEAR_TIME,
+    )
+    return np.maximum(1 / (reduce(np.maximum, limits) * time_step), 1).astype(np.int64)
+
+
+def tail_stride(modes: Modes, time_step: Any) -> Any:
+    """The same for the free vibration, whose steps are exact, and only have to find its peaks."""
+    return np.maximum(_TAIL_ANGLE / (modes.omega[0] * time_step), 1).astype(np.int64)
+
+
+def check_step(method: Method, time_step: float, coupled: float, accurate: float) -> None:
+    """Refuse a step at which the method may blow up."""
+    stable = _STABLE_ANGLES[method] / coupled
+    if not 0 < time_step <= stable:
         raise InputError(
             f"A step of {time_step:g} s is unstable: the bridge and the vehicles move at up to "
             f"{coupled / (2 * np.pi):.3g} Hz together",
-            f"Steps up to {_round_down(_STABLE_ANGLE / coupled):g} s are stable, and {accurate:g} s is also accurate. "
+            f"Steps up to {_round_down(stable):g} s are stable, and {accurate:g} s is also accurate. "
             "Leave the key out to have it chosen",
             key="solver.time_step",
         )
@@ -185,9 +231,10 @@ def settles(rates: Rates) -> bool:
     return rates.decay * _LONGEST_SETTLING >= 2
 
 
-def _round_down(value: float) -> float:
-    digits = 1 - math.floor(math.log10(value))
-    return round(math.floor(value * 10**digits + 1e-9) / 10**digits, digits)
+def _round_down(value: Any) -> Any:
+    """To two figures."""
+    scale = 10.0 ** (1 - np.floor(np.log10(value)))
+    return np.floor(value * scale + 1e-9) / scale
 
 
 def _round_up(value: float) -> float:

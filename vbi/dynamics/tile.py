@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from vbi.arrays import Bools, Floats, Ints
+from vbi.dynamics import leapfrog, runge_kutta
 from vbi.dynamics.deck import ModalDeck
-from vbi.dynamics.kernel import advance
 from vbi.dynamics.lanes import LANES, aligned_zeros
-from vbi.dynamics.layout import FAR, RANDOM_ORIGIN, SLOTS, TIRE_ENTRIES, VALUE, State
+from vbi.dynamics.layout import FAR, MIDDLE_RATE, RANDOM_ORIGIN, RATE, SLOTS, TIRE_ENTRIES, VALUE, State
 from vbi.dynamics.packing import pack_equations, pack_wheels
 from vbi.dynamics.rig import Rig
 from vbi.dynamics.ringing import ring
@@ -32,16 +32,15 @@ class Tile:
         self.deck, self.roadway, self.shared = deck, roadway, isinstance(events, Event)
         self.events = [events] if isinstance(events, Event) else events
         self.rigs = [Rig.of(event, deck) for event in self.events]
-        self.equations = pack_equations(deck, self.rigs, self.shared, lift_off)
 
         loaded = np.array([event.loaded_steps for event in self.events])
         self._leave, self._delays = int(loaded.max()), loaded.max() - loaded
         self._enter = int((self._delays + [event.approach_steps for event in self.events]).min())
-        self._stops = sorted({*range(0, self._leave, CHUNK), *self._delays.tolist(), self._enter, self._leave})
-        self._last_delay, self._full_step = int(self._delays.max()), self.equations.step.copy()
+        self._stops = sorted({*range(0, self._leave, CHUNK), self._enter, self._leave})
         self.steps = np.resize(self._delays + [event.steps for event in self.events], LANES)
 
-        self.surface, self.wheels = pack_wheels(roadway, self.rigs, self._delays, self.shared)
+        self.equations = pack_equations(deck, self.rigs, self._delays, self.shared, lift_off)
+        self.surface, self.wheels = pack_wheels(roadway, self.rigs, self.shared)
         self._lanes = [slice(None)] if self.shared else [slice(lane, lane + 1) for lane in range(len(self.rigs))]
         self._history = aligned_zeros(deck.outputs, CHUNK, LANES)
         wheels = len(self.wheels.drive)
@@ -75,11 +74,10 @@ class Tile:
         profiles = self._profiles[:, : len(levels)] + shifts
         self._start(RandomRoads.draw(self.roadway, self._stretches, profiles, levels, self.shared))
         trace = np.zeros((0, 0)) if trace is None else trace
-        leave, history, step = self._leave, self._history, self.equations.step
+        leave, history, leaps = self._leave, self._history, self.events[0].method == "leapfrog"
+        advance = leapfrog.advance if leaps else runge_kutta.advance
         arrays = self.equations, self.surface, self.wheels, self.state
         for first, last in pairwise(self._stops):
-            if first <= self._last_delay:
-                step[:] = self._full_step * (self.shared or np.resize(self._delays, LANES) <= first)
             on_bridge = first >= self._enter
             advance(*arrays, first, last, on_bridge, history, trace[first:last])
             if on_bridge:
@@ -87,6 +85,10 @@ class Tile:
         end, motion = int(self.steps.max()), self.state.motion
         if not np.abs(motion).max() < FAR:
             raise AnalysisError("The solution grew without bound. Set a shorter solver.time_step.")
+        if leaps and end > leave:
+            modes = motion.reshape(-1, SLOTS, LANES)[: len(self.deck.restoring)]
+            steps = np.resize([event.time_step for event in self.events], 1 if self.shared else LANES)
+            modes[:, RATE] = leapfrog.free_rates(self.deck.restoring, steps, modes[:, VALUE], modes[:, MIDDLE_RATE])
         for first, last in pairwise([*range(leave, end, CHUNK), end]):
             # A mode that has died away is stopped before it reaches the subnormal numbers, which are slow.
             history[:], motion[np.abs(motion) < _NEGLIGIBLE] = 0.0, 0.0

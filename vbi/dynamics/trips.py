@@ -10,6 +10,7 @@ import numpy as np
 
 from vbi.arrays import Floats, Ints
 from vbi.checks import check_count, check_finite
+from vbi.dynamics.settings import Method
 from vbi.errors import InputError
 from vbi.road.bumps import TRACKS, UnmetBump, bumps_outside
 from vbi.road.surface import Road
@@ -82,13 +83,20 @@ class Trip:
 
 @dataclass(frozen=True, eq=False)
 class Event:
-    """Trips that are solved together, and their timing."""
+    """Trips that are solved together, and their timing.
+
+    Far from the bridge it takes `strides` steps of `stride` time steps each, and in the tail steps of `tail_stride`.
+    """
 
     trips: tuple[Trip, ...]
     time_step: float
     enters: float  # the first wheel
     leaves: tuple[float, ...]  # each trip's last wheel
     tail: float
+    method: Method = "rk4"
+    stride: int = 1
+    strides: int = 0
+    tail_stride: int = 1
 
     @classmethod
     def on(cls, bridge: Bridge, trips: Sequence[Trip], time_step: float, tail: float) -> "Event":
@@ -97,18 +105,33 @@ class Event:
         return cls(tuple(trips), time_step, enters, tuple(float(leave.max()) for _, leave in times), tail)
 
     @property
+    def pace(self) -> tuple[float, int, int, int]:
+        return self.time_step, self.stride, self.strides, self.tail_stride
+
+    @property
     def approach_steps(self) -> int:
         """The steps that end before any wheel is on the deck."""
-        return max(math.floor(self.enters / self.time_step) - 1, 0)
+        return max(math.floor(self.enters / self.time_step) - 1, 0) - self._spared
 
     @property
     def loaded_steps(self) -> int:
         """The steps that begin before the last wheel has left, with one to spare."""
-        return math.floor(max(self.leaves) / self.time_step) + 2
+        return math.floor(max(self.leaves) / self.time_step) + 2 - self._spared
 
     @property
     def steps(self) -> int:
-        return self.loaded_steps + math.ceil(self.tail / self.time_step)
+        return self.loaded_steps + math.ceil(self.tail / (self.tail_stride * self.time_step))
+
+    @property
+    def times(self) -> Floats:
+        """When each step begins."""
+        steps = np.arange(self.steps)
+        far, tail = np.minimum(steps, self.strides), np.maximum(steps - self.loaded_steps, 0)
+        return (steps + (self.stride - 1.0) * far + (self.tail_stride - 1) * tail) * self.time_step
+
+    @property
+    def _spared(self) -> int:
+        return self.strides * (self.stride - 1)
 
     def stretch(self, index: int) -> tuple[float, float]:
         """The lowest and highest x that this trip's wheels reach before it has left the bridge."""

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from vbi.dynamics.settings import Settings
+from vbi.dynamics.settings import Method, Settings
 from vbi.io.schema.base import POSITIVE, Length, Schema, Speed, Time, one_or_many
 
 
@@ -19,7 +19,7 @@ class SolverTable(Schema):
     time_step: Time | None = Field(
         None,
         gt=0,
-        description="The Runge-Kutta step. By default it follows from the highest frequency, the road and the speed.",
+        description="The time step. By default it follows from the highest frequency, the road and the speed.",
     )
     tail: Time | None = Field(
         None,
@@ -27,9 +27,14 @@ class SolverTable(Schema):
         description="The free vibration kept after the last axle has left. By default, until it has died down.",
     )
     lift_off: bool = Field(True, description="Whether a wheel may leave the road. If false, a tire can pull.")
+    method: Method | None = Field(
+        None,
+        description='How time is stepped. By default "rk4", the papers\' method, for a single crossing, and the faster '
+        '"leapfrog" for many.',
+    )
 
     def build(self) -> Settings:
-        return Settings(self.modes, self.time_step, self.tail, self.lift_off)
+        return Settings(self.modes, self.time_step, self.tail, self.lift_off, self.method)
 
 
 class EnsembleTable(Schema):

@@ -1,4 +1,4 @@
-"""The coupled solver: classical fourth-order Runge-Kutta on modes and vehicles, for `LANES` crossings at once.
+"""The coupled equations of the modes and the vehicles, for `LANES` crossings at once.
 
 With the deck's deflection w = Σ φ_j q_j positive down, and the road r and the wheel z positive up, a tire presses with
 
@@ -6,17 +6,16 @@ With the deck's deflection w = Σ φ_j q_j positive down, and the road r and the
 
 which drives the modes, q_j'' = Σ F φ_j - 2 ζ ω_j q_j' - ω_j² q_j, and the vehicles (Deng, Wang and Cai 2017, Eq. 4).
 
-It is compiled once for lanes that share their vehicles and differ in the road, and once for lanes that share nothing.
+A method of integration builds its kernel from these pieces. It names the `slot` of the state to read, and gives a
+function that moves a coordinate on, `integrate(motion, row, value, rate, acceleration, step)`. The kernel is compiled
+once for lanes that share their vehicles and differ in the road, and once for lanes that share nothing.
 Modes and wheels are taken two at a time, so that each row that is loaded serves two products.
 """
 
 from typing import Any
 
-import numpy as np
-
 from vbi.arrays import Floats
-from vbi.dynamics.compiling import inlined, kernel
-from vbi.dynamics.contact import feel
+from vbi.dynamics.compiling import inlined
 from vbi.dynamics.lanes import fetch, fma, keep_rolled, load, spread, store
 from vbi.dynamics.layout import (
     AWAY,
@@ -24,79 +23,25 @@ from vbi.dynamics.layout import (
     DAMPER,
     FIXED,
     FRICTION,
-    HALF,
-    PER_HALF,
     PER_MASS,
     PER_SLIP,
-    RATE,
     RUBS,
-    SIXTH,
     SLOTS,
     SPRING,
-    STAGE_RATE,
-    STAGE_VALUE,
     SUSPENSION_DAMPER,
     SUSPENSION_SPRING,
     TIRE_ENTRIES,
     UNSPRUNG,
     VALUE,
     WEIGHT,
-    WHOLE,
     Equations,
     State,
-    Surface,
     Wheels,
 )
 
 
-@kernel
-def advance(
-    equations: Equations,
-    surface: Surface,
-    wheels: Wheels,
-    state: State,
-    first: int,
-    last: int,
-    with_bridge: bool,
-    history: Floats,
-    trace: Floats,
-) -> None:
-    """Take the steps `first:last`. The bridge rests until a wheel reaches it.
-
-    At the start of each step, the outputs go to `history` (outputs, steps, LANES). If `trace` has rows, lane 0's modal
-    coordinates and `forces` go there too.
-    """
-    columns, loaded = surface.pieces.shape[2], feel(surface, wheels, 2 * first, with_bridge)
-    # The stages are written out, so that each keeps only its own branches. Their numbers are not literals, for each of
-    # which numba would compile them anew.
-    one, two, three, four = np.int64(0), np.int64(1), np.int64(2), np.int64(3)
-    for step in range(first, last):
-        _vehicle_stage(equations, wheels, state, loaded, columns, one)
-        if with_bridge:
-            _read_outputs(equations, wheels, state, loaded, columns, history, step - first)
-        if len(trace):
-            _trace(equations, state, trace, step - first)
-        _bridge_stage(equations, wheels, state, loaded, columns, one, with_bridge)
-        loaded = feel(surface, wheels, 2 * step + 1, with_bridge)
-        _vehicle_stage(equations, wheels, state, loaded, columns, two)
-        _bridge_stage(equations, wheels, state, loaded, columns, two, with_bridge)
-        _vehicle_stage(equations, wheels, state, loaded, columns, three)
-        _bridge_stage(equations, wheels, state, loaded, columns, three, with_bridge)
-        loaded = feel(surface, wheels, 2 * step + 2, with_bridge)
-        _vehicle_stage(equations, wheels, state, loaded, columns, four)
-        _bridge_stage(equations, wheels, state, loaded, columns, four, with_bridge)
-
-
 @inlined
-def _vehicle_stage(equations: Equations, wheels: Wheels, state: State, loaded: int, columns: int, stage: int) -> None:
-    slot = STAGE_VALUE if stage else VALUE
-    _press_deck(equations, wheels, state, loaded, columns, slot)
-    _move_wheels(equations, wheels, state, stage, slot)
-    _move_bodies(equations, state, stage, slot)
-
-
-@inlined
-def _press_deck(equations: Equations, wheels: Wheels, state: State, loaded: int, columns: int, slot: int) -> None:
+def press_deck(equations: Equations, wheels: Wheels, state: State, loaded: int, columns: int, slot: int) -> None:
     """Begin the force of each tire on the deck: its drive, and the part that the deck's motion gives."""
     motion, shapes = state.motion, wheels.shapes
     for pair in range(0, loaded, 2):
@@ -117,7 +62,7 @@ def _press_deck(equations: Equations, wheels: Wheels, state: State, loaded: int,
 
 
 @inlined
-def _move_wheels(equations: Equations, wheels: Wheels, state: State, stage: int, slot: int) -> None:
+def move_wheels(equations: Equations, wheels: Wheels, state: State, slot: int, integrate: Any, step: Any) -> None:
     """Finish each tire's force, find the force on its mount, and move the wheel between the two."""
     begins, columns, gains = equations.mounts
     motion, forces, axles, count = state.motion, state.forces, equations.axles, len(wheels.drive)
@@ -144,34 +89,34 @@ def _move_wheels(equations: Equations, wheels: Wheels, state: State, stage: int,
         if kind & FIXED:
             lift = fma(fetch(axles, axle + UNSPRUNG), force, lift)
         if kind & RUBS:
-            lift = lift + _rub(axles, state.leaves, wheel, stroke, stage)
+            lift = lift + _rub(axles, state.leaves, wheel, stroke, slot == VALUE)
         acceleration = fma(fetch(axles, axle + PER_MASS), force - lift, fetch(axles, axle + WEIGHT))
         store(forces, wheel, force)
         store(forces, count + wheel, lift)
-        _integrate(motion, row, rise, rate, acceleration, equations.step, stage)
+        integrate(motion, row, rise, rate, acceleration, step)
 
 
 @inlined
-def _rub(axles: Floats, leaves: Floats, wheel: int, stroke: Any, stage: int) -> Any:
+def _rub(axles: Floats, leaves: Floats, wheel: int, stroke: Any, begins_step: bool) -> Any:
     """The friction force of a leaf spring, df = (friction ds - f |ds|) / slip (after Fancher et al. 1980).
 
-    As an equation in time, RK4 would blow up on it once a step's stroke passed 2.8 slips, as in a pothole. So it is
+    As an equation in time, it would blow up once a step's stroke passed a few slips, as in a pothole. So it is
     solved along the stroke: f = ±friction + (f0 ∓ friction) / exp(|s - s0| / slip). With the exponential's series to
-    RK4's own order, f still lies between f0 and ±friction after a stroke of any length.
+    fourth order, f still lies between f0 and ±friction after a stroke of any length.
     """
     slid = (stroke - load(leaves, 2 * wheel)) * fetch(axles, wheel * AXLE_ENTRIES + PER_SLIP)
     far = max(slid, 0.0 - slid)
     series = fma(far, fma(far, fma(far, 1 / 24, 1 / 6), 0.5), 1.0)
     force = fma(fetch(axles, wheel * AXLE_ENTRIES + FRICTION) * slid, series, load(leaves, 2 * wheel + 1))
     force = force / fma(far, series, 1.0)
-    if stage == 0:
+    if begins_step:
         store(leaves, 2 * wheel, stroke)
         store(leaves, 2 * wheel + 1, force)
     return force
 
 
 @inlined
-def _move_bodies(equations: Equations, state: State, stage: int, slot: int) -> None:
+def move_bodies(equations: Equations, state: State, slot: int, integrate: Any, step: Any) -> None:
     begins, columns, gains = equations.bodies
     motion, wheels = state.motion, len(equations.kinds)
     for coordinate in range(len(begins) - 1):
@@ -181,65 +126,23 @@ def _move_bodies(equations: Equations, state: State, stage: int, slot: int) -> N
             keep_rolled()
             acceleration = fma(fetch(gains, entry), load(state.forces, wheels + columns[entry]), acceleration)
         row = SLOTS * (len(equations.restoring) // 2 + wheels + coordinate)
-        _integrate(
-            motion, row, load(motion, row + slot), load(motion, row + slot + 1), acceleration, equations.step, stage
-        )
+        integrate(motion, row, load(motion, row + slot), load(motion, row + slot + 1), acceleration, step)
 
 
 @inlined
-def _bridge_stage(
-    equations: Equations, wheels: Wheels, state: State, loaded: int, columns: int, stage: int, moving: bool
-) -> None:
-    motion, restoring, slot = state.motion, equations.restoring, STAGE_VALUE if stage else VALUE
-    for mode in range(0, len(restoring) // 2 if moving else 0, 2):
+def modal_forces(wheels: Wheels, state: State, loaded: int, columns: int, mode: int, one: Any, two: Any) -> Any:
+    """`one` and `two`, plus Σ F φ of this mode and of the next."""
+    for index in range(loaded):
         keep_rolled()
-        row = SLOTS * mode
-        value_one, rate_one = load(motion, row + slot), load(motion, row + slot + 1)
-        value_two, rate_two = load(motion, row + SLOTS + slot), load(motion, row + SLOTS + slot + 1)
-        one = fma(fetch(restoring, 2 * mode + 1), rate_one, fetch(restoring, 2 * mode) * value_one)
-        two = fma(fetch(restoring, 2 * mode + 3), rate_two, fetch(restoring, 2 * mode + 2) * value_two)
-        for index in range(loaded):
-            keep_rolled()
-            wheel = wheels.loaded[index]
-            force = load(state.forces, wheel)
-            one = fma(fetch(wheels.shapes, 2 * wheel * columns + mode), force, one)
-            two = fma(fetch(wheels.shapes, 2 * wheel * columns + mode + 1), force, two)
-        _integrate(motion, row, value_one, rate_one, one, equations.step, stage)
-        _integrate(motion, row + SLOTS, value_two, rate_two, two, equations.step, stage)
+        wheel = wheels.loaded[index]
+        force = load(state.forces, wheel)
+        one = fma(fetch(wheels.shapes, 2 * wheel * columns + mode), force, one)
+        two = fma(fetch(wheels.shapes, 2 * wheel * columns + mode + 1), force, two)
+    return one, two
 
 
 @inlined
-def _integrate(motion: Floats, row: int, value: Any, rate: Any, acceleration: Any, step: Floats, stage: int) -> None:
-    """One stage of RK4 for one coordinate, in four rows, so that a tile's state stays in the first-level cache.
-
-    The stages' rates v2, v3, v4 already hold the first three accelerations, so the usual sums become
-
-        q + h/6 (v + 2 v2 + 2 v3 + v4)    and    (v2 + 2 v3 + v4 - v) / 3 + h/6 a4,
-
-    and v2 is read back from the third stage's value, q + h/2 v2.
-    """
-    if stage == 0:
-        half = fetch(step, HALF)
-        store(motion, row + STAGE_VALUE, fma(half, rate, value))
-        store(motion, row + STAGE_RATE, fma(half, acceleration, rate))
-    elif stage == 1:
-        half = fetch(step, HALF)
-        store(motion, row + STAGE_VALUE, fma(half, rate, load(motion, row + VALUE)))
-        store(motion, row + STAGE_RATE, fma(half, acceleration, load(motion, row + RATE)))
-    elif stage == 2:
-        start, first, whole = load(motion, row + VALUE), load(motion, row + RATE), fetch(step, WHOLE)
-        second, fourth = (value - start) * fetch(step, PER_HALF), fma(whole, acceleration, first)
-        common = (second + rate) + (rate + fourth)
-        store(motion, row + STAGE_VALUE, fma(whole, rate, start))
-        store(motion, row + STAGE_RATE, fourth)
-        store(motion, row + VALUE, fma(fetch(step, SIXTH), common + (second + first), start))
-        store(motion, row + RATE, (common - first) * (1 / 3))
-    else:
-        store(motion, row + RATE, fma(fetch(step, SIXTH), acceleration, load(motion, row + RATE)))
-
-
-@inlined
-def _read_outputs(
+def read_outputs(
     equations: Equations, wheels: Wheels, state: State, loaded: int, columns: int, history: Floats, sample: int
 ) -> None:
     """Each output is a sum over the modes, plus a direct part from the tires, which holds the static correction."""
@@ -264,7 +167,7 @@ def _read_outputs(
 
 
 @inlined
-def _trace(equations: Equations, state: State, trace: Floats, sample: int) -> None:
+def trace_lane(equations: Equations, state: State, trace: Floats, sample: int) -> None:
     modes = len(equations.restoring) // 2
     for mode in range(modes):
         trace[sample, mode] = state.motion[SLOTS * mode + VALUE, 0]
