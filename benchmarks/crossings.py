@@ -17,6 +17,7 @@ from vbi.dynamics import Settings, Trip, plan_crossing, plan_ensemble, run_ensem
 from vbi.dynamics.ensemble import EnsemblePlan, member_event
 from vbi.dynamics.lanes import LANES, aligned_zeros, fma, load, store
 from vbi.dynamics.tile import Tile
+from vbi.dynamics.trips import Event
 from vbi.fatigue import count_cycles
 from vbi.io.case import load_model
 from vbi.io.schema.vehicle import VehicleModel
@@ -83,15 +84,15 @@ def against_peak() -> dict[str, float]:
     level = np.full(LANES, ROADS[2].level)
     peak = 3 * LANES * turns / _best(lambda: _multiply_and_add(rows, turns), 30)
     seconds = _best(lambda: list(tile.run(level, np.arange(LANES))), 30)
-    products = _products(tile)
+    products = _products(tile, plan.events[0])
     return {"peak": peak, "ours": products * LANES * plan.events[0].steps / seconds, "products": products}
 
 
-def _products(tile: Tile) -> float:
+def _products(tile: Tile, event: Event) -> float:
     """For one step of one crossing. A wheel off the deck counts for nothing there, nor does work that lanes share."""
-    (event,), equations = tile.events, tile.equations
+    equations = tile.equations
     modes, wheels, bodies = tile.deck.modes, len(tile.wheels.drive), len(equations.bodies.begins) - 1
-    span = float(np.ptp(tile.rigs[0].paths[0].lines.breaks))
+    span = float(np.ptp(tile.deck.paths_of(event.trips[0])[0].lines.breaks))
     loaded = wheels * span / (event.trips[0].speed * event.time_step * event.steps)
     stage = loaded * (3 * modes + 1) + 2 * modes + 5 * wheels
     stage += 2 * len(equations.mounts.columns) + len(equations.bodies.columns)

@@ -104,7 +104,7 @@ def test_a_truck_draws_the_same_springs_whatever_else_is_in_the_file(tmp_path):
     ("keys", "words"),
     [
         ({"fleet": {"write": [4]}}, "fleet.write: .*record 4"),
-        ({"fleet": {"sample": 10**7}}, "fleet.sample: .*limit"),
+        ({"fleet": {"sample": "most"}}, "fleet.sample: .*all"),
         ({"fleet": {"axle_mass": [900, 700]}}, "lower first"),
         ({"fleet": {"steer_mass": ["20 t", "20 t"]}}, "no record can cross"),
         ({"records": ["2024-05-01 08:00:00.0,1,forward,,60,110,,4.5,"]}, "speed"),

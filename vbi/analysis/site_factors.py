@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vbi.analysis.fleets import Fleet, FleetRun, cycle_sums, prepare_fleet, solve_fleet
+from vbi.analysis.fleets import Fleet, FleetRun, prepare_fleet, solve_fleet
 from vbi.analysis.sites import prepare_site
 from vbi.arrays import DEFAULT_SEED, Bools, Floats
 from vbi.batches import BatchMap, in_turn
@@ -147,7 +147,7 @@ def _factors(fleet: Fleet, run: FleetRun, output: int, damage: CycleDamage) -> D
         return (float(value), float(error)) if bases.any() else (None, None)
 
     def static_damage(factor: float) -> float:
-        return float(run.weights @ cycle_sums(fleet.static[output], output, damage, factor)[:, 0])
+        return float(run.weights @ fleet.static[output].sums(damage, factor)[:, 0])
 
     negative = bool(-static_low.min() > static_high.max())
     sign, peaks, static_peaks = (-1, -low, -static_low) if negative else (1, high, static_high)
@@ -172,7 +172,7 @@ def _factors(fleet: Fleet, run: FleetRun, output: int, damage: CycleDamage) -> D
         damage_ratio=damage_ratio,
         damage_ratio_error=damage_error,
         impact_by_weight=tuple(WeightBand(start, end, mean_impact(band)[0]) for start, end, band in bands),
-        codes=_codes(fleet, output, negative, int(fleet.events.first[static.argmax()])),
+        codes=_codes(fleet, output, negative, int(static.argmax())),
         impacts=impacts,
     )
 
@@ -188,13 +188,14 @@ def _weight_bands(weight: Floats) -> list[tuple[float, float, Bools]]:
 
 def _codes(fleet: Fleet, output: int, negative: bool, governing: int) -> dict[str, Allowance]:
     """The codes' values, for the truck of the largest static effect at the traffic's median speed."""
-    site, trucks, place = fleet.site, fleet.events.trucks, fleet.site.outputs[output]
+    site, trucks, place = fleet.site, fleet.event(governing).trucks, fleet.site.outputs[output]
+    speeds = fleet.by_event(lambda page: page.trucks.speed[page.first[:-1]])
     setting = setting_for(
         site.bridge,
         place,
         hogging=negative and place.effect in ("moment", "stress") and place.fiber == "bottom",
         frequency=float(fleet.plans[0].modes.frequencies[0]),
-        axle_x=tuple(trucks.offsets[governing, : trucks.axles[governing]].tolist()),
-        speed=fleet.sample.exceeded(np.nan_to_num(trucks.speed[fleet.events.first[:-1]]), 0.5) or None,
+        axle_x=tuple(trucks.offsets[0, : trucks.axles[0]].tolist()),
+        speed=fleet.sample.exceeded(np.nan_to_num(speeds), 0.5) or None,
     )
     return {key: code for key, code in allowances(setting)[0].items() if code.provision.kind != "joint"}

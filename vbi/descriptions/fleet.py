@@ -3,7 +3,6 @@
 from collections import Counter
 from typing import Any
 
-import numpy as np
 import tomli_w
 
 from vbi.analysis.fleets import Fleet, FleetRun
@@ -31,7 +30,7 @@ def fleet_facts(fleet: Fleet) -> list[Fact]:
 def fleet_assumptions(fleet: Fleet, table: FleetTable) -> list[Fact]:
     suspensions = fleet.settings.suspensions
     ranges = suspensions.ranges
-    sample = f"{len(fleet.events):,} of {fleet.site.events:,}, by strata, with the heaviest"
+    sample = f"{len(fleet.solved):,} of {fleet.site.events:,}, by strata, with the heaviest"
     facts = [
         Fact("Events solved", sample if fleet.sampled else f"all {fleet.site.events:,}"),
         Fact("Trucks on air springs", suspensions.air_share, "%"),
@@ -64,16 +63,14 @@ def fleet_warnings(fleet: Fleet) -> list[str]:
 
 def write_vehicles(fleet: Fleet, run: FleetRun, context: Context) -> dict[str, Any]:
     """Write each record that the case names as a model, and give what repeats its crossing, and its event's peaks."""
-    events, written = fleet.events, {}
-    for row in np.flatnonzero(np.isin(events.trucks.number + 1, fleet.settings.write)).tolist():
-        record, event = int(events.trucks.number[row]) + 1, int(np.searchsorted(events.first, row, side="right")) - 1
+    written = {}
+    for record, event in fleet.written.items():
         if not fleet.solved[event]:
             continue
-        solved = fleet.plans[0].events[int(fleet.solved[:event].sum())]
-        trip = solved.trips[row - events.first[event]]
-        source = (
-            f"Axle loads and spacings: {fleet.site.intake.origin(events.trucks, row)}. The rest is drawn at random."
-        )
+        trucks = fleet.event(event).trucks
+        row = trucks.number.tolist().index(record - 1)
+        trip = fleet.plans[0].events[int(fleet.solved[:event].sum())].trips[row]
+        source = f"Axle loads and spacings: {fleet.site.intake.origin(trucks, row)}. The rest is drawn at random."
         text = tomli_w.dumps({"title": f"Record {record}", "source": source} | vehicle_table(trip.vehicle))
         if path := context.path(f"record-{record}.toml"):
             path.write_text(text, encoding="utf-8")
@@ -83,7 +80,7 @@ def write_vehicles(fleet: Fleet, run: FleetRun, context: Context) -> dict[str, A
             "y": trip.y,
             "direction": "forward" if trip.direction > 0 else "backward",
             "profile": trip.profile,
-            "event": events.trucks.number[events.first[event] : events.first[event + 1]] + 1,
+            "event": trucks.number + 1,
             "outputs": {
                 output.name: {"max": run.max[event, index], "min": run.min[event, index]}
                 for index, output in enumerate(fleet.site.outputs)

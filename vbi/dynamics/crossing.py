@@ -8,6 +8,7 @@ import numpy as np
 from vbi.arrays import Bools, Floats
 from vbi.dynamics.planning import SMOOTH, Plan, Planner
 from vbi.dynamics.roadway import Roadway
+from vbi.dynamics.schedule import Survey
 from vbi.dynamics.settings import AUTOMATIC, Settings
 from vbi.dynamics.static import peak_impact, positive_governs, static_history, static_passage
 from vbi.dynamics.tile import Tile
@@ -132,8 +133,8 @@ def plan_crossing(
     for index, trip in enumerate(trips):
         with under_key(f"vehicles[{index}]"):
             check_trip(bridge, trip)
-    planner = Planner(bridge, [trips], outputs, [road], settings, many=False)
-    event = planner.event(trips)
+    planner = Planner(bridge, Survey.of(bridge, [trips]), outputs, [road], settings)
+    (event,) = planner.events
     planner.warnings |= {warning: warning for warning in check_room(bridge, event)}
     wheels = sum(len(trip.vehicle.wheel_x) for trip in trips)
     if event.steps * (len(planner.modes) + 2 * wheels + 2 * len(outputs)) > MAX_SAMPLES:
@@ -142,7 +143,7 @@ def plan_crossing(
             "Raise the lowest speed or the step, start nearer, or lower the modes or the tail",
             key="solver.time_step",
         )
-    return CrossingPlan(*planner.plan_fields([event], None), event, Roadway.under([event], road, seed))
+    return CrossingPlan(*planner.plan_fields, event, Roadway.under([event], road, seed))
 
 
 def solve_crossing(plan: CrossingPlan) -> Crossing:
@@ -161,7 +162,7 @@ def solve_crossing(plan: CrossingPlan) -> Crossing:
         np.array([passage.max for passage in passages]),
         np.array([passage.min for passage in passages]),
         trace[:, : deck.modes].T,
-        _rides(tile, time, trace[: event.loaded_steps, len(deck.restoring) :].T),
+        _rides(tile, event, time, trace[: event.loaded_steps, len(deck.restoring) :].T),
     )
 
 
@@ -176,11 +177,12 @@ def amplitude_spectrum(history: Floats, time_step: float) -> tuple[Floats, Float
     return np.arange(size // 2 + 1) / (size * time_step), amplitude
 
 
-def _rides(tile: Tile, time: Floats, forces: Floats) -> tuple[Ride, ...]:
-    (event,), (rig,) = tile.events, tile.rigs
+def _rides(tile: Tile, event: Event, time: Floats, forces: Floats) -> tuple[Ride, ...]:
+    rig, wheels = tile.rig, [len(trip.vehicle.wheel_x) for trip in event.trips]
     tire_forces, mount_forces = np.split(forces, 2)
     sizes = [trip.vehicle.coordinates - len(trip.vehicle.stroke) for trip in event.trips]
-    accelerations = np.split(rig.mobility @ mount_forces + rig.weights[:, None], np.cumsum(sizes)[:-1])
+    accelerations = np.split(rig.mobility[..., 0] @ mount_forces + rig.weights, np.cumsum(sizes)[:-1])
+    by_trip = np.split(tire_forces, np.cumsum(wheels)[:-1])
     rides = []
     for index, trip in enumerate(event.trips):
         kept = slice(np.searchsorted(time, event.leaves[index], side="right"))
@@ -189,5 +191,5 @@ def _rides(tile: Tile, time: Floats, forces: Floats) -> tuple[Ride, ...]:
         x = trip.wheel_x[:, None] + travel
         on_bridge = (ends[:, :1] <= x) & (x <= ends[:, 1:])
         bodies = trip.vehicle.body_motion[:, : sizes[index]] @ accelerations[index][:, kept]
-        rides.append(Ride(time[kept], trip.start + travel, tire_forces[rig.trip == index, kept], on_bridge, bodies))
+        rides.append(Ride(time[kept], trip.start + travel, by_trip[index][:, kept], on_bridge, bodies))
     return tuple(rides)

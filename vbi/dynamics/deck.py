@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from vbi.arrays import Floats, Ints
+from vbi.dynamics.lineup import Lineup
 from vbi.dynamics.trips import Trip
 from vbi.structure.bridge import Bridge, Modes, Output
 from vbi.structure.lines import PiecewiseCubic, gauss_points, merge_breaks
@@ -39,17 +40,17 @@ class ModalDeck:
     has_width: bool
 
     @classmethod
-    def of(cls, bridge: Bridge, modes: Modes, outputs: Sequence[Output], trips: Iterable[Trip]) -> "ModalDeck":
+    def of(cls, bridge: Bridge, modes: Modes, outputs: Sequence[Output], across: Iterable[float]) -> "ModalDeck":
+        """`across` holds the y of every wheel."""
         omega, idle = modes.omega, len(modes) % 2
         restoring = -np.stack([omega**2, 2 * modes.damping * omega], axis=1)
         values = np.array([modes.values(output) for output in outputs]).reshape(len(outputs), len(modes))
         accelerations = np.array([output.effect == "acceleration" for output in outputs], dtype=bool)
         readings = values[:, None] * np.where(accelerations[:, None, None], restoring.T, [[1.0], [0.0]])
         direct = np.where(accelerations[:, None], values, -values / omega**2)
-        across = {y for trip in trips for y in trip.wheel_y.tolist()} if bridge.edges else {0.0}
         paths = {
             y: _wheel_path(modes.shapes(y), [bridge.influence(output, y) for output in outputs], direct, idle)
-            for y in sorted(across)
+            for y in (sorted(across) if bridge.edges else [0.0])
         }
         return cls(
             len(modes),
@@ -73,6 +74,12 @@ class ModalDeck:
     def paths_of(self, trip: Trip) -> list[WheelPath]:
         """One for each wheel."""
         return [self.paths[y if self.has_width else 0.0] for y in trip.wheel_y.tolist()]
+
+    def path_numbers(self, lineup: Lineup) -> Ints:
+        """The place in `paths` of each wheel's own."""
+        across, path = lineup.paths
+        places = {y: place for place, y in enumerate(self.paths)}
+        return np.array([places[y if self.has_width else 0.0] for y in across])[path]
 
 
 def _jump(lines: Sequence[PiecewiseCubic]) -> float:

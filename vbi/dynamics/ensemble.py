@@ -18,8 +18,9 @@ from vbi.dynamics.crossing import Crossing, CrossingPlan, solve_crossing
 from vbi.dynamics.deck import ModalDeck
 from vbi.dynamics.lanes import LANES
 from vbi.dynamics.passages import Passages, Reducer, reduce_turns, run_tile
-from vbi.dynamics.planning import Plan, Planner, check_crossings
+from vbi.dynamics.planning import Approach, Plan, Planner, check_crossings
 from vbi.dynamics.roadway import Roadway
+from vbi.dynamics.schedule import Survey
 from vbi.dynamics.settings import AUTOMATIC, SETTLED_CROSSING, Settings
 from vbi.dynamics.static import StaticPassage, static_passage
 from vbi.dynamics.tile import Tile
@@ -75,13 +76,10 @@ def plan_ensemble(
         check_positive(speeds=speeds)
         check_trip(bridge, Trip(vehicle, max(speeds), 0.0, y))
     trips = [Trip(vehicle, speed, entry_start(bridge, vehicle, y), y) for speed in speeds]
-    planner = Planner(bridge, [[trip] for trip in trips], outputs, roads, settings)
-    distances = [planner.approach([trip], approach, "ensemble.approach", SETTLED_CROSSING) for trip in trips]
-    events = tuple(
-        planner.event([replace(trip, start=trip.start - distance)])
-        for trip, distance in zip(trips, distances, strict=True)
-    )
-    fields = planner.plan_fields(events, max(distances))
+    survey = Survey.of(bridge, [[trip] for trip in trips])
+    run_up = Approach(approach, "ensemble.approach", SETTLED_CROSSING)
+    planner = Planner(bridge, survey, outputs, roads, settings, run_up)
+    events, fields = tuple(planner.events), planner.plan_fields
     return EnsemblePlan(*fields, tuple(roads), tuple(speeds), profiles, events, _roadways(events, roads, seed))
 
 

@@ -4,8 +4,6 @@ Either one event fills all lanes, or every lane has another. In the second case 
 most wheels and coordinates that any of them has.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from vbi.arrays import Floats, Ints
@@ -17,12 +15,14 @@ from vbi.dynamics.rig import Rig
 from vbi.dynamics.roadway import Roadway
 
 
-def pack_equations(deck: ModalDeck, rigs: Sequence[Rig], delays: Ints, shared: bool, lift_off: bool) -> Equations:
+def pack_equations(deck: ModalDeck, rig: Rig, delays: Ints, shared: bool, lift_off: bool) -> Equations:
     """`delays` are in steps."""
-    step, stride, strides, tail_stride = np.array([rig.event.pace for rig in rigs]).T
-    leaps = rigs[0].event.method == "leapfrog"
+    step, stride, strides, tail_stride = rig.pace
+    leaps = rig.method == "leapfrog"
     free_steps = leapfrog.exact_steps if leaps else runge_kutta.free_steps
-    axles = _padded([_axles(rig) for rig in rigs])
+    wheels = rig.wheels
+    springs = wheels.stiffness, wheels.damping, wheels.per_mass, -wheels.per_mass * wheels.load
+    axles = np.stack([*springs, wheels.unsprung, wheels.friction, wheels.per_slip], axis=1)
     fixed, rubs = (axles[:, entry].any(axis=1) for entry in (layout.UNSPRUNG, layout.FRICTION))
     return Equations(
         _table(np.array([step / 2, step, step / 6, 2 / step, delays, stride, strides]), shared),
@@ -33,17 +33,17 @@ def pack_equations(deck: ModalDeck, rigs: Sequence[Rig], delays: Ints, shared: b
         deck.accelerations.copy(),
         _table(axles, shared),
         np.asarray(layout.FIXED * fixed + layout.RUBS * rubs, np.int64),
-        _sparse([-rig.mounts for rig in rigs], shared),
-        _sparse([rig.mobility for rig in rigs], shared),
-        _table(_padded([rig.weights for rig in rigs]), shared),
+        _sparse(-rig.mounts, shared),
+        _sparse(rig.mobility, shared),
+        _table(rig.weights, shared),
         0.0 if lift_off else -FAR,
     )
 
 
-def pack_wheels(roadway: Roadway, rigs: Sequence[Rig], shared: bool) -> tuple[Surface, Wheels]:
+def pack_wheels(deck: ModalDeck, roadway: Roadway, rig: Rig, shared: bool) -> tuple[Surface, Wheels]:
     """The random road, and the wheels' origins in it, are left for each run to set."""
-    surface, first_pieces = _surface(roadway, rigs, shared)
-    tires = _padded([_tires(*parts, roadway) for parts in zip(rigs, first_pieces, strict=True)])
+    surface, first_pieces = _surface(deck, roadway, rig, shared)
+    tires = _tires(rig, first_pieces, roadway)
     count, lanes = len(tires), () if shared else (LANES,)
     table = _table(tires, shared)
     # Every wheel begins on the piece before the deck, and the padding stays there.
@@ -63,44 +63,33 @@ def pack_wheels(roadway: Roadway, rigs: Sequence[Rig], shared: bool) -> tuple[Su
     )
 
 
-def _axles(rig: Rig) -> Floats:
-    return np.column_stack([rig.suspensions, rig.per_mass, -rig.per_mass * rig.loads, rig.unsprung, rig.leaves])
-
-
 def _tires(rig: Rig, first_pieces: Ints, roadway: Roadway) -> Floats:
-    tires = np.zeros((layout.TIRE_ENTRIES, len(rig.x)))
-    velocity = np.array([trip.velocity for trip in rig.event.trips])[rig.trip]
-    tires[layout.START], tires[layout.VELOCITY] = rig.x, velocity
-    tires[layout.LEAVES], tires[layout.LOAD] = np.array(rig.event.leaves)[rig.trip], rig.loads
-    tires[layout.SPRING], tires[layout.DAMPER] = -rig.tires.T
-    tires[layout.CONVECTION] = tires[layout.DAMPER] * velocity
-    tires[layout.FIXED_ORIGIN], tires[layout.PIECE] = roadway.fixed_origins(rig.track), first_pieces
-    return tires.T
+    wheels = rig.wheels
+    tires = np.zeros((layout.TIRE_ENTRIES, *wheels.x.shape))
+    tires[layout.START], tires[layout.VELOCITY] = wheels.x, wheels.velocity
+    tires[layout.LEAVES], tires[layout.LOAD] = wheels.leaves, wheels.load
+    tires[layout.SPRING], tires[layout.DAMPER] = -wheels.tire_stiffness, -wheels.tire_damping
+    tires[layout.CONVECTION] = tires[layout.DAMPER] * wheels.velocity
+    tires[layout.FIXED_ORIGIN], tires[layout.PIECE] = roadway.fixed_origins(rig.routes[2]), first_pieces
+    return (tires * wheels.present).swapaxes(0, 1)
 
 
-def _surface(roadway: Roadway, rigs: Sequence[Rig], shared: bool) -> tuple[Surface, list[Ints]]:
-    """The surface, and for each event the piece before the deck on each wheel's path."""
-    paths = list(dict.fromkeys(path for rig in rigs for path in rig.paths))
+def _surface(deck: ModalDeck, roadway: Roadway, rig: Rig, shared: bool) -> tuple[Surface, Ints]:
+    """The surface, and the piece before the deck on each wheel's path."""
+    every, used = list(deck.paths.values()), np.unique(rig.routes[0][rig.wheels.present])
+    paths = [every[number] for number in used]
     breaks = np.concatenate([np.concatenate([[-FAR], path.lines.breaks, [FAR]]) for path in paths])
-    begins = dict(zip(paths, np.flatnonzero(breaks == -FAR).tolist(), strict=True))
+    begins = np.flatnonzero(breaks == -FAR)
     columns = paths[0].lines.coefficients.shape[2]
     pieces = np.zeros((len(breaks), 4, columns + (-columns % LANES if shared else 0)))
     on_deck = np.zeros(len(breaks), np.int64)
-    for path, begin in begins.items():
+    for path, begin in zip(paths, begins.tolist(), strict=True):
         inner = slice(begin + 1, begin + len(path.lines.breaks))
         pieces[inner, :, :columns], on_deck[inner] = path.lines.coefficients, 1
     fixed = np.require(roadway.fixed.reshape(-1), requirements="W")
     fixed_density = 1 / roadway.grid.spacing if roadway.grid else 0.0
     surface = Surface(breaks, on_deck, pieces, np.zeros((0, LANES)), 0.0, fixed, fixed_density)
-    return surface, [np.array([begins[path] for path in rig.paths]) for rig in rigs]
-
-
-def _padded(arrays: Sequence[Floats]) -> Floats:
-    """One array for each event, padded with zeros to one shape and stacked along a last axis."""
-    stack = np.zeros((*np.max([array.shape for array in arrays], axis=0), len(arrays)))
-    for lane, array in enumerate(arrays):
-        stack[..., lane][tuple(slice(size) for size in array.shape)] = array
-    return stack
+    return surface, begins[np.searchsorted(used, rig.routes[0])]
 
 
 def _table(stack: Floats, shared: bool) -> Floats:
@@ -110,9 +99,8 @@ def _table(stack: Floats, shared: bool) -> Floats:
     return table.reshape(-1) if shared else table
 
 
-def _sparse(matrices: Sequence[Floats], shared: bool) -> Sparse:
+def _sparse(stack: Floats, shared: bool) -> Sparse:
     """An entry is kept if any event has it."""
-    stack = _padded(matrices)
     rows, columns = np.nonzero(stack.any(axis=2))
     return Sparse(
         np.searchsorted(rows, np.arange(len(stack) + 1)), columns.copy(), _table(stack[rows, columns], shared)

@@ -2,9 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import NamedTuple
 
+import numpy as np
+
+from vbi.arrays import Floats
 from vbi.dynamics.deck import ModalDeck
+from vbi.dynamics.lineup import Lineup, Timetable
+from vbi.dynamics.schedule import Page, Schedule, Survey
 from vbi.dynamics.settings import (
     LEAST_APPROACH,
     MAX_STEPS,
@@ -19,19 +25,16 @@ from vbi.dynamics.settings import (
     choose_tail,
     coupled_rate,
     far_stride,
-    fastest,
     misses_hop,
     rings_on,
     settles,
     settling_distance,
     tail_stride,
-    vehicle_rates,
 )
-from vbi.dynamics.trips import MAX_DISTANCE, Event, Trip
+from vbi.dynamics.trips import MAX_DISTANCE
 from vbi.errors import InputError, under_key
 from vbi.road.surface import Road
 from vbi.structure.bridge import Bridge, Modes, Output
-from vbi.vehicles.vehicle import Vehicle
 
 MAX_CROSSINGS = 50_000_000
 MAX_RESULTS = 100_000_000
@@ -51,154 +54,171 @@ class Plan:
     deck: ModalDeck
 
 
+class Approach(NamedTuple):
+    """The run-up that each of many crossings is given: the user's under this key, or so many time constants."""
+
+    asked: float | None
+    key: str
+    constants: float
+
+
 class Planner:
-    """Times these events, each a list of trips, on these roads, and keeps what the user should be warned of."""
+    """Times the events of a survey on these roads. With no `approach`, they are one crossing that starts as given."""
 
     def __init__(
         self,
         bridge: Bridge,
-        events: Sequence[Sequence[Trip]],
+        survey: Survey,
         outputs: Sequence[Output],
         roads: Sequence[Road],
         settings: Settings,
-        many: bool = True,
+        approach: Approach | None = None,
     ) -> None:
-        trips = [trip for event in events for trip in event]
         for index, output in enumerate(outputs):
             with under_key(f"outputs[{index}]"):
                 bridge.check_output(output)
         self.bridge, self.outputs, self.roads, self.settings = bridge, tuple(outputs), roads, settings
-        vehicles = dict.fromkeys(trip.vehicle for trip in trips)
-        self.rates: dict[Vehicle, Rates] = {vehicle: vehicle_rates(vehicle) for vehicle in vehicles}
-        self.modes = choose_modes(bridge, self.rates.values(), settings)
-        self.deck = ModalDeck.of(bridge, self.modes, outputs, trips)
+        self.approach, self.modes = approach, choose_modes(bridge, survey.rates, settings)
+        self.deck = ModalDeck.of(bridge, self.modes, outputs, survey.across)
         self.tail = choose_tail(self.modes, settings)
         self.wavenumber = max(road.highest_wavenumber for road in roads)
-        self.method: Method = settings.method or ("leapfrog" if many and self._may_leap(events) else "rk4")
-        self.many = many
+        self.method: Method = settings.method or ("leapfrog" if approach and self._may_leap(survey) else "rk4")
         self.warnings: dict[str, str] = {}
-        if not (all(vehicle.coordinates for vehicle in vehicles) or all(road.is_smooth for road in roads)):
+        if survey.has_forces and not all(road.is_smooth for road in roads):
             self.warnings["forces"] = (
                 "A vehicle given as axle loads crosses as constant forces, which do not feel the road, so its effect "
                 "is that on a smooth one. Give it bodies and springs, or use the impact study, which assumes them."
             )
-        hop = max(rate.frequency for rate in self.rates.values()) / (2 * math.pi)
+        hop = survey.rates.frequency.max() / (2 * math.pi)
         if misses_hop(bridge, self.modes, hop):
             self.warnings["modes"] = (
                 f"The {len(self.modes)} modes in use end at {self.modes.frequencies[-1]:.3g} Hz, and the wheels hop at "
                 f"up to {hop:.3g} Hz. Dynamic effects may read low without the modes up to twice that."
             )
+        self._shortest_step, self._longest_approach = math.inf, 0.0
+        self.events = self._schedule(survey)
 
-    def _may_leap(self, events: Sequence[Sequence[Trip]]) -> bool:
+    @property
+    def plan_fields(self) -> tuple[tuple[Output, ...], Modes, Chosen, tuple[str, ...], ModalDeck]:
+        """The fields of `Plan`. Runs of many crossings count the cycles of the tail."""
+        if self.approach and self.settings.tail is None and rings_on(self.modes):
+            self.warnings["tail"] = (
+                f"The bridge has so little damping that it still rings after {self.tail:g} s of free vibration, so the "
+                "damage depends on solver.tail."
+            )
+        highest, approach = float(self.modes.frequencies[-1]), self._longest_approach if self.approach else None
+        step = self.settings.time_step or self._shortest_step
+        chosen = Chosen(len(self.modes), highest, step, self.tail, approach, self.settings, self.method)
+        return self.outputs, self.modes, chosen, tuple(self.warnings.values()), self.deck
+
+    def _schedule(self, survey: Survey) -> Schedule:
+        pages, begins, reaches = survey.shelf(), [0], []
+        for roster, rates in survey.pages:
+            lineup = roster.lineup()
+            if self.approach:
+                distances = self._distances(lineup, rates, self.approach)
+                self._longest_approach = max(self._longest_approach, float(distances.max()))
+                lineup = lineup.moved_back(distances)
+            timetable = self._timetable(lineup, rates)
+            pages.append(Page.of(roster, lineup, timetable))
+            outward = lineup.stretches(timetable.leaves) * [-1, 1]
+            reaches.append([outward.max(axis=0), begins[-1] + lineup.event[outward.argmax(axis=0)]])
+            begins.append(begins[-1] + len(roster))
+        reach, event = np.moveaxis(reaches, 1, 0)
+        return Schedule(pages, np.array(begins), event[reach.argmax(axis=0), [0, 1]].astype(np.int64))
+
+    def _may_leap(self, survey: Survey) -> bool:
         """Accelerations live in the highest modes, and a long step of the user's own needs RK4's higher order."""
         asked = self.settings.time_step
         if self.deck.accelerations.any():
             return False
-        return asked is None or all(asked <= self._accurate_step(trips)[1] for trips in events)
+        return asked is None or all(
+            asked <= self._accurate_steps(roster.lineup(), rates)[1].min() for roster, rates in survey.pages
+        )
 
-    def _accurate_step(self, trips: Sequence[Trip]) -> tuple[float, float]:
-        """The fastest coupled motion of these trips together, and the automatic step."""
-        springs = dampers = 0.0
-        for trip in trips:
-            mobility = [path.mobility for path in self.deck.paths_of(trip)]
-            springs += float(trip.vehicle.tire_stiffness @ mobility)
-            dampers += float(trip.vehicle.tire_damping @ mobility)
-        rates, speed = fastest(self.rates[trip.vehicle] for trip in trips), max(trip.speed for trip in trips)
-        coupled = coupled_rate(self.modes, rates, springs, dampers)
-        accurate = accurate_step(self.bridge, self.modes, rates, coupled, speed, self.wavenumber, self.deck.jump)
-        return float(coupled), float(accurate)
+    def _accurate_steps(self, lineup: Lineup, rates: Rates) -> tuple[Floats, Floats]:
+        """Of each event: the fastest coupled motion, and the automatic step."""
+        mobility = np.array([path.mobility for path in self.deck.paths.values()])[self.deck.path_numbers(lineup)]
+        tires = lineup.by_wheel(lambda stack: np.stack([stack.tire_stiffness, stack.tire_damping], axis=2))
+        springs, dampers = lineup.by_event(np.add, lineup.over_wheels(np.add, tires * mobility[:, None])).T
+        coupled, speed = coupled_rate(self.modes, rates, springs, dampers), lineup.by_event(np.maximum, lineup.speed)
+        return coupled, accurate_step(self.bridge, self.modes, rates, coupled, speed, self.wavenumber, self.deck.jump)
 
-    def time_step(self, trips: Sequence[Trip]) -> float:
-        """The user's step if it is stable for these trips together, or else the automatic one."""
-        coupled, accurate = self._accurate_step(trips)
+    def _time_steps(self, lineup: Lineup, rates: Rates) -> Floats:
+        """The user's step if it is stable for every event, or else the automatic ones."""
+        coupled, accurate = self._accurate_steps(lineup, rates)
         asked = self.settings.time_step
+        shortest = self._shortest_step = min(self._shortest_step, float(accurate.min()))
         if asked is None:
             return accurate
-        check_step(self.method, asked, coupled, accurate)
-        if asked > _COARSE_STEP * accurate:
+        check_step(self.method, asked, float(coupled.max()), shortest)
+        if asked > _COARSE_STEP * shortest:
             self.warnings["step"] = (
                 f"The time step of {asked:g} s is stable but coarse, and may miss peaks: the solver would have chosen "
-                f"{accurate:g} s."
+                f"{shortest:g} s."
             )
-        return asked
+        return np.full(len(accurate), float(asked))
 
-    def event(self, trips: Sequence[Trip]) -> Event:
-        time_step = self.time_step(trips)
-        event = Event.on(self.bridge, trips, time_step, self.tail)
-        duration = max(event.leaves) + self.tail
-        if not duration / time_step <= MAX_STEPS:
+    def _timetable(self, lineup: Lineup, rates: Rates) -> Timetable:
+        step, (enters, leaves) = self._time_steps(lineup, rates), lineup.times_on(self.bridge)
+        enters, duration = lineup.by_event(np.minimum, enters), lineup.by_event(np.maximum, leaves) + self.tail
+        if not (duration / step).max() <= MAX_STEPS:
+            worst = (duration / step).argmax()
             raise InputError(
-                f"A crossing of {duration:.4g} s in steps of {time_step:g} s passes the limit of {MAX_STEPS:,} steps",
+                f"A crossing of {duration[worst]:.4g} s in steps of {step[worst]:g} s passes the limit of "
+                f"{MAX_STEPS:,} steps",
                 "Raise the lowest speed or the step, or lower the modes, the approach or the tail",
                 key="solver.time_step",
             )
-        event = replace(event, method=self.method)
-        return self._with_strides(event) if self.method == "leapfrog" and self.many else event
+        stride = in_tail = np.ones(len(step), np.int64)
+        strides = stride - 1
+        if self.method == "leapfrog" and self.approach:
+            stride = far_stride(rates, lineup.by_event(np.maximum, lineup.speed), self.wavenumber, step)
+            far = np.minimum(enters, lineup.by_event(np.minimum, -self._past_bumps(lineup) / lineup.speed))
+            strides = np.maximum((far - NEAR_TIME) / (stride * step), 0).astype(np.int64)
+            in_tail = tail_stride(self.modes, step)
+        tail = np.full(len(step), float(self.tail))
+        return Timetable(lineup.first, lineup.start, leaves, step, enters, tail, stride, strides, in_tail, self.method)
 
-    def _with_strides(self, event: Event) -> Event:
-        trips, step = event.trips, event.time_step
-        rates, speed = fastest(self.rates[trip.vehicle] for trip in trips), max(trip.speed for trip in trips)
-        stride = int(far_stride(rates, speed, self.wavenumber, step))
-        far = min([event.enters, *(-gone / trip.speed for trip in trips for gone in self._past_bumps(trip))])
-        strides = max(math.floor((far - NEAR_TIME) / (stride * step)), 0)
-        return replace(event, stride=stride, strides=strides, tail_stride=int(tail_stride(self.modes, step)))
-
-    def approach(self, trips: Sequence[Trip], asked: float | None, key: str, constants: float) -> float:
-        """How far to move the fastest of these trips back, from where the first of them reaches the bridge."""
+    def _distances(self, lineup: Lineup, rates: Rates, approach: Approach) -> Floats:
+        """How far to move each event's fastest trip back, from where the first of them reaches the bridge."""
+        asked, key, constants = approach
+        # A vehicle must meet each bump before the bridge, and not start past it.
+        clear = np.minimum(lineup.by_event(np.maximum, self._past_bumps(lineup)), MAX_DISTANCE)
         if asked is not None:
             if not 0 <= asked <= MAX_DISTANCE:
                 raise InputError(f"{asked:g} m is not an approach from 0 to the limit of {MAX_DISTANCE:g} m", key=key)
-            if self._clearing_bumps(trips, 0.0) > asked:
+            if clear.max() > asked:
                 self.warnings["bump"] = (
                     f"An approach of {asked:g} m begins on or after a bump, whose effect is then missed."
                 )
-            return asked
+            return np.full(len(clear), float(asked))
         if not any(road.spectrum or road.profile for road in self.roads):
-            return self._clearing_bumps(trips, LEAST_APPROACH)
-        rates = min((self.rates[trip.vehicle] for trip in trips), key=lambda rate: rate.decay)
+            return np.asarray(np.maximum(clear, LEAST_APPROACH))
         if not settles(rates):
             self.warnings["approach"] = (
                 "A vehicle has so little damping that its bounce still grows at the end of the approach, so the "
                 "results depend on the approach's length. Check its dampers."
             )
-        distance = self._clearing_bumps(trips, settling_distance(rates, max(trip.speed for trip in trips), constants))
-        return max(LEAST_APPROACH, min(distance, self._surveyed(trips)))
+        settled = settling_distance(rates, lineup.by_event(np.maximum, lineup.speed), constants)
+        distances = np.minimum(np.maximum(settled, clear), lineup.by_event(np.minimum, self._surveyed(lineup)))
+        return np.asarray(np.maximum(distances, LEAST_APPROACH))
 
-    def _clearing_bumps(self, trips: Sequence[Trip], distance: float) -> float:
-        """A vehicle must meet each bump before the bridge, and not start past it."""
-        return min(max([distance, *(gone for trip in trips for gone in self._past_bumps(trip))]), MAX_DISTANCE)
+    def _past_bumps(self, lineup: Lineup) -> Floats:
+        """How far each front axle starts past the point where it first feels a bump."""
+        past, start = np.full(len(lineup.start), -np.inf), lineup.start
+        for road in self.roads:
+            for bump in road.bumps:
+                beyond = np.where(lineup.direction > 0, start - bump.x, bump.x + bump.length - start)
+                past = np.maximum(past, road.contact_length / 2 + beyond)
+        return past
 
-    def _past_bumps(self, trip: Trip) -> list[float]:
-        """How far the front axle starts past the point where it first feels each bump."""
-        return [
-            road.contact_length / 2 + (trip.start - bump.x if trip.direction > 0 else bump.x + bump.length - trip.start)
-            for road in self.roads
-            for bump in road.bumps
-        ]
-
-    def _surveyed(self, trips: Sequence[Trip]) -> float:
-        """How far back the measured profiles let these trips start."""
-        room = [
-            trip.wheel_x[-1] - road.profile.x[0] if trip.direction > 0 else road.profile.x[-1] - trip.wheel_x[-1]
-            for road in self.roads
-            if road.profile
-            for trip in trips
-        ]
-        return float(min(room, default=MAX_DISTANCE))
-
-    def plan_fields(
-        self, events: Sequence[Event], approach: float | None
-    ) -> tuple[tuple[Output, ...], Modes, Chosen, tuple[str, ...], ModalDeck]:
-        """The fields of `Plan`. Runs of many crossings have an approach, and count the cycles of the tail."""
-        if approach is not None and self.settings.tail is None and rings_on(self.modes):
-            self.warnings["tail"] = (
-                f"The bridge has so little damping that it still rings after {self.tail:g} s of free vibration, so the "
-                "damage depends on solver.tail."
-            )
-        step = min(event.time_step for event in events)
-        highest = float(self.modes.frequencies[-1])
-        chosen = Chosen(len(self.modes), highest, step, self.tail, approach, self.settings, self.method)
-        return self.outputs, self.modes, chosen, tuple(self.warnings.values()), self.deck
+    def _surveyed(self, lineup: Lineup) -> Floats:
+        """How far back the measured profiles let each trip start."""
+        room, rear = np.full(len(lineup.start), MAX_DISTANCE), lineup.rear
+        for profile in filter(None, (road.profile for road in self.roads)):
+            room = np.minimum(room, np.where(lineup.direction > 0, rear - profile.x[0], profile.x[-1] - rear))
+        return room
 
 
 def check_crossings(crossings: int, outputs: int, key: str) -> None:

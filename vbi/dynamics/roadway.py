@@ -1,7 +1,7 @@
 """Roads laid out for the kernel, as cubic B-spline coefficients: a fixed part for all lanes, and a random one each."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,7 +26,7 @@ class Roadway:
     grid: Grid | None
 
     @classmethod
-    def under(cls, events: Sequence[Event], road: Road, seed: int) -> "Roadway":
+    def under(cls, events: Iterable[Event], road: Road, seed: int) -> "Roadway":
         """Refuses a measured profile that does not cover each vehicle until it has left the bridge."""
         if road.profile is None and not road.bumps:
             return cls(road, seed, np.zeros((0, 2)), None)
@@ -88,8 +88,12 @@ class RandomRoads:
 
 
 def spline_values(rows: Floats, origins: Ints, density: float, x: Floats) -> Floats:
-    """The elevations (wheels, lanes) at x, for wheels whose rows begin at `origins`."""
+    """The elevations (wheels, lanes) at x (wheels, events), for wheels whose rows begin at `origins`.
+
+    Either there is one event, or the rows have one column.
+    """
     cell, t = np.divmod(x * density, 1.0)
     u = 1 - t
-    weights = np.array([u**3, (3 * t - 6) * t**2 + 4, (3 * u - 6) * u**2 + 4, t**3]) / 6
-    return (weights[..., None] * rows[origins + 2 * (cell.astype(np.int64) + np.arange(4)[:, None])]).sum(axis=0)
+    weights = np.array([u * u * u, (3 * t - 6) * t**2 + 4, (3 * u - 6) * u**2 + 4, t * t * t]) / 6
+    near = rows[origins + 2 * (cell.astype(np.int64) + np.arange(4)[:, None, None])]
+    return (weights[..., None] * near).sum(axis=0).reshape(len(x), -1)

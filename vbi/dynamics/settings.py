@@ -4,17 +4,18 @@ The rules for the step take arrays as well as numbers.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 
+from vbi.arrays import Floats, Ints
 from vbi.checks import check_choice, check_count, check_not_negative, check_positive
 from vbi.errors import InputError
 from vbi.structure.bridge import Bridge, Modes
-from vbi.vehicles.vehicle import Vehicle
+from vbi.vehicles.vehicle import Vehicles, gathered
 
 Method = Literal["leapfrog", "rk4"]
 
@@ -93,43 +94,55 @@ class Chosen:
 
 
 class Rates(NamedTuple):
-    """How fast a vehicle moves on its tires, in 1/s."""
+    """How fast vehicles move on their tires, in 1/s. Each array runs over vehicles, or over events."""
 
-    frequency: float  # the highest, undamped, with no friction
-    locked: float  # the same just after sliding leaves have turned, when they add 2 friction / slip
-    damping: float  # the largest eigenvalue of M⁻¹C
-    decay: float  # of its slowest free motion
-    drift: float  # in 1/s²: the leapfrog's worst loss of phase that is still felt on the bridge, over h²
+    frequency: Floats  # the highest, undamped, with no friction
+    locked: Floats  # the same just after sliding leaves have turned, when they add 2 friction / slip
+    damping: Floats  # the largest eigenvalue of M⁻¹C
+    decay: Floats  # of the slowest free motion
+    drift: Floats  # in 1/s²: the leapfrog's worst loss of phase that is still felt on the bridge, over h²
+
+    def governing(self, first: Ints | Sequence[int] = (0,)) -> "Rates":
+        """Those of several vehicles together, for the groups that begin at these places."""
+        worst = Rates(*np.maximum.reduceat(np.array(self), first, axis=1))
+        return worst._replace(decay=np.minimum.reduceat(self.decay, first))
 
 
-def vehicle_rates(vehicle: Vehicle) -> Rates:
-    size = vehicle.coordinates
-    if not size:
-        return Rates(0.0, 0.0, 0.0, math.inf, 0.0)
-    scale = np.linalg.inv(np.linalg.cholesky(vehicle.mass))
-    damping = scale @ (vehicle.damping + (vehicle.contact.T * vehicle.tire_damping) @ vehicle.contact) @ scale.T
-    stiffness = scale @ vehicle.grounded_stiffness @ scale.T
-    system = np.eye(2 * size, k=size)
-    system[size:, :size], system[size:, size:] = -stiffness, -damping
-    frequency = locked = math.sqrt(np.linalg.eigvalsh(stiffness)[-1])
-    if len(vehicle.locking):
-        locking = scale @ (vehicle.stroke.T * vehicle.locking) @ vehicle.stroke @ scale.T
-        system[size:] -= np.hstack([locking, _SETTLING_DAMPER * locking])
-        locked = math.sqrt(np.linalg.eigvalsh(stiffness + 2 * locking)[-1])
+def vehicle_rates(stack: Vehicles) -> Rates:
+    none = np.zeros(len(stack.mass))
+    if not stack.coordinates:
+        return Rates(none, none, none, none + math.inf, none)
+    matrices = [stack.mass, stack.damping + gathered(stack.contact, stack.tire_damping), stack.grounded_stiffness]
+    matrices += [gathered(stack.stroke, stack.locking)] if stack.locking.size else []
+    parts = [_rates(*(motions.T @ matrix @ motions for matrix in matrices)) for motions in stack.uncoupled_motions()]
+    worst = Rates(*np.max(parts, axis=0))
+    return worst._replace(decay=np.min([part.decay for part in parts], axis=0))
+
+
+def _rates(mass: Floats, *matrices: Floats) -> Rates:
+    """Of stacks of M, C and K, and of what locked leaves add to K if there are any."""
+    size, scale = mass.shape[1], np.linalg.inv(np.linalg.cholesky(mass))
+    damping, stiffness, *leaves = (scale @ matrix @ scale.mT for matrix in matrices)
+    system = np.zeros((len(mass), 2 * size, 2 * size))
+    system[:, :size, size:], system[:, size:, :size], system[:, size:, size:] = np.eye(size), -stiffness, -damping
+    frequency = locked = np.sqrt(np.linalg.eigvalsh(stiffness)[:, -1])
+    for locking in leaves:
+        system[:, size:] -= np.concatenate([locking, _SETTLING_DAMPER * locking], axis=2)
+        locked = np.sqrt(np.linalg.eigvalsh(stiffness + 2 * locking)[:, -1])
     roots = np.linalg.eigvals(system)
     decays = np.maximum(-roots.real, 0.0)
     # Central differences turn too fast by ω³h²/24, for as long as the motion lasts.
     drift = np.abs(roots) ** 3 / 24 * np.exp(-decays * NEAR_TIME) / np.maximum(decays, 1 / _LONGEST_SETTLING)
-    return Rates(frequency, locked, float(np.linalg.eigvalsh(damping)[-1]), float(decays.min()), float(drift.max()))
+    return Rates(frequency, locked, np.linalg.eigvalsh(damping)[:, -1], decays.min(axis=1), drift.max(axis=1))
 
 
-def choose_modes(bridge: Bridge, rates: Iterable[Rates], settings: Settings) -> Modes:
+def choose_modes(bridge: Bridge, rates: Rates, settings: Settings) -> Modes:
     if settings.modes is not None:
         try:
             return bridge.modes(settings.modes)
         except InputError as error:
             raise InputError(error.problem, error.remedy, key="solver.modes") from None
-    needed = max(max(_CUTOFF_OVER_HOP * rate.frequency, _CUTOFF_OVER_LOCKED * rate.locked) for rate in rates)
+    needed = float(max(_CUTOFF_OVER_HOP * rates.frequency.max(), _CUTOFF_OVER_LOCKED * rates.locked.max()))
     cutoff = min(max(needed / (2 * np.pi), _LEAST_CUTOFF), _MOST_CUTOFF)
     return bridge.modes(min(_MODES_PER_SPAN * len(bridge.spans), bridge.mode_limit), up_to=cutoff)
 
@@ -148,12 +161,6 @@ def coupled_rate(modes: Modes, rates: Rates, springs: Any, dampers: Any) -> Any:
 def _joined(deck: float, vehicle: Any, tires: Any) -> Any:
     """The largest eigenvalue of the 2 by 2 matrix of the norms of the coupled matrix's blocks."""
     return (deck + tires + vehicle) / 2 + np.sqrt(((deck + tires - vehicle) / 2) ** 2 + tires * vehicle)
-
-
-def fastest(rates: Iterable[Rates]) -> Rates:
-    """The rates that govern several vehicles together."""
-    frequency, locked, damping, decay, drift = zip(*rates, strict=True)
-    return Rates(max(frequency), max(locked), max(damping), min(decay), max(drift))
 
 
 def accurate_step(
@@ -206,7 +213,7 @@ def choose_tail(modes: Modes, settings: Settings) -> float:
     if settings.tail is not None:
         return settings.tail
     period, decay = 1 / float(modes.frequencies[0]), float((modes.damping * modes.omega).min())
-    return _round_up(min(_RINGING / decay, _MOST_PERIODS * period) if decay > 0 else _UNDAMPED_PERIODS * period)
+    return float(_round_up(min(_RINGING / decay, _MOST_PERIODS * period) if decay > 0 else _UNDAMPED_PERIODS * period))
 
 
 def rings_on(modes: Modes) -> bool:
@@ -221,14 +228,15 @@ def misses_hop(bridge: Bridge, modes: Modes, hop: float) -> bool:
     return len(modes) == bridge.mode_limit or bridge.count_modes(2 * hop) > len(modes)
 
 
-def settling_distance(rates: Rates, speed: float, constants: float) -> float:
+def settling_distance(rates: Rates, speed: Floats, constants: float) -> Any:
     """The approach on which a vehicle forgets that it started at rest on its springs."""
-    return _round_up(max(LEAST_APPROACH, speed * constants / max(rates.decay, constants / _LONGEST_SETTLING)))
+    decay = np.maximum(rates.decay, constants / _LONGEST_SETTLING)
+    return _round_up(np.maximum(LEAST_APPROACH, speed * constants / decay))
 
 
 def settles(rates: Rates) -> bool:
     """Whether the longest automatic approach brings the variance of its bounce within 2% of its steady value."""
-    return rates.decay * _LONGEST_SETTLING >= 2
+    return bool(rates.decay.min() * _LONGEST_SETTLING >= 2)
 
 
 def _round_down(value: Any) -> Any:
@@ -237,6 +245,6 @@ def _round_down(value: Any) -> Any:
     return np.floor(value * scale + 1e-9) / scale
 
 
-def _round_up(value: float) -> float:
-    digits = 1 - math.floor(math.log10(value))
-    return float(round(math.ceil(value * 10**digits - 1e-9) / 10**digits, digits))
+def _round_up(value: Any) -> Any:
+    digits = 1 - np.floor(np.log10(value))
+    return np.ceil(value * 10.0**digits - 1e-9) * 10.0 ** np.maximum(-digits, 0) / 10.0 ** np.maximum(digits, 0)

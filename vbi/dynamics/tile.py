@@ -1,6 +1,6 @@
 """A tile: up to `LANES` crossings that are stepped together."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -23,42 +23,30 @@ _NEGLIGIBLE = 1e-100
 
 
 class Tile:
-    """One event for all lanes, or a list with an event for each. It can be run again and again on other roads.
+    """One event for all lanes, or a rig with an event for each. It can be run again and again on other roads.
 
     A shorter event waits, at rest and with a step of zero, so that all leave the deck at the same step.
     """
 
-    def __init__(self, deck: ModalDeck, roadway: Roadway, events: Event | Sequence[Event], lift_off: bool) -> None:
+    def __init__(self, deck: ModalDeck, roadway: Roadway, events: Event | Rig, lift_off: bool) -> None:
         self.deck, self.roadway, self.shared = deck, roadway, isinstance(events, Event)
-        self.events = [events] if isinstance(events, Event) else events
-        self.rigs = [Rig.of(event, deck) for event in self.events]
+        self.rig = rig = Rig.single(events, deck) if isinstance(events, Event) else events
 
-        loaded = np.array([event.loaded_steps for event in self.events])
-        self._leave, self._delays = int(loaded.max()), loaded.max() - loaded
-        self._enter = int((self._delays + [event.approach_steps for event in self.events]).min())
+        approach, loaded, steps = rig.steps
+        self._leave, delays = int(loaded.max()), loaded.max() - loaded
+        self._enter = int((delays + approach).min())
         self._stops = sorted({*range(0, self._leave, CHUNK), self._enter, self._leave})
-        self.steps = np.resize(self._delays + [event.steps for event in self.events], LANES)
+        self.steps = np.resize(delays + steps, LANES)
 
-        self.equations = pack_equations(deck, self.rigs, self._delays, self.shared, lift_off)
-        self.surface, self.wheels = pack_wheels(roadway, self.rigs, self.shared)
-        self._lanes = [slice(None)] if self.shared else [slice(lane, lane + 1) for lane in range(len(self.rigs))]
+        self.equations = pack_equations(deck, rig, delays, self.shared, lift_off)
+        self.surface, self.wheels = pack_wheels(deck, roadway, rig, self.shared)
         self._history = aligned_zeros(deck.outputs, CHUNK, LANES)
         wheels = len(self.wheels.drive)
         *self._begins, size = np.cumsum([0, len(deck.restoring), wheels, len(self.equations.bodies.begins) - 1])
         self.state = State(*(aligned_zeros(rows, LANES) for rows in (size * SLOTS, 2 * wheels, 1, 2 * wheels)))
-        self._assign_stretches()
-
-    def _assign_stretches(self) -> None:
-        """A stretch of random road for each distinct profile of an event, long enough for every lane."""
-        distinct = [np.unique([trip.profile for trip in event.trips], return_inverse=True) for event in self.events]
-        self._stretches = np.tile([np.inf, -np.inf], (max(len(numbers) for numbers, _ in distinct), 1))
-        self._profiles = np.full((len(self._stretches), LANES), -1)
-        self._stretch_of_wheel = [slots[rig.trip] for rig, (_, slots) in zip(self.rigs, distinct, strict=True)]
-        for lanes, event, (numbers, slots) in zip(self._lanes, self.events, distinct, strict=True):
-            self._profiles[: len(numbers), lanes] = numbers[:, None]
-            for trip, slot in enumerate(slots):
-                low, high = event.stretch(trip)
-                self._stretches[slot] = min(self._stretches[slot, 0], low), max(self._stretches[slot, 1], high)
+        # A stretch of random road for each distinct profile of an event, long enough for every lane.
+        low, high = rig.stretches
+        self._stretches = np.column_stack([np.fmin.reduce(low, axis=1), np.fmax.reduce(high, axis=1)])
 
     @property
     def lifted(self) -> Bools:
@@ -71,10 +59,10 @@ class Tile:
         Each lane in use has its Gd(0.1) in `levels`, and its shift is added to its trips' profile numbers. The
         approach, in which all outputs are zero, yields nothing. `trace` is as `advance` has it, for all steps.
         """
-        profiles = self._profiles[:, : len(levels)] + shifts
+        profiles = self.rig.profiles + np.broadcast_to(shifts, len(levels))
         self._start(RandomRoads.draw(self.roadway, self._stretches, profiles, levels, self.shared))
         trace = np.zeros((0, 0)) if trace is None else trace
-        leave, history, leaps = self._leave, self._history, self.events[0].method == "leapfrog"
+        leave, history, leaps = self._leave, self._history, self.rig.method == "leapfrog"
         advance = leapfrog.advance if leaps else runge_kutta.advance
         arrays = self.equations, self.surface, self.wheels, self.state
         for first, last in pairwise(self._stops):
@@ -87,7 +75,7 @@ class Tile:
             raise AnalysisError("The solution grew without bound. Set a shorter solver.time_step.")
         if leaps and end > leave:
             modes = motion.reshape(-1, SLOTS, LANES)[: len(self.deck.restoring)]
-            steps = np.resize([event.time_step for event in self.events], 1 if self.shared else LANES)
+            steps = np.resize(self.rig.pace[0], 1 if self.shared else LANES)
             modes[:, RATE] = leapfrog.free_rates(self.deck.restoring, steps, modes[:, VALUE], modes[:, MIDDLE_RATE])
         for first, last in pairwise([*range(leave, end, CHUNK), end]):
             # A mode that has died away is stopped before it reaches the subnormal numbers, which are slow.
@@ -101,15 +89,16 @@ class Tile:
         motion = self.state.motion.reshape(-1, SLOTS, LANES)
         tires = self.wheels.tires.reshape(len(self.wheels.drive), TIRE_ENTRIES, -1)
         motion[:], self.state.least[:], self.state.leaves[:], self.wheels.is_loaded[:] = 0.0, FAR, 0.0, 0
-        for lane, (lanes, rig) in enumerate(zip(self._lanes, self.rigs, strict=True)):
-            origins = random.origins[self._stretch_of_wheel[lane], lane] + rig.track
-            tires[: len(rig.x), RANDOM_ORIGIN, lane] = origins
-            road = spline_values(random.points, origins, random.density, rig.x)
-            if surface.fixed_density:
-                origins = self.roadway.fixed_origins(rig.track)
-                road += spline_values(surface.fixed[:, None], origins, surface.fixed_density, rig.x)
-            at_rest = rig.at_rest(road)
-            for begin, rest in zip(self._begins, at_rest, strict=True):
-                motion[begin : begin + len(rest), VALUE, lanes] = rest
-            if rig.leaves.any():
-                self.state.leaves[: 2 * len(rig.x) : 2, lanes] = rig.strokes(*at_rest[1:])
+        rig, lanes = self.rig, slice(None if self.shared else len(self.rig))
+        (_, stretch, track), x, present = rig.routes, rig.wheels.x, rig.wheels.present
+        origins = (random.origins[stretch, np.arange(len(rig))] + track) * present
+        tires[:, RANDOM_ORIGIN, lanes] = origins
+        road = spline_values(random.points, origins, random.density, x)
+        if surface.fixed_density:
+            origins = self.roadway.fixed_origins(track) * present
+            road += spline_values(surface.fixed[:, None], origins, surface.fixed_density, x)
+        at_rest = rig.at_rest(road)
+        for begin, rest in zip(self._begins, at_rest, strict=True):
+            motion[begin : begin + len(rest), VALUE, lanes] = rest
+        if rig.wheels.friction.any():
+            self.state.leaves[::2, lanes] = rig.strokes(*at_rest[1:])

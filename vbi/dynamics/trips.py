@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
@@ -40,7 +41,7 @@ class Trip:
     def __post_init__(self) -> None:
         if not isinstance(self.vehicle, Vehicle):
             raise InputError("This is no Vehicle", "Make one with build_vehicle or moving_forces", key="vehicle")
-        # A fleet makes many trips, so the usual values pass without the full checks.
+        # The usual values pass without the full checks, which are slow for a long list of trips.
         if not all(isinstance(value, float) and math.isfinite(value) for value in (self.speed, self.start, self.y)):
             check_finite(speed=self.speed, start=self.start, y=self.y)
         if not (type(self.profile) is int and self.profile >= 0):
@@ -81,8 +82,50 @@ class Trip:
         return float(self.times_on(bridge)[0].min() * self.speed)
 
 
+class Steps:
+    """The counts of steps, of one event or of an array of them."""
+
+    time_step: Any
+    enters: Any
+    tail: Any
+    stride: Any
+    strides: Any
+    tail_stride: Any
+
+    @property
+    def ends(self) -> Any:
+        """When the last wheel leaves."""
+        raise NotImplementedError
+
+    @property
+    def pace(self) -> tuple[Any, Any, Any, Any]:
+        return self.time_step, self.stride, self.strides, self.tail_stride
+
+    @property
+    def approach_steps(self) -> Any:
+        """The steps that end before any wheel is on the deck."""
+        return _floor(np.maximum(self.enters / self.time_step, 1)) - 1 - self._spared
+
+    @property
+    def loaded_steps(self) -> Any:
+        """The steps that begin before the last wheel has left, with one to spare."""
+        return _floor(self.ends / self.time_step) + 2 - self._spared
+
+    @property
+    def steps(self) -> Any:
+        return self.loaded_steps - _floor(-self.tail / (self.tail_stride * self.time_step))
+
+    @property
+    def _spared(self) -> Any:
+        return self.strides * (self.stride - 1)
+
+
+def _floor(value: Any) -> Any:
+    return np.floor(value).astype(np.int64) if np.ndim(value) else math.floor(value)
+
+
 @dataclass(frozen=True, eq=False)
-class Event:
+class Event(Steps):
     """Trips that are solved together, and their timing.
 
     Far from the bridge it takes `strides` steps of `stride` time steps each, and in the tail steps of `tail_stride`.
@@ -98,29 +141,9 @@ class Event:
     strides: int = 0
     tail_stride: int = 1
 
-    @classmethod
-    def on(cls, bridge: Bridge, trips: Sequence[Trip], time_step: float, tail: float) -> "Event":
-        times = [trip.times_on(bridge) for trip in trips]
-        enters = min(float(enter.min()) for enter, _ in times)
-        return cls(tuple(trips), time_step, enters, tuple(float(leave.max()) for _, leave in times), tail)
-
     @property
-    def pace(self) -> tuple[float, int, int, int]:
-        return self.time_step, self.stride, self.strides, self.tail_stride
-
-    @property
-    def approach_steps(self) -> int:
-        """The steps that end before any wheel is on the deck."""
-        return max(math.floor(self.enters / self.time_step) - 1, 0) - self._spared
-
-    @property
-    def loaded_steps(self) -> int:
-        """The steps that begin before the last wheel has left, with one to spare."""
-        return math.floor(max(self.leaves) / self.time_step) + 2 - self._spared
-
-    @property
-    def steps(self) -> int:
-        return self.loaded_steps + math.ceil(self.tail / (self.tail_stride * self.time_step))
+    def ends(self) -> float:
+        return max(self.leaves)
 
     @property
     def times(self) -> Floats:
@@ -128,10 +151,6 @@ class Event:
         steps = np.arange(self.steps)
         far, tail = np.minimum(steps, self.strides), np.maximum(steps - self.loaded_steps, 0)
         return (steps + (self.stride - 1.0) * far + (self.tail_stride - 1) * tail) * self.time_step
-
-    @property
-    def _spared(self) -> int:
-        return self.strides * (self.stride - 1)
 
     def stretch(self, index: int) -> tuple[float, float]:
         """The lowest and highest x that this trip's wheels reach before it has left the bridge."""

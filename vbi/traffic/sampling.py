@@ -18,6 +18,10 @@ class Sample:
     strata: Ints
     weights: Floats
 
+    @classmethod
+    def of_all(cls, events: int) -> "Sample":
+        return cls(np.arange(events), np.zeros(events, np.int64), np.ones(events))
+
     def total(self, values: Floats) -> tuple[Floats, Floats]:
         """The sum over all events of values known on the sample (first axis), and its standard error."""
         variance = np.zeros(values.shape[1:])
@@ -62,7 +66,7 @@ def stratified_sample(severity: Floats, certain: Ints, size: int, seed: int) -> 
     """
     others = np.delete(np.arange(len(severity)), certain)
     if len(others) <= size:
-        return Sample(np.arange(len(severity)), np.zeros(len(severity), np.int64), np.ones(len(severity)))
+        return Sample.of_all(len(severity))
     others = others[np.argsort(severity[others], kind="stable")]
     cubes = np.cumsum(severity[others].astype(float) ** 3)
     by_number = np.arange(1, len(others) + 1) / len(others)

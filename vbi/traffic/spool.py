@@ -21,8 +21,8 @@ PAGES = 32  # a sorted run is held in this many pages, and a merge needs about o
 class Spool(Sequence[Item]):
     """A list that moves to a nameless temporary file once it is large. Threads may share it."""
 
-    def __init__(self, items: Iterable[Item] = ()) -> None:
-        self._file: IO[bytes] = tempfile.SpooledTemporaryFile(MEMORY)  # noqa: SIM115
+    def __init__(self, items: Iterable[Item] = (), memory: int | None = None) -> None:
+        self._file: IO[bytes] = tempfile.SpooledTemporaryFile(memory or MEMORY)  # noqa: SIM115
         weakref.finalize(self, self._file.close)
         self._starts: list[int] = []
         self._lock = threading.Lock()

@@ -24,6 +24,7 @@ Range = tuple[float, float]
 
 MAX_HEAVIEST, MAX_WRITTEN = 1_000_000, 1000
 _DRAW_STREAM = 0x7C
+_STACK = 512  # trucks: few enough for their matrices to stay in the cache
 
 # In m. Behind the first trailer's axles, a longer gap starts another trailer.
 TRAILER_GAP = 3.2
@@ -173,9 +174,10 @@ class SprungRecords:
         shares = uniform_draws((self.seed, _DRAW_STREAM), self.places, len(self.suspensions.ranges) + 1)
         shapes = self.axles * MAX_AXLES + _layout(self.offsets)[1].max(axis=1)
         for shape in np.unique(shapes[self.axles > 1]).tolist():
-            rows = np.flatnonzero(shapes == shape)
-            x, loads = self.offsets[rows, : shape // MAX_AXLES], self.loads[rows, : shape // MAX_AXLES]
-            yield rows, *recorded_parts(x, loads, self.track, self.suspensions.at(shares[:, rows, None]))
+            alike, axles = np.flatnonzero(shapes == shape), shape // MAX_AXLES
+            for rows in np.split(alike, range(_STACK, len(alike), _STACK)):
+                x, loads = self.offsets[rows, :axles], self.loads[rows, :axles]
+                yield rows, *recorded_parts(x, loads, self.track, self.suspensions.at(shares[:, rows, None]))
 
 
 def recorded_vehicle(x: Sequence[float], loads: Sequence[float], track: float, drawn: dict[str, float]) -> Vehicle:

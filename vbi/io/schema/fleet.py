@@ -1,6 +1,6 @@
 """How recorded trucks become sprung vehicles, and how many of them are solved."""
 
-from typing import Annotated, Any, Self, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import Field
 
@@ -22,10 +22,9 @@ def _range(name: str, description: str) -> Any:
 class FleetTable(Schema):
     """Each range is [lowest, highest], for a whole axle, and is drawn uniformly, once for each truck."""
 
-    sample: int | None = Field(
+    sample: Annotated[int, Field(ge=10)] | Literal["all"] | None = Field(
         None,
-        ge=10,
-        description="How many events to solve, besides the heaviest. More events than this are sampled by strata. "
+        description='How many events to solve besides the heaviest, or "all". More than this are sampled by strata. '
         "By default 10,000 in a traffic study, and 2,000 on each road in a maintenance study.",
     )
     heaviest: int | None = Field(
@@ -75,7 +74,8 @@ class FleetTable(Schema):
 
     def for_trial(self, heaviest: int) -> Self:
         """With few events, which are enough to rank places that all feel the same ones."""
-        fewer = {"sample": min(self.sample or _TRIAL_SAMPLE, _TRIAL_SAMPLE), "write": []}
+        sample = min(self.sample, _TRIAL_SAMPLE) if isinstance(self.sample, int) else _TRIAL_SAMPLE
+        fewer = {"sample": sample, "write": []}
         return self.model_copy(update=fewer | {"heaviest": min(self.heaviest or heaviest, heaviest)}, deep=True)
 
     def set_aside_idle(self, fleet: Fleet) -> None:

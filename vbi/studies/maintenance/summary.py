@@ -84,7 +84,7 @@ def simulation_summary(case: Case, source: Source, damage: PassageDamage, writte
     if isinstance(source, PassageDamage):
         return {}
     if isinstance(source, SiteTrucks):
-        fleet = {"events": len(source.fleet.events), "unsolved": len(source.fleet.unsolved), "written": written}
+        fleet = {"events": len(source.fleet.solved), "unsolved": len(source.fleet.unsolved), "written": written}
         found = {"traffic": traffic_summary(source.site), "fleet": fleet}
     else:
         ensemble = {"speeds": source.ensemble.speeds, "profiles": next(iter(damage.cycles.values())).profiles}

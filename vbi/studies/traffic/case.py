@@ -84,7 +84,7 @@ class Case(StudyCase):
         self.traffic.set_aside_idle(site)
         if fleet:
             self.fleet.set_aside_idle(fleet)
-            self.road.set_aside_second_track(trip.vehicle for event in fleet.plans[0].events for trip in event.trips)
+            self.road.set_aside_second_track(trip.vehicle for trip in fleet.plans[0].events[0].trips)
         else:
             self.set_aside("road", "solver", "fleet", because="the effects are static without traffic.dynamic = true")
         if site.bridge.edges is None:

@@ -51,7 +51,7 @@ def warnings(site: SiteFactors) -> list[str]:
     if fleet.sampled:
         doubts.append(
             "Only a sample of the events was solved, so the largest dynamic effect is the largest among those. On a "
-            "rough road a lighter event may exceed it: raise fleet.heaviest."
+            'rough road a lighter event may exceed it: raise fleet.heaviest, or set fleet.sample = "all".'
         )
     if site.too_few_events:
         doubts.append(

@@ -126,7 +126,7 @@ def arrays(effects: TrafficEffects) -> dict[str, Array]:
     if effects.factors:
         fleet, run = effects.factors.fleet, effects.factors.run
         found |= {
-            "fleet/record": Array(fleet.events.trucks.number[fleet.events.first[:-1]] + 1, "1"),
+            "fleet/record": Array(fleet.by_event(lambda page: page.trucks.number[page.first[:-1]] + 1), "1"),
             "fleet/events_represented": Array(run.weights, "1"),
             "fleet/gross_weight": Array(fleet.gross_weights, "N"),
             "fleet/solved": Array(fleet.solved, "1"),
