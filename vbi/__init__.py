@@ -41,7 +41,8 @@ def run(
     from vbi.runner import prepare_case, run_prepared
 
     folder = None if output is None else Path(output)
-    return run_prepared(prepare_case(case, set), folder, workers=workers, scheduler=scheduler).written_out()
+    prepared = prepare_case(case, set, workers=workers)
+    return run_prepared(prepared, folder, workers=workers, scheduler=scheduler).written_out()
 
 
 def load(output: str | PathLike[str]) -> Result:

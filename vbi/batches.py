@@ -43,3 +43,6 @@ def untracked(items: Iterable[Item], *, label: str, total: int | None = None) ->
 
 preparing: ContextVar[Tracker] = ContextVar("preparing", default=untracked)
 """Shows the progress of long serial work, such as reading records, which goes through no `BatchMap`."""
+
+sharing: ContextVar[BatchMap] = ContextVar("sharing", default=in_turn)
+"""Spreads long checks over this machine's cores while a case is prepared, before there is a checkpoint or a cluster."""

@@ -85,7 +85,7 @@ def run(
     system: Any = units and units.value
     folder = output or Path("results", Path(case).stem)
     with terminal.progress(quiet) as track:
-        prepared = runner.prepare_case(case, _settings(settings), track)
+        prepared = runner.prepare_case(case, _settings(settings), track, workers)
         result = runner.run_prepared(prepared, folder, workers=workers, scheduler=scheduler, units=system, track=track)
     terminal.show_result(result, None if quiet else folder, system or result.units)
 

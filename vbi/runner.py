@@ -12,7 +12,7 @@ from typing import Any, TypeVar, cast
 
 from threadpoolctl import threadpool_limits
 
-from vbi.batches import BatchMap, Tracker, preparing, untracked
+from vbi.batches import BatchMap, Tracker, preparing, sharing, untracked
 from vbi.checks import units_read
 from vbi.descriptions.files import FILES_HEADING, file_sections, file_tables
 from vbi.descriptions.sweep import sweep_result
@@ -102,15 +102,28 @@ def _prepare(study: Study, track: Tracker, case: StudyCase) -> Any:
 
 
 def prepare_case(
-    source: Source, settings: Mapping[str, Any] | None = None, track: Tracker = untracked
+    source: Source, settings: Mapping[str, Any] | None = None, track: Tracker = untracked, workers: int | None = None
 ) -> list[Prepared]:
     """Check every scenario before any is solved. A sweep's points wait their turn, since each may fail alone."""
     loaded = load_case(source, settings)
     prepared = [Prepared(loaded, scenario, track) for scenario in loaded.scenarios]
-    for step in () if loaded.sweeps else ("case", "plan"):
-        for each in prepared:
-            getattr(each, step)
+    with _threads(workers):
+        for step in () if loaded.sweeps else ("case", "plan"):
+            for each in prepared:
+                getattr(each, step)
     return prepared
+
+
+@contextmanager
+def _threads(workers: int | None) -> Iterator[Threads]:
+    """They also share the long checks of whatever is prepared meanwhile."""
+    if workers is not None and not 1 <= workers <= MAX_WORKERS:
+        raise InputError(f"{workers} is out of range", f"Give from 1 to the limit of {MAX_WORKERS}", key="--workers")
+    token = sharing.set(threads := Threads(workers or available_cores()))
+    try:
+        yield threads
+    finally:
+        sharing.reset(token)
 
 
 def check_points(points: Sequence[Prepared]) -> tuple[list[Prepared], dict[str, str]]:
@@ -129,10 +142,8 @@ def run_prepared(
     units: UnitSystem | None = None,
     track: Tracker = untracked,
 ) -> Result:
-    if workers is not None and not 1 <= workers <= MAX_WORKERS:
-        raise InputError(f"{workers} is out of range", f"Give from 1 to the limit of {MAX_WORKERS}", key="--workers")
     with ExitStack() as stack:
-        pool: BatchMap = Threads(workers or available_cores())
+        pool: BatchMap = stack.enter_context(_threads(workers))
         if scheduler:
             from vbi.execution.cluster import cluster_at
 

@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 
 from vbi.arrays import GRAVITY
 from vbi.errors import InputError
+from vbi.traffic.draws import uniform_draws
 from vbi.traffic.sampling import stratified_sample
-from vbi.traffic.sprung import Suspensions, recorded_vehicle
+from vbi.traffic.sprung import SprungRecords, Suspensions, recorded_vehicle
 
 
 def drawn(seed=0, **ranges):
@@ -62,6 +63,44 @@ def test_an_air_spring_keeps_its_frequency_and_a_steel_one_its_stiffness():
 def test_a_record_that_cannot_stand_is_refused_with_its_reason(x, loads, words):
     with pytest.raises(InputError, match=words):
         recorded_vehicle(x, loads, 2.0, drawn(axle_mass=(4e3, 4e3)))
+
+
+@pytest.mark.parametrize("seed", [0, 2017, 2**32, 2**70 + 3, 2**130])
+def test_draws_on_arrays_are_those_of_numpys_own_generators(seed):
+    places = np.array([0, 1, 77, 999_999, 2**32 - 1])
+    expected = [np.random.default_rng([seed, 124, place]).random(18) for place in places]
+    assert np.array_equal(uniform_draws((seed, 124), places, 18).T, expected)
+
+
+@pytest.mark.parametrize(
+    ("track", "ranges", "words"),
+    [
+        (2.0, {}, ["one axle", "no load", "not behind", "last axle"]),
+        (0.0, {"friction": True, "axle_mass": (700.0, 4e3)}, ["own weight", "no force"]),
+        (1.8, {"steel_stiffness": (1e3, 1e5), "air_damping": (0.1, 4.0)}, ["would sink", "no damper"]),
+    ],
+)
+def test_trucks_in_a_stack_are_those_built_alone_and_the_same_are_refused(track, ranges, words):
+    generator, count = np.random.default_rng(5), 200
+    axles = generator.integers(1, 10, count)
+    gaps = generator.choice([0, 1e-7, 1.3, 2.8, 5.0, 1200.0], (count, 8), p=[0.01, 0.03, 0.45, 0.2, 0.3, 0.01])
+    offsets = np.cumsum(np.insert(gaps * (np.arange(1, 9) < axles[:, None]), 0, 0, axis=1), axis=1)
+    loads = generator.uniform(1e4, 15e4, (count, 9)) * generator.choice([0, 1e-4, 1], (count, 9), p=[0.01, 0.01, 0.98])
+    records = SprungRecords(axles, offsets, loads, 3 * np.arange(count), track, Suspensions(**ranges), 11)
+    alone, reasons = {}, {}
+    for row in range(count):
+        try:
+            alone[row] = records.vehicle(row)
+        except InputError as error:
+            reasons[row] = error.problem
+    assert records.refusals() == reasons
+    assert all(word in " ".join(reasons.values()) for word in words)
+    sound = np.array(list(alone))
+    stacks = records.take(sound).stacks()
+    assert sorted(np.concatenate([rows for rows, _ in stacks])) == list(range(len(sound)))
+    for rows, stack in stacks:
+        for name, values in vars(stack).items():
+            assert np.array_equal(values, [getattr(alone[row], name) for row in sound[rows]]), name
 
 
 def test_the_samples_errors_cover_the_true_totals_as_often_as_they_claim():

@@ -14,6 +14,7 @@ from vbi.batches import BatchMap
 from vbi.dynamics.fleet import FleetPlan, plan_fleet, run_fleet
 from vbi.dynamics.planning import Plan
 from vbi.dynamics.roadway import Roadway
+from vbi.dynamics.schedule import Schedule
 from vbi.dynamics.trips import Trip
 from vbi.renewal.accrual import ratio
 from vbi.renewal.gauges import DAMAGE, Gauge, GaugeSums
@@ -52,7 +53,9 @@ def damage_swings(
     whole = plan_fleet(bridge, [*events, *bouncing], like.outputs, stepped, 0.0, settings, seed)
 
     def at_step(height: float) -> FleetPlan:
-        roadway = Roadway.under(whole.events, with_joint(roads.usual, height, bridge.length), seed)
+        roadway = Roadway.under(
+            Schedule.of(whole.events).outermost, with_joint(roads.usual, height, bridge.length), seed
+        )
         return replace(whole, events=whole.events[:count], roadway=roadway)
 
     base = at_step(roads.usual_step)

@@ -198,12 +198,13 @@ def prepare_fleet(
     check_crossings(len(chosen.events), len(site.outputs), "fleet.sample")
     pages = _shelf(_gather(site, chosen.events))
     trucks = _Trucks(site, pages, fleet, seed, None if profiles is None else profiles(min(size, site.events)))
-    with under_key("traffic"):
-        survey = Survey(site.bridge, trucks.sound(), _shelf)
+    sound = _shelf(trucks.sound())
     solved, unsolved = np.concatenate(trucks.solved), tuple(trucks.unsolved)
     if not solved.any():
         remedy = "Give every vehicle a `speed`" if "speed" in unsolved[0].reason else "Check the records and [fleet]"
         raise InputError(f"no record can cross as a sprung vehicle. {unsolved[0].reason}", remedy, key="traffic")
+    with under_key("traffic"):
+        survey = Survey(site.bridge, sound, _shelf)
     try:
         kinds = {road.kind: road for road in roads}
         made = {

@@ -118,7 +118,8 @@ def free_rates(restoring: Floats, time_steps: Floats, values: Floats, middle_rat
 def exact_steps(restoring: Floats, time_steps: Floats) -> Floats:
     """exp(h A), which takes a free mode's value and rate through a step, as (modes, 2, 2, time steps)."""
     spring, damper = restoring.T[..., None]
+    time_steps, lanes = np.unique(time_steps, return_inverse=True)  # most lanes of a fleet have the same
     angle = np.emath.sqrt(-spring - damper**2 / 4) * time_steps
     cosine, sine = np.cos(angle).real, time_steps * np.sinc(angle / np.pi).real
     rows = [cosine - damper / 2 * sine, sine], [spring * sine, cosine + damper / 2 * sine]
-    return np.moveaxis(np.exp(damper / 2 * time_steps) * np.array(rows), 2, 0)
+    return np.moveaxis(np.exp(damper / 2 * time_steps) * np.array(rows), 2, 0).take(lanes, axis=3)

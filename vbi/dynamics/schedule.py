@@ -1,12 +1,13 @@
 """Any number of events, a page at a time: first as they are surveyed, and then with their timing."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from vbi.arrays import Ints
+from vbi.batches import Arrays, preparing, sharing
 from vbi.dynamics.lineup import GivenTrips, Lineup, Roster, Timetable
 from vbi.dynamics.settings import Rates
 from vbi.dynamics.trips import Event, Trip, check_trip
@@ -21,27 +22,35 @@ Shelf = Callable[[], Any]
 class Survey:
     """What must be known of all events before any of them can be timed. It refuses a trip that misses the deck."""
 
-    def __init__(self, bridge: Bridge, rosters: Iterable[Roster], shelf: Shelf = list) -> None:
+    def __init__(self, bridge: Bridge, rosters: Sequence[Roster], shelf: Shelf = list) -> None:
         self.shelf = shelf
         self.pages: Sequence[tuple[Roster, Rates]] = (pages := shelf())
         self.across: set[float] = set()  # the y of every wheel
         self.has_forces = False  # whether any vehicle is a set of moving forces
-        fastest: list[Any] = [np.empty((len(Rates._fields), 0))]
-        for roster in rosters:
-            lineup = roster.lineup()
-            for event in lineup.astray(bridge).tolist():
-                for trip in roster.trips(event):
-                    check_trip(bridge, trip)
-            rates = lineup.rates()
+        fastest, label = [], "Planning crossings"
+        results = sharing.get()(_survey_page, bridge, rosters, label=label)
+        if len(rosters) > 1:
+            results = iter(preparing.get()(results, label=label, total=len(rosters)))
+        for roster, found in zip(rosters, results, strict=True):
+            rates = Rates(*found["rates"])
             pages.append((roster, rates))
             fastest.append(rates.governing())
-            self.across.update(lineup.paths[0])
-            self.has_forces |= not all(stack.coordinates for _, stack in lineup.stacks)
+            self.across.update(found["across"].tolist())
+            self.has_forces |= not found["sprung"].all()
         self.rates = Rates(*np.hstack(fastest))  # those that govern each page
 
     @classmethod
     def of(cls, bridge: Bridge, events: Sequence[Sequence[Trip]]) -> "Survey":
-        return cls(bridge, (GivenTrips(events[first : first + PAGE]) for first in range(0, len(events), PAGE)))
+        return cls(bridge, [GivenTrips(events[first : first + PAGE]) for first in range(0, len(events), PAGE)])
+
+
+def _survey_page(bridge: Bridge, roster: Roster) -> Arrays:
+    lineup = roster.lineup()
+    for event in lineup.astray(bridge).tolist():
+        for trip in roster.trips(event):
+            check_trip(bridge, trip)
+    sprung = np.array([stack.coordinates > 0 for _, stack in lineup.stacks])
+    return {"rates": np.array(lineup.rates()), "across": np.array(lineup.paths[0]), "sprung": sprung}
 
 
 class Page(NamedTuple):

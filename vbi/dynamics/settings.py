@@ -114,9 +114,18 @@ def vehicle_rates(stack: Vehicles) -> Rates:
         return Rates(none, none, none, none + math.inf, none)
     matrices = [stack.mass, stack.damping + gathered(stack.contact, stack.tire_damping), stack.grounded_stiffness]
     matrices += [gathered(stack.stroke, stack.locking)] if stack.locking.size else []
-    parts = [_rates(*(motions.T @ matrix @ motions for matrix in matrices)) for motions in stack.uncoupled_motions()]
+    parts = [_rates(*half) for half in _halves(matrices, stack.mirror())]
     worst = Rates(*np.max(parts, axis=0))
     return worst._replace(decay=np.min([part.decay for part in parts], axis=0))
+
+
+def _halves(matrices: list[Floats], mirror: Floats) -> list[list[Floats]]:
+    """A vehicle whose left side mirrors its right bounces apart from its roll, and two halves are quicker to solve."""
+    signs, motions = np.linalg.eigh(mirror)
+    turned, odd = [motions.T @ matrix @ motions for matrix in matrices], int((signs < 0).sum())
+    if 0 < odd < len(signs) and all(np.abs(each[:, :odd, odd:]).max() <= 1e-13 * each.max() for each in turned):
+        return [[each[:, half, half] for each in turned] for half in (slice(odd), slice(odd, None))]
+    return [matrices]
 
 
 def _rates(mass: Floats, *matrices: Floats) -> Rates:

@@ -171,26 +171,15 @@ class Vehicles(_Matrices):
     def of(cls, vehicles: Sequence[Vehicle]) -> "Vehicles":
         return cls(*(np.array([getattr(vehicle, each.name) for vehicle in vehicles], float) for each in fields(cls)))
 
-    def uncoupled_motions(self) -> list[Floats]:
-        """Sets of motions, as columns, that no mass, spring or damper joins. Together they span every motion.
-
-        A vehicle whose left side mirrors its right bounces and pitches apart from its roll, and the eigenvalues of two
-        halves take half as long as those of the whole.
-        """
+    def mirror(self) -> Floats:
+        """The matrix that swaps left and right in the coordinates: it swaps the wheels, and turns each roll round."""
         y, size = self.wheel_y[0], self.coordinates
         bodies, twin = size - self.stroke.shape[1], np.arange(len(y)) + np.sign(y).astype(np.int64)
-        mirror = np.eye(size)
-        if 0 <= twin.min() <= twin.max() < len(y):
-            sprung = self.contact[0, :, bodies:]
-            mount = self.contact[0, :, :bodies] + sprung @ self.stroke[0, :, :bodies]
-            mirror[bodies:, bodies:] = sprung.T @ sprung[twin]
-            mirror[:bodies, :bodies] *= np.where((mount == mount[twin]).all(axis=0), 1, -1)
-        matrices = self.mass, self.grounded_stiffness, self.damping, gathered(self.contact, self.tire_damping)
-        matrices += (gathered(self.stroke, self.locking),) if self.locking.size else ()
-        if any(np.abs(mirror @ each - each @ mirror).max() > 1e-13 * np.abs(each).max() for each in matrices):
-            return [np.eye(size)]
-        signs, motions = np.linalg.eigh(mirror)
-        return [motions[:, half] for half in (signs > 0, signs <= 0) if half.any()]
+        sprung, twin, mirror = self.contact[0, :, bodies:], twin % len(y), np.eye(size)
+        mount = self.contact[0, :, :bodies] + sprung @ self.stroke[0, :, :bodies]
+        mirror[bodies:, bodies:] = sprung.T @ sprung[twin]
+        mirror[:bodies, :bodies] *= np.where((mount == mount[twin]).all(axis=0), 1, -1)
+        return mirror
 
 
 Stacks = list[tuple[Ints, Vehicles]]
