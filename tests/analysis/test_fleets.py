@@ -7,11 +7,13 @@ import sys
 
 import numpy as np
 import pytest
+import tomli_w
 
 import vbi
 from tests.execution.test_resuming import INTERRUPTED, posix
 from vbi.analysis import fleets
-from vbi.dynamics import Settings, plan_crossing, run_fleet, solve_crossing
+from vbi.dynamics import Settings, run_fleet, solve_crossing
+from vbi.dynamics.crossing import CrossingPlan
 from vbi.execution.checkpoint import Checkpoint
 from vbi.runner import prepare_case
 
@@ -60,14 +62,12 @@ def assert_same(result, other):
         np.testing.assert_array_equal(result.arrays[name].values, array.values)
 
 
-def test_each_event_is_that_crossing_alone(case, plan):
-    found, bridge = run_fleet(plan), prepare_case(case)[0].plan[1].site.bridge
-    events = list(plan.events)
+def test_each_event_is_that_crossing_alone(plan):
+    found, events = run_fleet(plan), list(plan.events)
     assert {len(event.trips) for event in events} >= {1, 2, 3}
-    for index, event in list(enumerate(events))[::3]:
-        settings = Settings(len(plan.modes), event.time_step, method=event.method)
-        alone = plan_crossing(bridge, event.trips, plan.outputs, plan.roadway.road, settings, plan.roadway.seed)
-        assert found.max[index] == pytest.approx(solve_crossing(alone).max, rel=1e-9)
+    for event, peak in zip(events, found.max, strict=True):
+        alone = CrossingPlan(plan.outputs, plan.modes, plan.chosen, (), plan.deck, event, plan.roadway)
+        assert peak == pytest.approx(solve_crossing(alone).max, rel=1e-9)
 
 
 @pytest.mark.parametrize("size", [1, 7])
@@ -95,12 +95,9 @@ def test_all_solves_more_than_the_usual_sample(case):
 
 @posix
 def test_a_killed_run_resumes_to_the_unbroken_result(tmp_path, case, unbroken, monkeypatch):
-    import tomli_w
-
     (tmp_path / "case.toml").write_text(tomli_w.dumps(case | {"title": unbroken.title}))
-    # The static effects are the first batch, and so the kill comes after the first of the trucks'.
-    script = INTERRUPTED.replace("== 3", "== 2")
-    command = [sys.executable, "-c", script, "run", tmp_path / "case.toml", "-o", tmp_path / "out", "9"]
+    # The static effects are two batches, and so the kill comes between the trucks' two.
+    command = [sys.executable, "-c", INTERRUPTED, "run", tmp_path / "case.toml", "-o", tmp_path / "out", "9"]
     assert subprocess.run(command, capture_output=True).returncode == -9
     recorded, record = [], Checkpoint.record
     monkeypatch.setattr(Checkpoint, "record", lambda *arguments: (recorded.append(arguments[1]), record(*arguments)))

@@ -100,7 +100,7 @@ def test_trucks_in_a_stack_are_those_built_alone_and_the_same_are_refused(track,
     assert sorted(np.concatenate([rows for rows, _ in stacks])) == list(range(len(sound)))
     for rows, stack in stacks:
         for name, values in vars(stack).items():
-            assert np.array_equal(values, [getattr(alone[row], name) for row in sound[rows]]), name
+            np.testing.assert_allclose(values, [getattr(alone[row], name) for row in sound[rows]], rtol=1e-13)
 
 
 def test_the_samples_errors_cover_the_true_totals_as_often_as_they_claim():

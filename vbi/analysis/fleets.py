@@ -255,11 +255,11 @@ def _static_cycles(lines: LaneLines, events: Events) -> Iterator[StaticCycles]:
 def _static_effects(site: Site, pages: Sequence[Events]) -> tuple[StaticEffect, ...]:
     # One file holds every output's cycles, since a process may open only so many.
     cycles, outputs = _shelf(part for page in pages for part in _static_cycles(site.lines, page)), len(site.outputs)
-    shares = (cycles[output::outputs] for output in range(outputs))
-    return tuple(
-        StaticEffect(output, *np.hstack([(page.max, page.min) for page in own]), own)
-        for output, own in enumerate(shares)
-    )
+    effects = []
+    for output in range(outputs):
+        high, low = np.hstack([(page.max, page.min) for page in cycles[output::outputs]])
+        effects.append(StaticEffect(output, high, low, cycles[output::outputs]))
+    return tuple(effects)
 
 
 def _static_totals(setup: tuple[LaneLines, Reducer], events: Events) -> Arrays:

@@ -54,7 +54,7 @@ class Lineup:
         shape = map(max, zip(*(part.shape[1:] for part in parts), strict=True))
         table = np.zeros((self.vehicle.max() + 1, *shape), parts[0].dtype)
         for (rows, _), part in zip(self.stacks, parts, strict=True):
-            table[rows, *map(slice, part.shape[1:])] = part
+            table[:, *map(slice, part.shape[1:])][rows] = part
         return table[self.vehicle]
 
     def by_wheel(self, value: Callable[[Vehicles], Floats]) -> Floats:

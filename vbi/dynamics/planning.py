@@ -124,7 +124,7 @@ class Planner:
             outward = lineup.stretches(timetable.leaves) * [-1, 1]
             reaches.append([outward.max(axis=0), begins[-1] + lineup.event[outward.argmax(axis=0)]])
             begins.append(begins[-1] + len(roster))
-        reach, event = np.moveaxis(reaches, 1, 0)
+        reach, event = np.array(reaches).swapaxes(0, 1)
         return Schedule(pages, np.array(begins), event[reach.argmax(axis=0), [0, 1]].astype(np.int64))
 
     def _may_leap(self, survey: Survey) -> bool:

@@ -38,9 +38,10 @@ class RecordedTrips:
         return Lineup(self.first, *motion, self.profile, np.arange(len(self.speed)), self.records.stacks())
 
     def trips(self, event: int) -> list[Trip]:
-        columns = self.speed, self.start, self.y, self.direction, self.profile
         rows = range(*self.first[event : event + 2])
-        return [Trip(self.records.vehicle(row), *(column.item(row) for column in columns)) for row in rows]
+        columns = self.speed, self.start, self.y, self.direction, self.profile
+        motions = zip(*(column[rows].tolist() for column in columns), strict=True)
+        return [Trip(self.records.vehicle(row), *motion) for row, motion in zip(rows, motions, strict=True)]
 
     def refusals(self) -> dict[int, str]:
         """By row and in order, why a record cannot cross."""

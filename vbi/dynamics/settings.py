@@ -142,7 +142,8 @@ def _rates(mass: Floats, *matrices: Floats) -> Rates:
     decays = np.maximum(-roots.real, 0.0)
     # Central differences turn too fast by ω³h²/24, for as long as the motion lasts.
     drift = np.abs(roots) ** 3 / 24 * np.exp(-decays * NEAR_TIME) / np.maximum(decays, 1 / _LONGEST_SETTLING)
-    return Rates(frequency, locked, np.linalg.eigvalsh(damping)[:, -1], decays.min(axis=1), drift.max(axis=1))
+    heaviest = np.asarray(np.linalg.eigvalsh(damping)[:, -1], float)
+    return Rates(frequency, locked, heaviest, decays.min(axis=1), drift.max(axis=1))
 
 
 def choose_modes(bridge: Bridge, rates: Rates, settings: Settings) -> Modes:

@@ -143,7 +143,7 @@ class SprungRecords:
     seed: int
 
     def take(self, rows: Ints) -> "SprungRecords":
-        arrays = (values[rows] for values in (self.axles, self.offsets, self.loads, self.places))
+        arrays = self.axles[rows], self.offsets[rows], self.loads[rows], self.places[rows]
         return SprungRecords(*arrays, self.track, self.suspensions, self.seed)
 
     def vehicle(self, row: int) -> Vehicle:
