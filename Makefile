@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+# The manual's theme otherwise advertises its successor at every build.
+export NO_MKDOCS_2_WARNING = 1
 
 .PHONY: demo test lint docs bench clean
 

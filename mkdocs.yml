@@ -1,22 +1,51 @@
 site_name: vbi
 use_directory_urls: false
+# The site opens from a folder, and asks nothing of the network.
 theme:
-  name: readthedocs
-  highlightjs: false  # it would load from the network
+  name: material
+  font: false
+  icon:
+    logo: material/bridge
+  palette:
+    primary: custom
+    accent: custom
+  features: [navigation.tabs, navigation.sections, navigation.prune, navigation.footer, content.code.copy]
+extra:
+  generator: false
+  polyfills: [assets/iframe-worker.js]
+extra_css: [assets/manual.css]
+plugins:
+  - search
+  - offline
+hooks:
+  - tools/site/equations.py
+  - tools/site/source_links.py
+markdown_extensions:
+  - md_in_html
+  - pymdownx.arithmatex:
+      generic: true
+      inline_syntax: [dollar]
+      block_syntax: [dollar]
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc:
+      permalink: true
+      toc_depth: 3
 validation:
   omitted_files: warn
   absolute_links: warn
   unrecognized_links: warn
   anchors: warn
 nav:
-  - index.md
-  - installing.md
-  - upgrading.md
-  - Tutorials:
-      - tutorials/first-case.md
-      - tutorials/maintenance.md
-      - tutorials/impact.md
-  - Your own site:
+  - Start:
+      - index.md
+      - installing.md
+      - Tutorials:
+          - tutorials/first-case.md
+          - tutorials/maintenance.md
+          - tutorials/impact.md
+      - upgrading.md
+  - Your own bridge:
       - own-bridge.md
       - worst-place.md
       - own-road.md
@@ -45,7 +74,7 @@ nav:
       - results.md
       - python.md
       - limits.md
-  - Methods and their limits:
+  - Theory:
       - methods/bridges.md
       - methods/vehicles.md
       - methods/roads.md
@@ -62,11 +91,12 @@ nav:
   - Evidence:
       - validation.md
       - performance.md
-      - papers/deng-2017.md
-      - papers/carneiro-2021.md
-      - papers/braz-evangelista.md
-      - papers/avila-2022.md
-      - papers/oliveira-2023.md
+      - The papers:
+          - papers/deng-2017.md
+          - papers/carneiro-2021.md
+          - papers/braz-evangelista.md
+          - papers/avila-2022.md
+          - papers/oliveira-2023.md
   - Developing:
       - architecture.md
       - adding-a-study.md

@@ -1,6 +1,7 @@
 """The manual's examples run, its generated pages are current, and its site builds without a warning."""
 
 import importlib
+import os
 import re
 import runpy
 import subprocess
@@ -74,5 +75,7 @@ def test_the_case_reference_is_current():
 
 def test_the_site_builds_without_a_warning(tmp_path):
     command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path]
-    build = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    build = subprocess.run(
+        command, cwd=ROOT, capture_output=True, text=True, env=os.environ | {"NO_MKDOCS_2_WARNING": "1"}
+    )
     assert build.returncode == 0, build.stderr
