@@ -18,10 +18,11 @@ lint: $(VENV)/.test $(VENV)/.lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Writes the generated pages again, and builds the site into site/.
+# Writes the generated pages and draws the figures again, and builds the site into site/.
 docs: $(VENV)/.test
 	$(BIN)/python tools/case_reference.py docs/case-reference.md
 	$(BIN)/vbi verify --markdown docs/validation.md
+	$(BIN)/python -m tools.figures
 	$(BIN)/mkdocs build --strict
 
 bench: $(VENV)/.test

@@ -40,12 +40,15 @@ nav:
   - Start:
       - index.md
       - installing.md
+      - gallery.md
       - Tutorials:
           - tutorials/first-case.md
           - tutorials/maintenance.md
           - tutorials/impact.md
+          - A notebook: tutorials/notebook.md
       - upgrading.md
   - Your own bridge:
+      - conventions.md
       - own-bridge.md
       - worst-place.md
       - own-road.md

@@ -14,11 +14,11 @@ import vbi
 from tools.figures.charts import GALLERY, TUTORIALS, Choice
 from tools.figures.conventions import DRAWINGS
 from tools.figures.deflected_deck import deflected_deck
+from tools.figures.notebook import PAGE, executed, page_of
 from tools.figures.tutorials import write_files
 from vbi.results.store import save_result
 
-DOCS = Path(__file__).parents[2] / "docs"
-IMAGES = DOCS / "images"
+IMAGES = Path(__file__).parents[2] / "docs/images"
 
 
 def save(figure: Figure | bytes, name: str) -> None:
@@ -28,7 +28,7 @@ def save(figure: Figure | bytes, name: str) -> None:
         figure.savefig(drawn, format="png")
     path = IMAGES / f"{name}.png"
     path.parent.mkdir(exist_ok=True)
-    Image.open(drawn).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE).save(path, optimize=True)
+    Image.open(drawn).convert("RGB").quantize(256).save(path, optimize=True)
 
 
 def draw_charts(case: str | Path, figures: Mapping[str, Choice], stored: Path) -> None:
@@ -43,9 +43,17 @@ def draw_sheet(name: str) -> None:
     (IMAGES / f"{name}.svg").write_text(DRAWINGS[name]().svg(), "utf-8")
 
 
+def write_notebook_page() -> None:
+    page, images = page_of(executed())
+    PAGE.write_text(page, "utf-8")
+    for name, image in images.items():
+        save(image, name)
+
+
 def jobs(folder: Path) -> dict[str, Callable[[], None]]:
     found: dict[str, Callable[[], None]] = {name: partial(draw_sheet, name) for name in DRAWINGS}
     found["deflected-deck"] = lambda: save(deflected_deck(), "deflected-deck")
+    found["notebook"] = write_notebook_page
     for case, choice in GALLERY.items():
         found[case] = partial(draw_charts, case, {f"gallery/{case}": choice}, folder / f"{case}.h5")
     for case, choices in TUTORIALS.items():
