@@ -84,7 +84,8 @@ def test_the_maintenance_tutorial(run):
 
 
 def test_the_impact_tutorial(run):
-    flush, stepped = ([each["outputs"]["girder 1"] for each in run(name)["vehicles"]] for name in ("impact", "step"))
+    results = run("impact"), run("step", **{"ensemble.sweep": False})
+    flush, stepped = ([truck["outputs"]["girder 1"] for truck in result["vehicles"]] for result in results)
     dump, semitrailer, hs20 = (truck["roads"][1]["p95"] for truck in flush)
     assert_says(
         "impact.md",
