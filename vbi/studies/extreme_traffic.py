@@ -64,7 +64,11 @@ _NO_GEV = {
 class Case(StudyCase):
     periods: Periods = Field([15, 50, 75], description="The return periods, in years.")
     classes: list[ClassLine] | None = Field(
-        None, min_length=1, max_length=MAX_CLASSES, description="Given lines of gross weight, in place of `traffic`."
+        None,
+        min_length=1,
+        max_length=MAX_CLASSES,
+        description="Truck classes whose heaviest weights you give as lines on probability paper, in place of "
+        "`traffic`.",
     )
     traffic: TrafficTable | None = Field(None, description="Recorded or generated trucks, to fit the lines to.")
     bridge: BridgeTable | None = Field(
@@ -74,7 +78,9 @@ class Case(StudyCase):
     distribution: DistributionKey = "deck"
     tail: TailShare = 0.02
     block: Annotated[Days, Field(gt=0)] | None = Field(
-        None, description="The days of traffic in a block, for the GEV. One by default, or less to make 30 blocks."
+        None,
+        description="The days in each block whose maximum is fitted by the generalized extreme value (GEV) "
+        "distribution. One by default, or less to make 30 blocks.",
     )
     confidence: Ratio = Field(0.95, ge=0.5, le=0.99, description="The level of the confidence intervals.")
 

@@ -46,9 +46,16 @@ class Case(MomentCase):
         description="A curve whose strength at two million cycles is allowed. By default, NBR 6118's straight bar.",
     )
     frequent_factor: Ratio = Field(
-        nbr.GIRDER_FATIGUE_SHARE, gt=0, description="ψ1, the share of the design and of the traffic moment that counts."
+        nbr.GIRDER_FATIGUE_SHARE,
+        gt=0,
+        description="NBR 6118's factor ψ1: the share of the design moment, and of the traffic's, that counts in "
+        "fatigue.",
     )
-    samples: int = Field(500_000, ge=1000, description="Monte Carlo samples, for the distributions of G and H.")
+    samples: int = Field(
+        500_000,
+        ge=1000,
+        description="The Monte Carlo samples from which the distributions of the safety margins G and H are drawn.",
+    )
 
     def curves(self) -> list[SNCurve]:
         """For each layer of bars."""

@@ -52,9 +52,13 @@ class BeamValues(Schema):
     I: SecondMoment | None = Field(None, gt=0, description="The second moment of area.")
     mass: MassPerLength | None = Field(None, gt=0, description="All the mass per length.")
     section_modulus: SectionModulus | None = Field(
-        None, gt=0, description="For the bottom fiber; not inherited if I changes."
+        None,
+        gt=0,
+        description="The section modulus of the bottom fiber. If `I` changes, the beam's own is not inherited.",
     )
-    top_section_modulus: SectionModulus | None = Field(None, gt=0, description="For the top fiber, likewise.")
+    top_section_modulus: SectionModulus | None = Field(
+        None, gt=0, description="The section modulus of the top fiber. If `I` changes, the beam's own is not inherited."
+    )
 
     def over(self, inherited: dict[str, Any]) -> dict[str, Any]:
         given = {name: value for name in BeamValues.model_fields if (value := getattr(self, name)) is not None}
@@ -72,21 +76,31 @@ class BeamTable(Model):
     """A simple or continuous beam that stands for the whole deck."""
 
     type: Literal["beam"] = Field(description="A line model, with no width.")
-    spans: Spans = Field(description="Continuous over the piers.")
+    spans: Spans = Field(description="The length of each span. The beam is continuous over the piers.")
     E: Modulus = Field(gt=0, description="Young's modulus.")
     I: SecondMoment = Field(gt=0, description="The second moment of area.")
     mass: MassPerLength = Field(gt=0, description="All the mass per length, pavement and barriers included.")
-    damping: Damping = Field(description="The ratio in every mode.")
-    section_modulus: SectionModulus | None = Field(None, gt=0, description="For stress at the bottom fiber.")
-    top_section_modulus: SectionModulus | None = Field(None, gt=0, description="For stress at the top fiber.")
-    roadway: Width | None = Field(None, description="Between the curbs, for the lanes of design loads.")
-    material: Material | None = Field(None, description="For codes whose factors depend on it.")
+    damping: Damping = Field(description="The damping ratio of every mode, such as 0.02.")
+    section_modulus: SectionModulus | None = Field(
+        None, gt=0, description="The section modulus of the bottom fiber, for a stress there."
+    )
+    top_section_modulus: SectionModulus | None = Field(
+        None, gt=0, description="The section modulus of the top fiber, for a stress there."
+    )
+    roadway: Width | None = Field(
+        None, description="The width between the curbs, which sets the lanes of design loads."
+    )
+    material: Material | None = Field(
+        None, description="The girders' material, for the codes whose factors depend on it."
+    )
     slab_mass: MassPerLength = Field(
         0.0, ge=0, description="The part of `mass` that is slab and barriers, if these are cast on the girders."
     )
     pavement_mass: MassPerLength = Field(0.0, ge=0, description="The part of `mass` that is pavement.")
     segments: list[BeamSegment] = Field([], description="Stretches with other properties.")
-    bearings: BearingsTable = Field(default_factory=BearingsTable, description="Rigid if absent.")
+    bearings: BearingsTable = Field(
+        default_factory=BearingsTable, description="The bearings' stiffness. Without it they are rigid."
+    )
 
     def build(self) -> Beam:
         _within(len(self.segments), SEGMENT_LIMIT, "segments")
@@ -109,11 +123,13 @@ class BeamTable(Model):
 
 
 class SlabTable(Schema):
-    width: Width = Field(description="From edge to edge, square to the road.")
+    """The concrete slab of a girder deck."""
+
+    width: Width = Field(description="The width from edge to edge, square to the road.")
     thickness: Thickness = Field(gt=0, description="The structural thickness.")
     E: Modulus = Field(gt=0, description="Young's modulus, for short-term loads.")
     poisson: Poisson = Field(0.2, description="Poisson's ratio.")
-    density: Density = Field(2500.0, gt=0, description="With its reinforcement.")
+    density: Density = Field(2500.0, gt=0, description="The concrete's density, with its reinforcement.")
 
 
 class GirderSegment(Stretch):
@@ -129,14 +145,18 @@ class GirderSegment(Stretch):
 
 
 class GirdersTable(Schema):
+    """The girders under the slab."""
+
     count: int | None = Field(None, ge=2, description="How many girders. A list of spacings implies it.")
     spacing: Spacing | list[Spacing] = Field(
-        description="Between centers: one value, or one for each bay from girder 1."
+        description="The distance between the girders' centers: one value, or one for each bay from girder 1."
     )
     offset: Length = Field(0.0, description="The y of the point midway between the outer girders.")
     E: Modulus = Field(gt=0, description="Young's modulus. Above 100 GPa the girders count as steel.")
-    poisson: Poisson | None = Field(None, description="0.3 for steel and 0.2 for concrete if absent.")
-    density: Density | None = Field(None, gt=0, description="7850 kg/m³ for steel and 2500 for concrete if absent.")
+    poisson: Poisson | None = Field(None, description="Poisson's ratio. If absent, 0.3 for steel and 0.2 for concrete.")
+    density: Density | None = Field(
+        None, gt=0, description="The density. If absent, 7850 kg/m³ for steel and 2500 kg/m³ for concrete."
+    )
     section: SectionTable = Field(description="The girder below the slab.")
     haunch: Thickness = Field(0.0, ge=0, description="The concrete-filled gap between the girder's top and the slab.")
     segments: list[GirderSegment] = Field([], description="Stretches with other sections.")
@@ -172,8 +192,8 @@ class EndDiaphragmsTable(Schema):
 
     section: SectionTable = Field(description="The cross beam, or a cross-frame's equivalent properties.")
     carries_slab: bool = Field(True, description="Whether it acts with the slab from edge to edge, or joins webs only.")
-    E: Modulus | None = Field(None, gt=0, description="If its material is not the girders'.")
-    density: Density | None = Field(None, gt=0, description="If its material is not the girders'.")
+    E: Modulus | None = Field(None, gt=0, description="Young's modulus, if it is not the girders'.")
+    density: Density | None = Field(None, gt=0, description="The density, if it is not the girders'.")
 
     def at(self, stations: list[float], girders: Girders) -> Diaphragms:
         own = Solid.usual(self.E, None, self.density) if self.E else girders
@@ -215,10 +235,16 @@ class DiaphragmsTable(EndDiaphragmsTable):
 class BarriersTable(Schema):
     """One barrier on each edge of the deck. The roadway lies between them."""
 
-    width: SectionSize = Field(gt=0, description="Of one barrier, with any sidewalk.")
-    height: SectionSize = Field(0.85, gt=0, description="Above the slab. Its mass acts at half of this.")
-    mass: MassPerLength | None = Field(None, gt=0, description="Of one. If absent, a rectangle of the slab's concrete.")
-    structural: bool = Field(False, description="Whether that rectangle also bends with the deck, without joints.")
+    width: SectionSize = Field(gt=0, description="The width of one barrier, with any sidewalk.")
+    height: SectionSize = Field(0.85, gt=0, description="The height above the slab. The mass acts at half of it.")
+    mass: MassPerLength | None = Field(
+        None,
+        gt=0,
+        description="The mass per length of one barrier. If absent, that of a rectangle of the slab's concrete.",
+    )
+    structural: bool = Field(
+        False, description="Whether the barrier has no joints, and bends with the deck as a concrete rectangle."
+    )
 
     def build(self, density: float) -> Barriers:
         return Barriers(self.width, self.height, self.mass or density * self.width * self.height, self.structural)
@@ -228,25 +254,29 @@ class SurfaceTable(Schema):
     """The pavement between the barriers. It adds mass, and no stiffness."""
 
     thickness: Thickness = Field(ge=0, description="Its mean thickness.")
-    density: Density = Field(2250.0, gt=0, description="That of asphalt if absent.")
+    density: Density = Field(2250.0, gt=0, description="The density. The default is that of asphalt.")
 
 
 class GirderDeckTable(Model):
     """A slab that acts compositely with its girders, modelled in three dimensions."""
 
     type: Literal["girders"] = Field(description="A shell slab on eccentric girders.")
-    spans: Spans = Field(description="Along the girders, continuous over the piers.")
+    spans: Spans = Field(description="The length of each span, along the girders, which are continuous over the piers.")
     skew: Angle = Field(
-        0.0, description="Between the supports and a square line. If positive, the left edge lies ahead."
+        0.0,
+        description="The angle between a line of supports and a line square to the road. If it is positive, the left "
+        "edge lies ahead.",
     )
-    damping: Damping = Field(description="The ratio in every mode.")
+    damping: Damping = Field(description="The damping ratio of every mode, such as 0.02.")
     deck: SlabTable = Field(description="The slab.")
     girders: GirdersTable = Field(description="The girders.")
     end_diaphragms: EndDiaphragmsTable | None = Field(None, description="Cross beams at the supports.")
     diaphragms: DiaphragmsTable | None = Field(None, description="Cross beams within the spans.")
-    barriers: BarriersTable | None = Field(None, description="On both edges.")
+    barriers: BarriersTable | None = Field(None, description="A barrier on each edge.")
     wearing_surface: SurfaceTable | None = Field(None, description="The pavement.")
-    bearings: DeckBearingsTable = Field(default_factory=DeckBearingsTable, description="Rigid if absent.")
+    bearings: DeckBearingsTable = Field(
+        default_factory=DeckBearingsTable, description="The bearings' stiffness. Without it they are rigid."
+    )
     element_size: Spacing | None = Field(
         None, description="The elements' size. If absent, 1/24 of the span by 1/3 of the spacing; less if skewed."
     )

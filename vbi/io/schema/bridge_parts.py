@@ -44,9 +44,11 @@ Turning = Annotated[float, quantity("N*m/rad", usual="kN*m/rad", bare=(1e4, 1e16
 class BearingsTable(Schema):
     """The stiffness of one bearing: a value for all supports, or a list with one for each."""
 
-    vertical: Springs = Field([], description="Rigid if absent. A beam has one bearing at each support.")
+    vertical: Springs = Field(
+        [], description="The vertical stiffness. Rigid if absent. A beam has one bearing at each support."
+    )
     rotational: Annotated[list[Turning], one_or_many(Turning)] = Field(
-        [], description="Against the girder's rotation. Free if absent."
+        [], description="The stiffness against the girder's rotation. Free if absent."
     )
 
     def build(self) -> Bearings:
@@ -56,7 +58,9 @@ class BearingsTable(Schema):
 class DeckBearingsTable(BearingsTable):
     """One bearing under each girder at each support."""
 
-    horizontal: Springs | None = Field(None, description="Along and across the road, as for elastomeric pads.")
+    horizontal: Springs | None = Field(
+        None, description="The stiffness along and across the road, as of an elastomeric pad."
+    )
     restraint: Restraint | None = Field(
         None,
         description='Without springs: "pinned" holds each girder, which clamps the deck in plan; "minimal" holds the '

@@ -49,9 +49,9 @@ class Bars(Schema):
     """A layer of reinforcing bars."""
 
     depth: SectionSize = Field(gt=0, description=_DEPTH)
-    diameter: Diameter = Field(description="Of one bar.")
+    diameter: Diameter = Field(description="The diameter of one bar.")
     count: int | None = Field(None, gt=0, le=10_000, description="The number of bars.")
-    area: SteelArea | None = Field(None, description="Of the whole layer, in place of `count`.")
+    area: SteelArea | None = Field(None, description="The area of the whole layer, in place of `count`.")
     yield_strength: SteelStrength = Field(500e6, description="Characteristic yield strength. Older bars have less.")
     E: Modulus = Field(210e9, gt=0, description="Modulus of elasticity.")
 
@@ -76,7 +76,7 @@ class Tendons(Schema):
 
     depth: SectionSize = Field(gt=0, description=_DEPTH)
     strands: int = Field(gt=0, le=10_000, description="The number of strands in the layer.")
-    strand_area: SteelArea = Field(description="Of one strand.")
+    strand_area: SteelArea = Field(description="The area of one strand.")
     stress: SteelStrength = Field(description="The initial stress, before all losses.")
     losses: Ratio = Field(lt=1, description="The share of it that is lost. The rest acts under the permanent loads.")
     yield_strength: SteelStrength = Field(description="Characteristic yield strength.")
@@ -103,14 +103,19 @@ class Tendons(Schema):
 class StirrupsTable(Schema):
     """Vertical stirrups, and the truss at the section where the shear is taken."""
 
-    diameter: Diameter = Field(description="Of one leg.")
-    spacing: Thickness = Field(gt=0, description="Along the girder.")
+    diameter: Diameter = Field(description="The diameter of one leg.")
+    spacing: Thickness = Field(gt=0, description="The distance between stirrups along the girder.")
     legs: int = Field(2, ge=1, le=20, description="Legs across the web.")
     yield_strength: SteelStrength = Field(500e6, description="Characteristic yield strength.")
     truss_model: Literal["I", "II"] = Field("I", description="NBR 6118's model. Model I has struts at 45°.")
-    strut_angle: Angle = Field(math.pi / 4, description="From 30° to 45°, in model II.")
+    strut_angle: Angle = Field(
+        math.pi / 4, description="In model II: the angle of the concrete struts, from 30° to 45°."
+    )
     effective_depth: SectionSize | None = Field(
-        None, gt=0, description="By default, to the centroid of the steel in the half that holds more."
+        None,
+        gt=0,
+        description="The effective depth for shear. By default it reaches the centroid of the steel in the half of "
+        "the section that holds more.",
     )
     duct_width: Thickness | None = Field(
         None,
@@ -140,11 +145,15 @@ class Slab(Schema):
     """A slab cast on the girder."""
 
     width: SectionSize = Field(gt=0, description="The effective width.")
-    thickness: Thickness = Field(gt=0, description="Of the slab.")
+    thickness: Thickness = Field(gt=0, description="The slab's thickness.")
     strength: ConcreteStrength = Field(description="Characteristic cylinder strength, fck.")
-    E: Modulus | None = Field(None, gt=0, description="By default, NBR 6118's secant modulus.")
+    E: Modulus | None = Field(
+        None, gt=0, description="The concrete's modulus of elasticity. By default, NBR 6118's secant modulus."
+    )
     propped: bool = Field(
-        False, description="Whether the whole section carries all weight. If not, the girder alone carries both."
+        False,
+        description="Whether the girder was propped until the slab hardened. If not, the girder alone carries its own "
+        "weight and the slab's.",
     )
 
 
@@ -154,20 +163,24 @@ class ConcreteSection(Model):
     takes = (Girder,)
 
     shape: Literal["rectangle", "T", "I"] = Field(description="The girder's outline, below any slab.")
-    depth: SectionSize = Field(gt=0, description="Of the girder, without the slab.")
-    web_thickness: SectionSize = Field(gt=0, description="Of the web, or of the rectangle.")
+    depth: SectionSize = Field(gt=0, description="The depth of the girder, without the slab.")
+    web_thickness: SectionSize = Field(gt=0, description="The thickness of the web, or the width of a rectangle.")
     flange_width: SectionSize | None = Field(None, gt=0, description="The top flange's effective width.")
-    flange_thickness: Thickness | None = Field(None, gt=0, description="Of the top flange, at its tip.")
+    flange_thickness: Thickness | None = Field(None, gt=0, description="The thickness of the top flange, at its tip.")
     flange_taper: Thickness | None = Field(
         None, gt=0, description="The height over which the top flange tapers to the web."
     )
-    bottom_flange_width: SectionSize | None = Field(None, gt=0, description="Of an I.")
-    bottom_flange_thickness: Thickness | None = Field(None, gt=0, description="Of an I, at the flange's tip.")
+    bottom_flange_width: SectionSize | None = Field(None, gt=0, description="For an I: the width of the bottom flange.")
+    bottom_flange_thickness: Thickness | None = Field(
+        None, gt=0, description="For an I: the thickness of the bottom flange, at its tip."
+    )
     bottom_flange_taper: Thickness | None = Field(None, gt=0, description="The height of the bottom flange's taper.")
     strength: ConcreteStrength = Field(description="Characteristic cylinder strength, fck.")
-    E: Modulus | None = Field(None, gt=0, description="By default, NBR 6118's secant modulus.")
+    E: Modulus | None = Field(
+        None, gt=0, description="The concrete's modulus of elasticity. By default, NBR 6118's secant modulus."
+    )
     aggregate: Literal["basalt", "granite", "limestone", "sandstone"] = Field(
-        "granite", description="Sets the default modulus."
+        "granite", description="The kind of aggregate, which sets the default modulus."
     )
     slab: Slab | None = Field(None, description="A slab that acts with the girder.")
     bars: list[Bars] = Field([], description="Layers of longitudinal bars.")
@@ -279,12 +292,15 @@ class PermanentEffects(Schema):
     """The effects of the permanent loads on one girder, without factors and without the tendons' own action."""
 
     moment: StagedMoment | None = Field(
-        None, description="Sagging is positive. Add the secondary moment of prestress in a continuous girder."
+        None,
+        description="The permanent moment, whole or by stage. Sagging is positive. In a continuous girder, add the "
+        "secondary moment of prestress.",
     )
     shear: StagedForce | None = Field(
-        None, description="At the stirrups' section, with the sign of the live shear's axes."
+        None,
+        description="The permanent shear at the stirrups' section, with the same sign convention as the live shear.",
     )
-    torsion: StagedMoment | None = Field(None, description="At the stirrups' section.")
+    torsion: StagedMoment | None = Field(None, description="The permanent torsion at the stirrups' section.")
 
     def build(self) -> dict[str, dict[str, float]]:
         """Each effect that is given, by stage."""
@@ -306,7 +322,7 @@ class ScatterTable(Schema):
     """How a quantity scatters about its nominal value. A key that is left out keeps the study's default."""
 
     distribution: Literal["normal", "lognormal", "gumbel", "weibull", "gamma", "uniform"] | None = Field(
-        None, description="The family."
+        None, description="The kind of distribution."
     )
     bias: Number | None = Field(None, gt=0, le=10, description="The mean over the nominal value.")
     cov: Ratio | None = Field(None, description="The coefficient of variation. Zero fixes the quantity at its mean.")

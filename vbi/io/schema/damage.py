@@ -32,8 +32,14 @@ class DamageTable(TableOptions):
     It is Σ n·Δσ^m in MPa^m, or the Miner damage where the S-N curve has several slopes.
     """
 
-    mean: ByClass | None = Field(None, description="The five means.")
-    cov: Scatters | None = Field(None, description="The five coefficients of variation, from passage to passage.")
+    mean: ByClass | None = Field(
+        None,
+        description="The mean damage on each of the five road classes: Σ n·Δσ^m in MPa^m, or the Miner damage if the "
+        "S-N curve has several slopes.",
+    )
+    cov: Scatters | None = Field(
+        None, description="The coefficient of variation of the damage on each class, from passage to passage."
+    )
     profile_cov: Scatters | None = Field(
         None,
         description="The part of each `cov` that is the profile's, which the averaged scatter needs.",

@@ -61,17 +61,24 @@ class Fatigue(Schema):
         None, description=f"A table of your own curve, or one of these names: {', '.join(CURVE_NAMES)}."
     )
     constant: NumberOrVariable | None = Field(
-        None, description="A in N = A/Δσ^m, in MPa^m: a number, or a random variable, whose mean gives a single life."
+        None,
+        description="The constant A of the S-N curve N = A/Δσ^m, in MPa^m. It may be a random variable, whose mean is "
+        "used where a single life is reported.",
     )
-    slope: Slope | None = Field(None, description="m, with a `constant` or alone. The default is 3.")
+    slope: Slope | None = Field(
+        None, description="The slope m of the S-N curve, with a `constant` or alone. The default is 3."
+    )
     cutoff: Stress | None = Field(
-        None, ge=0, description="Ranges up to this do no damage. It replaces the curve's own cut-off, if that has one."
+        None,
+        ge=0,
+        description="Stress ranges up to this do no damage. It replaces the curve's own cut-off, if that has one.",
     )
     threshold: Stress | None = Field(
         None,
         gt=0,
-        description="The constant-amplitude limit, in place of the curve's. It is no cut-off. On the field basis of "
-        "`maintenance`, a detail whose ranges stay under it does not crack.",
+        description="The constant-amplitude fatigue limit, in place of the curve's own. Unlike a cut-off, it drops no "
+        "cycles. On the field basis of `maintenance`, a detail whose ranges all stay under it does not "
+        "crack.",
     )
     diameter: Thickness | None = Field(None, gt=0, description="The bar's diameter, for the fib and NBR 6118 curves.")
     strength_factor: Number = Field(

@@ -25,8 +25,9 @@ class FleetTable(Schema):
     sample: int | None = Field(
         None,
         ge=10,
-        description="How many events to solve, besides the heaviest. More events than this are sampled by strata. "
-        "By default 10,000 in a traffic study, and 2,000 on each road in a maintenance study.",
+        description="How many events to solve besides the heaviest. An event is one truck, or several on the bridge "
+        "together. By default 10,000 in a traffic study, and 2,000 on each road in a maintenance study. "
+        "If there are more, they are sampled by strata.",
     )
     heaviest: int | None = Field(
         None,
@@ -45,17 +46,25 @@ class FleetTable(Schema):
     )
     air_share: Ratio = Field(Suspensions.air_share, description="The share of trucks on air springs, not steel ones.")
     steer_mass: Range[AxleMass] = _range("steer_mass", "The unsprung mass of a steer axle.")
-    steer_stiffness: Range[Stiffness] = _range("steer_stiffness", "Its spring, which is steel on every truck.")
-    steer_damping: Range[Damper] = _range("steer_damping", "Its damper.")
-    steer_tire_stiffness: Range[Stiffness] = _range("steer_tire_stiffness", "Its tires.")
+    steer_stiffness: Range[Stiffness] = _range(
+        "steer_stiffness", "The stiffness of a steer axle's spring, which is steel on every truck."
+    )
+    steer_damping: Range[Damper] = _range("steer_damping", "The damper of a steer axle.")
+    steer_tire_stiffness: Range[Stiffness] = _range("steer_tire_stiffness", "The stiffness of a steer axle's tires.")
     axle_mass: Range[AxleMass] = _range("axle_mass", "The unsprung mass of any other axle.")
-    steel_stiffness: Range[Stiffness] = _range("steel_stiffness", "Its steel spring.")
+    steel_stiffness: Range[Stiffness] = _range("steel_stiffness", "The stiffness of any other axle's steel spring.")
     steel_damping: Range[Damper] = _range("steel_damping", "The viscous damper that stands for the leaves' friction.")
-    air_frequency: Range[Frequency] = _range("air_frequency", "Of the sprung load on its air spring, tires apart.")
+    air_frequency: Range[Frequency] = _range(
+        "air_frequency", "The frequency at which the load bounces on an air spring, with the tires taken as rigid."
+    )
     air_damping: Range[Damper] = _range("air_damping", "The damper beside an air spring.")
-    tire_stiffness: Range[Stiffness] = _range("tire_stiffness", "The tires of any axle that does not steer.")
-    tire_damping: Range[Damper] = _range("tire_damping", "The tires of every axle.")
-    pitch_radius: Range[Ratio] = _range("pitch_radius", "A body's radius of gyration, over its supported length.")
+    tire_stiffness: Range[Stiffness] = _range(
+        "tire_stiffness", "The stiffness of the tires of any axle that does not steer."
+    )
+    tire_damping: Range[Damper] = _range("tire_damping", "The damping of the tires of every axle.")
+    pitch_radius: Range[Ratio] = _range(
+        "pitch_radius", "A body's radius of gyration in pitch, over its supported length."
+    )
     roll_radius: Range[Track] = _range("roll_radius", "A body's radius of gyration in roll.")
     friction: bool | None = Field(
         None,

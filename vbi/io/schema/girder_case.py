@@ -42,7 +42,9 @@ class Situation(Generic[AnyCase]):
 
 
 class GirderCase(StudyCase):
-    section: ConcreteSection = Field(description="The girder and its steel.")
+    section: ConcreteSection = Field(
+        description="The concrete girder's cross-section, with its bars, tendons and stirrups."
+    )
     permanent: PermanentEffects = Field(
         default_factory=PermanentEffects,
         description="Permanent effects. Those that are left out come from the bridge's weight.",
@@ -116,15 +118,21 @@ class MomentCase(GirderCase):
     """For the studies that rest on the largest moment alone."""
 
     design_moment: Extremes[Moment] | None = Field(
-        None, description="The design load's moment with its impact, unfactored; or its least and its greatest."
+        None,
+        description="The design load's moment, with its impact and without load factors, or a pair for its least and "
+        "its greatest.",
     )
     design_load: DesignLoad | None = Field(None, description="A load model on the bridge, in place of `design_moment`.")
     traffic_moment: Extremes[Moment] | None = Field(
-        None, description="In place of `traffic`: the mean of its largest moment in the period; or of both extremes."
+        None,
+        description="In place of `traffic`: the mean of the traffic's largest moment in the period, or a pair for its "
+        "least and its greatest.",
     )
     target: MomentTarget = Field(default_factory=MomentTarget, description="The period, and a β to judge by, if any.")
     tail: TailShare = 0.02
-    method: Method = Field(default_factory=Method, description="How FORM is checked by sampling.")
+    method: Method = Field(
+        default_factory=Method, description="How the first-order reliability method (FORM) is checked by sampling."
+    )
 
     def situate_in_bending(self, variables: Mapping[str, Factor]) -> Situation[Self]:
         situation = self.situate(["moment"], variables)

@@ -110,14 +110,18 @@ class ImportedTable(Model):
     file: InputFile = Field(description="The mesh with its modes: VTK, XDMF, Gmsh, MED, universal or CalculiX.")
     shapes: list[str] | None = Field(None, description="The arrays of displacements. If absent: mode_1, mode_2, ...")
     frequencies: list[Frequency] | None = Field(
-        None, description="One for each shape. A .uff or .frd file has its own."
+        None, description="The natural frequency of each shape. A .uff or .frd file has its own."
     )
     normalization: Literal["mass"] | None = Field(None, description="Says that each shape has unit modal mass.")
-    modal_masses: list[ModalMass] | None = Field(None, description="In place of that, the modal mass of each shape.")
-    damping: Annotated[list[Damping], one_or_many(Damping)] | None = Field(
-        None, description="One ratio, or one for each mode. A universal file may have its own."
+    modal_masses: list[ModalMass] | None = Field(
+        None, description="In place of `normalization`: the modal mass of each shape."
     )
-    units: FileUnits | None = Field(None, description="If absent, a universal file's own, or else m and N.")
+    damping: Annotated[list[Damping], one_or_many(Damping)] | None = Field(
+        None, description="The damping ratio: one for all modes, or one for each. A universal file may have its own."
+    )
+    units: FileUnits | None = Field(
+        None, description="The units of the file. If absent, a universal file's own, or else m and N."
+    )
     along: AxisName = Field("x", description="The file's axis that runs along the road.")
     up: AxisName = Field("z", description="The file's axis that points up.")
     node_axes: Literal["local", "global"] | None = Field(
@@ -130,11 +134,22 @@ class ImportedTable(Model):
     deck_level: Length | None = Field(
         None, description="The deck's greatest height on `up`, if the mesh has something higher, or no faces."
     )
-    spans: Spans | None = Field(None, description="For the codes. If absent, the mesh is taken as one span.")
-    skew: Angle = Field(0.0, gt=-1.3, lt=1.3, description="With it, an output's x runs from the skewed support line.")
+    spans: Spans | None = Field(
+        None, description="The length of each span, for the codes' formulas. If absent, the mesh is taken as one span."
+    )
+    skew: Angle = Field(
+        0.0,
+        gt=-1.3,
+        lt=1.3,
+        description="The angle of skew. With it, an output's x runs from the skewed line of supports.",
+    )
     girders: list[Length] = Field([], description="The y of each girder, so that outputs can name them.")
-    roadway: Width | None = Field(None, description="Between the curbs, for the lanes of design loads.")
-    material: Material | None = Field(None, description="For codes whose factors depend on it.")
+    roadway: Width | None = Field(
+        None, description="The width between the curbs, which sets the lanes of design loads."
+    )
+    material: Material | None = Field(
+        None, description="The girders' material, for the codes whose factors depend on it."
+    )
     modal_stresses: list[str] | None = Field(
         None, description="The arrays of stress in each mode, along the road or as tensors. If absent: stress_1, ..."
     )

@@ -28,6 +28,8 @@ DistributionKey = Annotated[
 
 
 class VariableSpacing(Schema):
+    """An axle spacing that takes whichever length is worst."""
+
     axle: int = Field(ge=2, description="The axle, from 1, whose distance from the one before it may grow.")
     longest: Length | None = Field(None, gt=0, description="The longest that spacing may be. Without it, any length.")
 
@@ -58,6 +60,8 @@ class DesignVehicle(Schema):
 
 
 class Footprint(Schema):
+    """The area under a vehicle that is free of spread load."""
+
     length: Length = Field(gt=0, le=100, description="Along the road, centered on the axles.")
     width: Track = Field(gt=0, description="Across the road.")
 
@@ -68,7 +72,9 @@ class LoadModelTable(Model):
     takes = (LoadModel, Vehicle)
 
     axles: list[AxleTable] | None = Field(None, description="The axles of its one vehicle, from front to rear.")
-    bodies: list[BodyTable] = Field([], description="Of a sprung vehicle, whose static axle loads are then used.")
+    bodies: list[BodyTable] = Field(
+        [], description="The bodies of a sprung vehicle, whose static axle loads are then used."
+    )
     vehicles: list[DesignVehicle] | None = Field(
         None, min_length=1, description="Several vehicles in place of `axles`; the worst governs."
     )

@@ -64,16 +64,21 @@ class Place(Schema):
         description="What to report. On a deck, moment and shear include the girder's share of slab."
     )
     x: Annotated[Length, WrapValidator(_share_or_length)] = Field(
-        description='From the first support; or "midspan", or a share of the span such as "40 %". On a skewed deck, '
-        'along the girder from its own bearing. An output may have "worst", to search for it.'
+        description='The distance from the first support, or "midspan", or a share of the span such as "40 %". On a '
+        'skewed deck it runs along the girder from its own bearing. An output may have "worst", to search '
+        "for the place."
     )
     span: int | None = Field(
-        None, ge=1, description="On several spans, the one that a share is of, or that a search keeps to, from 1."
+        None, ge=1, description='Which span, counted from 1, if `x` is "midspan", a share of a span, or "worst".'
     )
     girder: _Girder | None = Field(
         None, description='On a deck, which girder. Girder 1 has the lowest y. An output may have "worst".'
     )
-    y: Length | None = Field(None, description="In place of a girder, for a deflection or acceleration of the slab.")
+    y: Length | None = Field(
+        None,
+        description="In place of `girder`: the distance from the center line, for a deflection or an acceleration of "
+        "the slab.",
+    )
     fiber: Fiber = Field("bottom", description="For a stress: the girder's bottom or top, or the top of the slab.")
     side: Side | None = Field(
         None,
@@ -109,6 +114,8 @@ class Place(Schema):
 
 
 class OutputTable(Place):
+    """A load effect to report, and its place on the bridge."""
+
     same_keys = Output
 
     name: Name = Field(description="What the results call it.")

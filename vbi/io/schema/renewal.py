@@ -33,32 +33,46 @@ class PavementTable(Schema):
     takes = (Callable, MeasuredWear)
 
     surface: SurfaceName | None = Field(
-        None, description="Takes the pace of wear and its scatter from measured roads of this kind: the field basis."
+        None,
+        description="The pavement wears as measured roads of this kind do, with their scatter. It selects the field "
+        "basis.",
     )
     wear: Ratio | None = Field(
-        None, description="A known yearly growth of the IRI, such as 6%, in place of the surface's: the field basis."
+        None,
+        description='A known yearly growth of the IRI, such as "6 %", in place of that of the `surface`. It selects '
+        "the field basis.",
     )
     initial_iri: Iri = Field(
         0.9,
         gt=0,
         le=20,
-        description="Of a new pavement, in m/km. On the field basis the default is 0.9 for asphalt and 1.26 for "
-        "concrete, or more if the surveyed pavements began rougher.",
+        description="The International Roughness Index (IRI) of a new pavement. On the field basis the default is 0.9 "
+        "for asphalt and 1.26 for concrete, or more if the surveyed pavements began rougher.",
     )
     environment: Number = Field(
-        0.1, ge=0, le=1, description="The environmental coefficient η, from 0.01 to 0.7; 0.1 is wet and freezing."
+        0.1,
+        ge=0,
+        le=1,
+        description="On the paper's basis: the environmental coefficient η, from 0.01 to 0.7. A wet and freezing "
+        "climate has 0.1.",
     )
-    structural_number: Number = Field(6.19, gt=0, le=20, description="The modified structural number SNC.")
+    structural_number: Number = Field(
+        6.19,
+        gt=0,
+        le=20,
+        description="On the paper's basis: the pavement's modified structural number SNC, a measure of its strength.",
+    )
     esals_per_year: Amount | None = Field(
         None,
         le=1e9,
-        description="Standard 80 kN axles in the lane each year, today. With recorded or generated traffic, the "
-        "default is what its own axles give.",
+        description="On the paper's basis: today's equivalent single-axle loads (ESALs) of 80 kN in the lane each "
+        "year. With recorded or generated traffic, the default is what its own axles give.",
     )
     conversion: Conversion | None = Field(
         None,
-        description="How the law's IRI becomes a spectrum: by the paper's formula, the default, or by the golden car. "
-        "A surveyed IRI makes it the golden car's.",
+        description="On the paper's basis: how the wear law's IRI becomes a road spectrum. The default is the paper's "
+        'formula. "golden_car" makes the road on which a survey would read that IRI, and is used if '
+        "there is a survey.",
     )
 
     @model_validator(mode="after")
@@ -102,8 +116,10 @@ class PavementTable(Schema):
 class Survey(Schema):
     """One measurement of the pavement's roughness."""
 
-    year: Years = Field(ge=0, description="When. In the year of a renewal, it is taken as made after that.")
-    iri: Iri = Field(gt=0, le=40, description="The golden car's IRI, in m/km.")
+    year: Years = Field(
+        ge=0, description="The year of the survey. In the year of a renewal, it is taken as made after that."
+    )
+    iri: Iri = Field(gt=0, le=40, description="The measured International Roughness Index (IRI).")
 
     @model_validator(mode="before")
     @classmethod
@@ -121,7 +137,12 @@ class ExistingTable(Schema):
         None, ge=FIRST_CALENDAR_YEAR, le=3000, description="The calendar year of the opening."
     )
     renewals: YearList = Field([], description="The years of the pavement's past renewals.")
-    iri: Iri | None = Field(None, gt=0, le=40, description="Today's IRI in m/km, to which the pace of wear is fitted.")
+    iri: Iri | None = Field(
+        None,
+        gt=0,
+        le=40,
+        description="Today's International Roughness Index (IRI), to which the pace of wear is fitted.",
+    )
     surveys: list[Survey] = Field([], max_length=1000, description="Past surveys, to which the wear is fitted.")
 
     def since_opening(self, year: float, key: str) -> float:
@@ -154,7 +175,8 @@ class Assessment(Schema):
     )
     stress_error: Ratio = Field(
         JCSS_STRESS_ERROR,
-        description="The CoV of that model error. JCSS gives 0.10 for a global analysis, and 0.20 for a concentration.",
+        description="The coefficient of variation of the model error on the stress. The Joint Committee on Structural "
+        "Safety (JCSS) gives 0.10 for a global analysis, and 0.20 for a stress concentration.",
     )
     roughness: Roughness = Field(
         "steps", description="Whether the damage rises in the paper's five steps, or continuously with the roughness."
@@ -173,7 +195,8 @@ class OwnerTable(Schema):
     iri_limit: Iri | None = Field(
         None,
         gt=0,
-        description="The golden car's IRI, in m/km, that no pavement may pass. On the field basis the default is 2.7.",
+        description="The International Roughness Index (IRI) that no pavement may pass. On the field basis the "
+        "default is 2.7.",
     )
     longest_interval: Years | None = Field(
         None, ge=1, le=LONGEST_LIFE, description="The age at which to repave in any case: pavements also crack and rut."
@@ -195,8 +218,10 @@ class JointTable(Schema):
 
     same_keys = Joint
 
-    step: Step = Field(0.0, description="Its height when the approach is new or has just been levelled.")
-    settlement: Settlement = Field(0.0, description='How fast it grows, as in "2 mm/year". It is held at 50 mm.')
+    step: Step = Field(0.0, description="The step's height when the approach is new or has just been levelled.")
+    settlement: Settlement = Field(
+        0.0, description='How fast the step grows, as in "2 mm/year". It stops growing at 50 mm.'
+    )
     levelled: bool = Field(True, description="Whether each renewal of the pavement restores the first step.")
 
     def build(self) -> Joint:
@@ -211,15 +236,17 @@ class CostTable(Schema):
 
     same_keys = Costs
 
-    discount_rate: Ratio = Field(le=0.3, description="The real yearly rate.")
-    renewal: Number = Field(gt=0, description="Of one renewal of the pavement.")
-    closure: Amount = Field(0.0, description="Of the delay and detours of one renewal. It grows with the traffic.")
+    discount_rate: Ratio = Field(le=0.3, description="The yearly discount rate, net of inflation.")
+    renewal: Number = Field(gt=0, description="The cost of one renewal of the pavement.")
+    closure: Amount = Field(
+        0.0, description="The cost of the delays and detours of one renewal. It grows with the traffic."
+    )
     road_users: Amount = Field(
         0.0,
-        description="Of a year's traffic, for each m/km of golden-car IRI above a new pavement's. It grows with the "
+        description="The cost to a year's traffic of each m/km of IRI above a new pavement's. It grows with the "
         "traffic.",
     )
-    failure: Amount = Field(0.0, description="Of a fatigue failure.")
+    failure: Amount = Field(0.0, description="The cost of a fatigue failure.")
     currency: str = Field("", max_length=12, description="Shown after each sum of money.")
     source: str | None = Field(None, max_length=300, description="Where the costs come from, for the report.")
 

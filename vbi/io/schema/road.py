@@ -40,9 +40,11 @@ class BumpTable(Schema):
         "that ends in a step. pothole and plank: flat, with upright edges.",
     )
     x: Length = Field(description="Where it starts.")
-    length: Length | None = Field(None, ge=0, description="Along the road. A step with a length is a ramp.")
-    height: Rise | None = Field(None, description="Of a cosine, a step or a plank; positive up, toward +x for a step.")
-    depth: Rise | None = Field(None, gt=0, description="Of a pothole or a settlement.")
+    length: Length | None = Field(None, ge=0, description="The length along the road. A step with a length is a ramp.")
+    height: Rise | None = Field(
+        None, description="The height of a cosine, a step or a plank, positive up. A positive step rises toward +x."
+    )
+    depth: Rise | None = Field(None, gt=0, description="The depth of a pothole or a settlement.")
     track: Literal["both", "left", "right"] = Field("both", description="The wheel tracks that it lies in, facing +x.")
     deepest: Literal["start", "end"] | None = Field(
         None, description="The side of a settlement that meets the bridge: its end by default."
@@ -83,13 +85,15 @@ class RoadTable(TableOptions):
         None, alias="class", description="A random road: ISO 8608's A to H, or Deng's very good to very poor."
     )
     iri: RoadIri | None = Field(
-        None, ge=0, le=HIGHEST_IRI, description="A random road with this IRI, the golden car's, in m/km."
+        None, ge=0, le=HIGHEST_IRI, description="A random road with this International Roughness Index (IRI)."
     )
     file: InputFile | None = Field(None, description="A measured profile: a table of x and elevations, or OpenCRG.")
     name: Name | None = Field(None, description="What the report calls this road.")
     bumps: list[BumpTable] = Field([], description="Local features, which add to the rest.")
     contact_length: Contact = Field(0.25, ge=0, le=2, description="A tire feels the mean elevation over this length.")
-    band: tuple[Wavenumber, Wavenumber] = Field(ISO_BAND, description="A random road's wavenumbers, in cycles/m.")
+    band: tuple[Wavenumber, Wavenumber] = Field(
+        ISO_BAND, description="The lowest and the highest wavenumber of a random road."
+    )
     waviness: Number = Field(
         2.0, ge=WAVINESS_RANGE[0], le=WAVINESS_RANGE[1], description="The exponent w of a random road's spectrum."
     )
@@ -98,7 +102,9 @@ class RoadTable(TableOptions):
         description="How alike a random road's two tracks are: as on an isotropic surface, by Bogsjö's exponential "
         "fit, not at all, or wholly.",
     )
-    track: Length = Field(2.0, gt=0, le=10, description="The distance between the tracks, for their coherence.")
+    track: Length = Field(
+        2.0, gt=0, le=10, description="The distance between the two wheel tracks, which sets how alike they are."
+    )
     offset: Length = Field(0.0, ge=-1e8, le=1e8, description="Added to the file's x to give the bridge's x.")
     remove_grade: bool | None = Field(
         None, description="Whether to take the grade and vertical curves out of a file. By default, where it has them."

@@ -10,9 +10,9 @@ from vbi.structure.sections import Section
 
 
 class _Flanged(Schema):
-    depth: SectionSize = Field(gt=0, description="Overall, below the slab.")
-    flange_width: SectionSize = Field(gt=0, description="Of the top flange, which lies under the slab.")
-    flange_thickness: Thickness = Field(gt=0, description="Of the top flange.")
+    depth: SectionSize = Field(gt=0, description="The girder's whole depth, below the slab.")
+    flange_width: SectionSize = Field(gt=0, description="The width of the top flange, which lies under the slab.")
+    flange_thickness: Thickness = Field(gt=0, description="The thickness of the top flange.")
     web_thickness: Thickness = Field(gt=0, description="The web's thickness.")
 
     def _web(self, flanges: float) -> tuple[float, float]:
@@ -41,8 +41,12 @@ class ISection(_Flanged):
     """A web between two flanges."""
 
     shape: Literal["I"] = Field(description="An I under the slab.")
-    bottom_flange_width: SectionSize | None = Field(None, gt=0, description="If it differs from the top one's.")
-    bottom_flange_thickness: Thickness | None = Field(None, gt=0, description="If it differs from the top one's.")
+    bottom_flange_width: SectionSize | None = Field(
+        None, gt=0, description="The width of the bottom flange, if it differs from the top one's."
+    )
+    bottom_flange_thickness: Thickness | None = Field(
+        None, gt=0, description="The thickness of the bottom flange, if it differs from the top one's."
+    )
 
     def build(self) -> Section:
         top = self.flange_width, self.flange_thickness
@@ -54,7 +58,7 @@ class RectangleSection(Schema):
     """The web of a cast-in-place T-beam, whose flange is the slab, or a concrete diaphragm."""
 
     shape: Literal["rectangle"] = Field(description="A rectangle under the slab.")
-    depth: SectionSize = Field(gt=0, description="Below the slab.")
+    depth: SectionSize = Field(gt=0, description="The depth below the slab.")
     width: SectionSize = Field(gt=0, description="The web's thickness.")
 
     def build(self) -> Section:
@@ -66,11 +70,15 @@ class GivenSection(Schema):
 
     shape: Literal["given"] = Field("given", description="May be left out.")
     area: Area = Field(gt=0, description="The cross-section's area.")
-    I: SecondMoment = Field(gt=0, description="For vertical bending, about its own centroid.")
+    I: SecondMoment = Field(
+        gt=0, description="The second moment of area for vertical bending, about the girder's own centroid."
+    )
     J: SecondMoment = Field(ge=0, description="St Venant's torsion constant.")
-    depth: SectionSize = Field(gt=0, description="From its bottom to its top.")
-    centroid: SectionSize | None = Field(None, gt=0, description="Height above its bottom. Half the depth if absent.")
-    lateral_I: SecondMoment = Field(0.0, ge=0, description="For sideways bending.")
+    depth: SectionSize = Field(gt=0, description="The girder's whole depth.")
+    centroid: SectionSize | None = Field(
+        None, gt=0, description="The height of the centroid above the bottom. Half the depth if absent."
+    )
+    lateral_I: SecondMoment = Field(0.0, ge=0, description="The second moment of area for sideways bending.")
 
     @model_validator(mode="after")
     def _possible(self) -> Self:

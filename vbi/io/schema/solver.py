@@ -14,7 +14,10 @@ class SolverTable(Schema):
     same_keys = Settings
 
     modes: int | None = Field(
-        None, ge=1, description="How many bridge modes to keep. By default, all to well above the wheel hop."
+        None,
+        ge=1,
+        description="How many of the bridge's modes to keep. By default, all up to well above the frequency at which "
+        "the axles hop.",
     )
     time_step: Time | None = Field(
         None,
@@ -36,9 +39,11 @@ class EnsembleTable(Schema):
     """One vehicle, crossing many times."""
 
     speeds: Annotated[list[Annotated[Speed, POSITIVE]], one_or_many(Speed)] = Field(
-        min_length=1, description="The speeds, each equally likely."
+        min_length=1, description="The vehicle's speeds, which are taken as equally likely."
     )
-    profiles: int | None = Field(None, ge=1, description="Random profiles for each speed and road.")
+    profiles: int | None = Field(
+        None, ge=1, description="How many random profiles are driven, for each speed and road."
+    )
     y: Length = Field(0.0, description="The vehicle's center line, from the deck's.")
     approach: Length | None = Field(
         None,

@@ -16,7 +16,9 @@ class TableOptions(Schema):
     """Each is found from the file. Set one only when a message asks for it."""
 
     encoding: str | None = Field(None, description='The file\'s code page, such as "cp1250", if it is not Unicode.')
-    separator: Literal[",", ";", "|", "tab", "space"] | None = Field(None, description="What parts the cells.")
+    separator: Literal[",", ";", "|", "tab", "space"] | None = Field(
+        None, description="The character between the cells."
+    )
     decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.")
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(None, description="How to read a date such as 03/04/2024.")
     sheet: str | None = Field(None, description="The sheet of a workbook.")

@@ -24,7 +24,11 @@ def _rising(periods: list[float]) -> list[float]:
 Periods = Annotated[list[Annotated[Years, Field(ge=0, le=10_000)]], AfterValidator(_rising)]
 TailShare = Annotated[
     Ratio,
-    Field(gt=0, description="With `traffic`: the share of the largest values that a line is fitted to; ten at least."),
+    Field(
+        gt=0,
+        description="With `traffic`: the share of the largest values from which the extremes are extrapolated. "
+        "At least ten values are used.",
+    ),
 ]
 
 
@@ -32,7 +36,7 @@ class LineTable(Schema):
     """The upper tail of the gross weight x: as Z = slope·x − offset, or as the normal variable that has that tail."""
 
     slope: Annotated[float, quantity("1/N", usual="1/kN", bare=(0, 1e-3))] | None = Field(
-        None, gt=0, description='The rise of Z with the weight, such as "0.008 1/kN".'
+        None, gt=0, description='The rise of the standard normal variable Z with the weight, such as "0.008 1/kN".'
     )
     offset: Number | None = Field(None, description="Minus Z at a weight of zero.")
     mean: Force | None = Field(None, description="The weight at Z = 0, in place of `slope` and `offset`.")

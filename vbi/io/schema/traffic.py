@@ -73,8 +73,16 @@ class LimitsTable(Schema):
     max_tandem: Force = Field(FilterLimits.max_tandem, gt=0, description="`heavy_tandem` drops a heavier tandem.")
     min_spacing: Length = Field(FilterLimits.min_spacing, ge=0, description="`close_axles` drops a spacing up to this.")
     max_length: Length = Field(FilterLimits.max_length, gt=0, description="`long` drops a longer vehicle.")
-    long_length: Length = Field(FilterLimits.long_length, gt=0, description="`long_and_light` drops a longer one ...")
-    long_min_gross: Force = Field(FilterLimits.long_min_gross, ge=0, description="... that weighs no more than this.")
+    long_length: Length = Field(
+        FilterLimits.long_length,
+        gt=0,
+        description="`long_and_light` drops a longer vehicle, if it weighs no more than `long_min_gross`.",
+    )
+    long_min_gross: Force = Field(
+        FilterLimits.long_min_gross,
+        ge=0,
+        description="The gross weight up to which `long_and_light` drops a long vehicle.",
+    )
     max_axle: Force = Field(FilterLimits.max_axle, gt=0, description="`heavy_axle` drops a heavier axle.")
     gross_tolerance: Ratio = Field(
         FilterLimits.gross_tolerance, gt=0, description="`gross_mismatch` drops a gross this far from the axles' sum."
@@ -128,9 +136,15 @@ class TrafficTable(TableOptions):
     mix: MixModel | None = Field(None, description="A mix to generate traffic from, in place of `file`.")
     trucks: int | None = Field(None, ge=1, description="How many trucks to generate, in place of `days`.")
     days: Days | None = Field(None, gt=0, description="How many days of traffic to generate: 7 by default.")
-    duration: Days | None = Field(None, gt=0, description="The days that the records cover, if their times mislead.")
+    duration: Days | None = Field(
+        None,
+        gt=0,
+        description="The days of traffic that the records stand for, if their time stamps would give a wrong count.",
+    )
     filters: Annotated[list[str], one_or_many(str)] = Field(
-        default_factory=list, description='Filters to apply in turn: the preset "carneiro", or some of its thirteen.'
+        default_factory=list,
+        description='Filters that drop implausible records: "carneiro" for all thirteen of Carneiro et al. (2021), or '
+        "a list of some of them.",
     )
     limits: LimitsTable = Field(default_factory=LimitsTable, description="The filters' limits.")
     legal: LegalTable = Field(default_factory=LegalTable, description="The legal limits, for counting overloads.")
@@ -145,7 +159,9 @@ class TrafficTable(TableOptions):
     y: Length | None = Field(None, description="One center line for every vehicle, in place of `lanes`.")
     track: Length = Field(Traffic.track, ge=0, le=5, description="The distance between an axle's wheels.")
     adtt: DailyCount | None = Field(
-        None, description="Trucks a day in all lanes together. By default, the records' own count or the mix's."
+        None,
+        description="The average daily truck traffic (ADTT), in all lanes together. By default, the records' own "
+        "count or the mix's.",
     )
     growth: Annotated[float, quantity("", bare=(0, 0.2))] = Field(
         0.0, ge=-0.5, le=0.5, description="The yearly growth in the number of trucks, compounded."
@@ -155,7 +171,7 @@ class TrafficTable(TableOptions):
     )
     speed: Speed | None = Field(None, ge=0.1, description="One speed for every vehicle, in place of its own.")
     dynamic: bool = Field(False, description="Send each record across as a sprung vehicle, on the case's road.")
-    write_records: bool = Field(False, description="Write the vehicles that were kept to records.csv, as a WIM table.")
+    write_records: bool = Field(False, description="Write the vehicles that the filters kept to records.csv.")
     write_removed: bool = Field(False, description="Write those that a filter removed to removed.csv.")
 
     @model_validator(mode="after")

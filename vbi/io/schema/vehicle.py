@@ -20,7 +20,9 @@ Friction = Annotated[float, quantity("N", usual="kN", bare=(100, 1e7), weight=Tr
 
 
 class SpringTable(Schema):
-    stiffness: Stiffness = Field(gt=0, description="For the whole axle.")
+    """A linear spring with a viscous damper beside it."""
+
+    stiffness: Stiffness = Field(gt=0, description="The stiffness, for the whole axle.")
     damping: Damper = Field(0.0, ge=0, description="The viscous damper beside the spring, for the whole axle.")
 
     def build(self) -> Spring:
@@ -30,13 +32,16 @@ class SpringTable(Schema):
 class SuspensionTable(Schema):
     """A `stiffness` with its `damping`, or a `frequency` with its `damping_ratio`. Either may have friction."""
 
-    stiffness: Stiffness | None = Field(None, gt=0, description="For the whole axle.")
+    stiffness: Stiffness | None = Field(None, gt=0, description="The stiffness, for the whole axle.")
     damping: Damper = Field(0.0, ge=0, description="The viscous damper beside the spring, for the whole axle.")
     frequency: Frequency | None = Field(
-        None, gt=0, description="At which the axle's load bounces on spring and tire together, with any leaves locked."
+        None,
+        gt=0,
+        description="The frequency at which the axle's load bounces on spring and tire together, with any leaves "
+        "locked.",
     )
     damping_ratio: Ratio | None = Field(
-        None, description="Of that bounce, with the tire's part. Without it there is no damper."
+        None, description="The damping ratio of that bounce, with the tire's part. Without it there is no damper."
     )
     friction: Friction | None = Field(
         None, ge=0, description="The force at which the leaves of a steel spring slide, for the whole axle."
@@ -61,13 +66,21 @@ class SuspensionTable(Schema):
 
 
 class BodyTable(Schema):
+    """A rigid body that rides on the axles, such as a tractor or a trailer."""
+
     mass: Mass = Field(gt=0, description="The sprung mass, payload included.")
     x: Position = Field(description="The center of mass, back from the front axle.")
     pitch_inertia: Inertia | None = Field(
-        None, gt=0, description="About the center of mass. A body needs it unless it balances on its axles."
+        None,
+        gt=0,
+        description="The mass moment of inertia in pitch, about the center of mass. A body needs it unless it "
+        "balances on its axles.",
     )
     roll_inertia: Inertia | None = Field(
-        None, gt=0, description="About the center line. Without it, or without tracks, the body does not roll."
+        None,
+        gt=0,
+        description="The mass moment of inertia in roll, about the center line. Without it, or without tracks, the "
+        "body does not roll.",
     )
     hinge: Position | None = Field(
         None, description="The x at which the body is pinned to the one before it. The pin passes vertical force only."
@@ -78,20 +91,26 @@ class BodyTable(Schema):
 
 
 class AxleTable(Schema):
-    x: Length = Field(ge=0, le=1000, description="Back from the front axle, which is listed first, at 0.")
+    """An axle, with its tires and its suspension."""
+
+    x: Length = Field(ge=0, le=1000, description="The distance back from the front axle, which is listed first, at 0.")
     load: Force | None = Field(
         None,
         gt=0,
-        description="Without bodies, a moving force. With them it is optional: a static load that preloaded springs "
-        "set, given for every axle and in balance with the masses.",
+        description="The axle's load. Without bodies, it is a moving force. With them it is optional: the static load "
+        "that preloaded springs set, given for every axle and in balance with the masses.",
     )
     track: Track | None = Field(
-        None, gt=0, description="Between the wheels. With it the axle is two wheels, each with half the values."
+        None,
+        gt=0,
+        description="The distance between the wheels. With it the axle is two wheels, each with half the values.",
     )
     body: int | None = Field(None, ge=1, description="The body that it carries, from 1. With one body, that one.")
     tire: SpringTable | None = Field(None, description="The tires. Each axle of a vehicle with bodies needs them.")
     mass: AxleMass | None = Field(None, ge=0, description="The unsprung mass. An axle with a suspension needs it.")
-    suspension: SuspensionTable | None = Field(None, description="Without it the axle is fixed to its body.")
+    suspension: SuspensionTable | None = Field(
+        None, description="The spring between the axle and its body. Without it the axle is fixed to the body."
+    )
 
 
 class VehicleModel(Model):

@@ -25,35 +25,50 @@ class PassageTable(Schema):
     """One kind of crossing, which makes one cycle of each effect: from zero to a value, or between two."""
 
     per_day: Number = Field(gt=0, le=1e7, description="How many such crossings there are in a day.")
-    moment: Extremes[Moment] | None = Field(None, description="With its impact.")
-    shear: Extremes[Force] | None = Field(None, description="At the stirrups' section, with its impact.")
+    moment: Extremes[Moment] | None = Field(None, description="The live moment, with its impact.")
+    shear: Extremes[Force] | None = Field(None, description="The live shear at the stirrups' section, with its impact.")
     torsion: Extremes[Moment] | None = Field(None, description="The torsion that goes with that shear.")
 
 
 class FatigueTarget(TargetTable):
     """For the steel of a concrete girder."""
 
-    beta: Number = Field(3.1, gt=0, le=10, description="The index to reach. The default is fib's, over 50 years.")
+    beta: Number = Field(
+        3.1,
+        gt=0,
+        le=10,
+        description="The reliability index β to reach. The default is that of the fib Model Code, over 50 years.",
+    )
     life: Years = Field(50.0, gt=0, le=1000, description="The period over which the traffic acts.")
 
 
 class Case(GirderCase):
     reinforcement: Reinforcement = Field(
-        default_factory=Reinforcement, description="Other S-N curves. A steel's table sets both its life and its β."
+        default_factory=Reinforcement,
+        description="S-N curves in place of the defaults. A steel's curve sets both its life and its reliability "
+        "index.",
     )
     passages: list[PassageTable] | None = Field(
-        None, min_length=1, description="Typed live effects, in place of `traffic`."
+        None, min_length=1, description="Load effects that you type in, in place of `traffic`."
     )
     stresses: StressMethod = Field(
         "equilibrium",
         description="How a moment becomes a stress: by equilibrium of the cracked, prestressed section, or from "
         "Branson's inertia as in the paper, with its Vc for the stirrups. The report gives both.",
     )
-    samples: int = Field(500, ge=20, description="The size of the Latin hypercube. The paper has 50.")
-    fit: Fitting = Field(
-        "moments", description="How the lognormal is fitted to the damage sums. Moments keep their mean."
+    samples: int = Field(
+        500,
+        ge=20,
+        description="How many girders are drawn by Latin hypercube sampling. Carneiro et al. (2021) draw 50.",
     )
-    target: FatigueTarget = Field(default_factory=FatigueTarget, description="The β to reach, and over how long.")
+    fit: Fitting = Field(
+        "moments",
+        description="How a lognormal distribution is fitted to the sampled damage sums. A fit by moments keeps their "
+        "mean.",
+    )
+    target: FatigueTarget = Field(
+        default_factory=FatigueTarget, description="The reliability index β to reach, and over how long."
+    )
 
     def load(self, situation: Situation[Self]) -> list[Passage] | GirderTraffic:
         return situation.traffic or [Passage(**dict(each)) for each in self.passages or ()]

@@ -12,6 +12,8 @@ from vbi.traffic.dead_load import has_dead_load
 
 
 class EnvelopeTable(Schema):
+    """The envelopes along the spans, and extra dead load."""
+
     divisions: int | None = Field(
         None,
         ge=0,

@@ -28,9 +28,11 @@ class ImpactEnsemble(EnsembleTable):
     """The crossings to run: every road at every speed."""
 
     roads: list[RoadChoice] | None = Field(
-        None, description="Classes, IRIs, or tables like [road]. By default, [road] alone."
+        None,
+        description="The roads to compare: each a class, an IRI in m/km, or a table like `[road]`. By default, "
+        "`[road]` alone.",
     )
-    profiles: int = Field(100, ge=1, description="Random profiles for each speed and road.")
+    profiles: int = Field(100, ge=1, description="How many random profiles are driven, for each speed and road.")
     sweep: bool = Field(
         True, description="Whether to add random roads up to class D, to find the IRI at which each code is reached."
     )
@@ -65,19 +67,20 @@ class Case(StudyCase):
         )
     )
     outputs: OutputList = Field(min_length=1, description="The effects to take the impact factor of.")
-    ensemble: ImpactEnsemble = Field(description="The roads and speeds.")
+    ensemble: ImpactEnsemble = Field(description="The roads and speeds at which the vehicle crosses.")
     road: RoadTable = Field(
-        default_factory=RoadTable, description="The road, or what all of `ensemble.roads` share, such as bumps."
+        default_factory=RoadTable, description="The road. With `ensemble.roads`, what they all share, such as bumps."
     )
     codes: list[Literal[tuple(PROVISIONS)]] | None = Field(  # type: ignore[valid-type]
         None,
         min_length=1,
-        description="The codes to draw. The verdict is on the first for peaks and the first for fatigue: AASHTO "
-        "LRFD's by default. The tables hold every code.",
+        description="The codes whose allowances are drawn. The verdict is on the first one for peaks and the first "
+        "one for fatigue, which are AASHTO LRFD's by default. The report's tables hold every code.",
     )
     fatigue: Fatigue = Field(
         default_factory=Fatigue,
-        description="Weighs the cycles of the fatigue-equivalent factor: a slope of 3 by default.",
+        description="The S-N curve that weighs the stress cycles in the impact factor for fatigue. By default it has "
+        "one slope of 3.",
     )
     solver: SolverTable = Field(default_factory=SolverTable, description="Overrides the solver's own choices.")
 

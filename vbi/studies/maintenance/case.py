@@ -93,7 +93,7 @@ class Traffic(TrafficTable):
 class ClassEnsemble(EnsembleTable):
     """One vehicle, crossing each road many times: on 20 profiles at each speed, by default."""
 
-    roads: list[RoadClass] | None = Field(None, description="The pavement's wear sets them.")
+    roads: list[RoadClass] | None = Field(None, description="Leave it out: the pavement's wear sets the roads.")
     precision: Ratio | None = Field(
         None,
         gt=0,
@@ -135,13 +135,21 @@ class Case(StudyCase):
 
     traffic: Traffic = Field(description="How many trucks cross, and optionally which.")
     pavement: PavementTable = Field(default_factory=PavementTable, description="How the pavement wears.")
-    fatigue: Fatigue | None = Field(None, description="The steel detail.")
+    fatigue: Fatigue | None = Field(
+        None, description="The steel detail at the stress outputs, such as its AASHTO or Eurocode category."
+    )
     target: Target = Field(default_factory=Target, description="The reliability to hold, and for how long.")
-    damage: DamageTable | None = Field(None, description="The damage of one passage, in place of a simulation.")
+    damage: DamageTable | None = Field(
+        None, description="Your own values for the fatigue damage of one truck's passage, in place of a simulation."
+    )
     bridge: BridgeTable | None = Field(None, description="The bridge.")
     outputs: list[WatchedOutput] = Field([], description="The places that may crack. The worst governs.")
-    vehicle: VehicleModel | None = Field(None, description="The one truck that stands for all.")
-    ensemble: ClassEnsemble | None = Field(None, description="Its speeds and lane, and the number of profiles.")
+    vehicle: VehicleModel | None = Field(
+        None, description="One truck that stands for all. Leave it out if `traffic` has a `file` or a `mix`."
+    )
+    ensemble: ClassEnsemble | None = Field(
+        None, description="With `vehicle`: its speeds, its lane, and the number of random road profiles."
+    )
     fleet: FleetTable = Field(
         default_factory=FleetTable, description="How recorded or generated trucks become sprung vehicles."
     )
@@ -151,10 +159,13 @@ class Case(StudyCase):
     )
     solver: SolverTable = Field(default_factory=SolverTable, description="How crossings are solved.")
     section: ConcreteSection | None = Field(None, description="The concrete section under moment and shear outputs.")
-    reinforcement: Reinforcement = Field(default_factory=Reinforcement, description="The S-N curves of its steel.")
+    reinforcement: Reinforcement = Field(
+        default_factory=Reinforcement, description="The S-N curves of that section's bars, tendons and stirrups."
+    )
     existing: ExistingTable | None = Field(None, description="The age and history of a bridge in service.")
     assessment: Assessment = Field(
-        default_factory=Assessment, description="The basis, and the models of scatter and of roughness."
+        default_factory=Assessment,
+        description="Whether to assess on the field basis or on the paper's, and how the scatter is modelled.",
     )
     joint: JointTable = Field(default_factory=JointTable, description="The step at the joints, and its growth.")
     owner: OwnerTable = Field(default_factory=OwnerTable, description="The owner's own schedules and limits.")

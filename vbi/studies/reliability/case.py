@@ -184,7 +184,9 @@ class Case(StudyCase):
     ] = Field({}, description="The random variables and constants, by name.")
     fits: dict[str, Data] = Field({}, max_length=100, description="Variables fitted to data, by name.")
     correlations: list[Correlation] = Field([], description="Pairs that are not listed are independent.")
-    method: Method = Field(default_factory=Method, description="How FORM is checked by sampling.")
+    method: Method = Field(
+        default_factory=Method, description="How the first-order reliability method (FORM) is checked by sampling."
+    )
     target: TargetTable = Field(default_factory=TargetTable, description="Its `beta` is the index to compare with.")
 
     @model_validator(mode="after")

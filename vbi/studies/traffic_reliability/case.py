@@ -75,14 +75,20 @@ class Resistance(Schema):
     """The girder's own bending resistance, which is lognormal."""
 
     nominal: Moment | None = Field(
-        None, gt=0, description="Without any partial factor. By default, the ultimate moment of `section`."
+        None,
+        gt=0,
+        description="The nominal ultimate moment, without any partial factor. By default, that of `section`.",
     )
     bias: Number = Field(gt=0, le=3, description="The mean over the nominal value, the model's error included.")
     cov: Ratio = Field(description="The coefficient of variation, the model's error included.")
 
 
 class Case(StudyCase):
-    periods: Periods = Field([0, 15, 50, 75], description="In years. Zero stands for one truck of today's traffic.")
+    periods: Periods = Field(
+        [0, 15, 50, 75],
+        description="The periods over which the heaviest truck is sought. Zero stands for one truck of today's "
+        "traffic.",
+    )
     classes: list[TruckClass] | None = Field(
         None, min_length=1, max_length=MAX_CLASSES, description="The trucks, class by class, in place of `traffic`."
     )
