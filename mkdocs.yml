@@ -17,7 +17,25 @@ extra_css: [assets/manual.css]
 plugins:
   - search
   - offline
+  - mkdocstrings:
+      enable_inventory: false
+      handlers:
+        python:
+          paths: [.]
+          options:
+            heading_level: 3
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+            show_bases: false
+            show_labels: false
+            show_signature_annotations: true
+            separate_signature: true
+            line_length: 88
+            members_order: source
+            docstring_style: null
 hooks:
+  - tools/site/api.py
   - tools/site/equations.py
   - tools/site/source_links.py
 markdown_extensions:
@@ -70,10 +88,52 @@ nav:
       - studies/traffic-reliability.md
   - Reference:
       - case-files.md
-      - case-reference.md
       - results.md
-      - python.md
       - limits.md
+      - glossary.md
+  - Case keys:
+      - case-reference.md
+      - By study:
+          - maintenance: keys/maintenance.md
+          - impact: keys/impact.md
+          - crossing: keys/crossing.md
+          - modes: keys/modes.md
+          - road: keys/road.md
+          - envelope: keys/envelope.md
+          - traffic: keys/traffic.md
+          - signal: keys/signal.md
+          - reliability: keys/reliability.md
+          - concrete-fatigue: keys/concrete-fatigue.md
+          - extreme-traffic: keys/extreme-traffic.md
+          - rebar-fatigue-check: keys/rebar-fatigue-check.md
+          - traffic-reliability: keys/traffic-reliability.md
+          - ultimate-bending: keys/ultimate-bending.md
+      - Shared tables:
+          - keys/bridges.md
+          - keys/outputs.md
+          - keys/vehicles.md
+          - keys/roads.md
+          - keys/site-traffic.md
+          - keys/details.md
+          - keys/design-loads.md
+          - keys/concrete.md
+          - keys/random-variables.md
+          - keys/settings.md
+  - Python:
+      - python.md
+      - API reference:
+          - vbi: api/vbi.md
+          - vbi.analysis: api/analysis.md
+          - vbi.structure: api/structure.md
+          - vbi.vehicles: api/vehicles.md
+          - vbi.road: api/road.md
+          - vbi.dynamics: api/dynamics.md
+          - vbi.traffic: api/traffic.md
+          - vbi.codes: api/codes.md
+          - vbi.fatigue: api/fatigue.md
+          - vbi.reliability: api/reliability.md
+          - vbi.concrete: api/concrete.md
+          - vbi.renewal: api/renewal.md
   - Theory:
       - methods/bridges.md
       - methods/vehicles.md

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 __all__ = ["AnalysisError", "InputError", "__version__", "load", "load_model", "run"]
 __version__ = VERSION
+"""The release of vbi, as text."""
 
 
 # The imports wait until the call, so that `vbi --help` and a single layer load quickly.
@@ -33,7 +34,9 @@ def run(
 ) -> Result:
     """Run a case file, a shipped case by name, or a dictionary of a case's keys, whose tables may be objects.
 
-    Files are written only if `output` names a folder. `set` maps keys such as "bridge.damping" to new values.
+    Files are written only if `output` names a folder. `set` maps keys such as "bridge.damping" to new values. `workers`
+    limits the cores that are used, and `scheduler` is the address of a Dask cluster.
+
     Raises `InputError` for input that is refused, and `AnalysisError` when there is no trustworthy answer.
     """
     from pathlib import Path

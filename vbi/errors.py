@@ -6,7 +6,10 @@ from os import PathLike
 
 
 class InputError(ValueError):
-    """Input that is refused: what is wrong, where it stands, and what to do about it."""
+    """Input that is refused: what is wrong, where it stands, and what to do about it.
+
+    `problem` and `remedy` are sentences. `file`, `line` and `key` give the place, where it is known.
+    """
 
     def __init__(
         self,

@@ -265,7 +265,11 @@ class SteelFatigue:
 
 @dataclass(frozen=True)
 class ConcreteFatigue:
-    """Each of `steels` over `life` years, in which the traffic grows by the share `growth` a year."""
+    """Each of `steels` over `life` years, in which the traffic grows by the share `growth` a year.
+
+    `beta` is the lowest reliability index. Each steel, by its name, has its own `beta`, a nominal `life` in years and a
+    `largest_range` in Pa.
+    """
 
     steels: Mapping[str, SteelFatigue]
     life: float

@@ -158,7 +158,10 @@ class Envelope:
 
 @dataclass(frozen=True, eq=False)
 class Envelopes:
-    """The answer of `find_envelopes`. Start from `outputs[name].loads[name].max`."""
+    """The answer of `find_envelopes`. Start from `outputs[name].loads[name].max`.
+
+    Effects are in SI. A load's effect has its `max` and `min`, and is `combined` with the dead load.
+    """
 
     outputs: dict[str, SectionEffects]
     along: dict[str, Envelope] = field(repr=False)

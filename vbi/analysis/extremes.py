@@ -86,6 +86,8 @@ class Extremes:
 
     `outputs` holds each one's "max" and "min" by its name, but for a side that it never takes. `ranking` has the
     governing output first, and leaves out those that are zero under every truck. `intake` accounts for the records.
+
+    Each of these has `values` in SI, one for each period, between the bounds `low` and `high`.
     """
 
     periods: Sequence[float]

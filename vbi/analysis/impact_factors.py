@@ -146,7 +146,12 @@ class HeavierGirder(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ImpactFactors:
-    """The answer of `assess_impact`. Start from `governing.roads[0].peak.p95`, or from `codes["aashto_lrfd"].holds`."""
+    """The answer of `assess_impact`. Start from `governing.roads[0].peak.p95`, or from `codes["aashto_lrfd"].holds`.
+
+    An impact factor is an increment: 0.2 means 20% over the static effect. Each of an output's `roads` has a `peak`
+    factor and a `fatigue` factor, with their `mean`. A code's `iri` is the IRI in m/km at which its allowance is
+    reached.
+    """
 
     outputs: dict[str, OutputImpact] = field(repr=False)
     governing: OutputImpact

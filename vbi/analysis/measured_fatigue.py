@@ -66,7 +66,11 @@ class RangeSpectrum(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class RecordFatigue:
-    """The answer of `assess_record`. Start from `governing.life_years`."""
+    """The answer of `assess_record`. Start from `governing.life_years`.
+
+    Each of its `channels`, by name, has its `cycles` and its `equivalent_range` in Pa, its Miner `damage` and its
+    `life_years`.
+    """
 
     channels: dict[str, ChannelFatigue]
     ranked: tuple[ChannelFatigue, ...] = field(repr=False)

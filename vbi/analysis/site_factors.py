@@ -72,6 +72,9 @@ class SiteFactors:
     """Each output's factors, by name, and the share of the events in which a tire left the road.
 
     `fleet` holds the sampled events and the records that could not be sprung, and `run` each event's peaks.
+
+    Each of `outputs` has a `mean_impact`, which is an increment such as 0.2, and a `characteristic_ratio` and a
+    `fatigue_factor`, which are factors such as 1.2.
     """
 
     outputs: dict[str, DynamicFactors]

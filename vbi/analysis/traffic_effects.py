@@ -121,7 +121,10 @@ class OutputEffects:
 
 @dataclass(frozen=True, eq=False)
 class TrafficEffects:
-    """Each output's effects, by name. `site.intake` accounts for every record, and `factors` come with a road."""
+    """Each output's effects, by name. `site.intake` accounts for every record, and `factors` come with a road.
+
+    Each of `outputs` has its `max` and `min` in SI, its `damage_per_year`, and its `life` in years.
+    """
 
     outputs: dict[str, OutputEffects]
     site: Site = field(repr=False)

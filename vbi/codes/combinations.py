@@ -43,3 +43,4 @@ COMBINATIONS: dict[CombinationName, Combination] = {
     "strength-i": Combination("AASHTO LRFD Strength I, load modifier 1", (1.25, 0.9), (1.5, 0.65), 1.75),
     "eurocode": Combination("EN 1990 Eq. 6.10, recommended values (unconfirmed)", (1.35, 1.0), (1.35, 1.0), 1.35),
 }
+"""The codes' ultimate combinations, by the names "nbr-8681", "strength-i" and "eurocode"."""

@@ -17,10 +17,12 @@ _LOWEST_MODES = 6
 class Setting:
     """A section of a bridge under a vehicle. Leave out what is not known: a code that needs it then says so.
 
-    `x` runs from the first support; without it the section is the middle of the longest span. `hogging` marks a
-    moment whose negative side governs. `material` is the girders', and `axle_x` are the places of the vehicle's axles.
-    Where it crosses at several speeds, `speed` is their mean. Lengths are in m, speeds in m/s, and the
-    fundamental `frequency` in Hz.
+    `x` runs from the first support; without it the section is the middle of the longest span. `hogging` marks a moment
+    whose negative side governs. `material` is the girders', and `axle_x` are the places of the vehicle's axles. Where
+    it crosses at several speeds, `speed` is their mean. Lengths are in m, speeds in m/s, and the fundamental
+    `frequency` in Hz.
+
+    `effect` is that of the output, `roadway` the width between the curbs, and `top_speed` the highest of the speeds.
     """
 
     spans: tuple[float, ...] = ()

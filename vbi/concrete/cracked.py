@@ -13,7 +13,7 @@ MAX_ITERATIONS = 60
 
 @dataclass(frozen=True)
 class CrackedProperties:
-    """The depth of the neutral axis, and the inertia about it in concrete of the given modulus."""
+    """The depth of the `neutral_axis` in m, and the `inertia` about it in m⁴, in concrete of this `modulus` in Pa."""
 
     neutral_axis: Values
     inertia: Values
@@ -25,9 +25,10 @@ class CrackedProperties:
 
 
 def cracked_properties(section: Section) -> CrackedProperties:
-    """Braz and Evangelista's Eq. 10 and 11, for any outline and with the neutral axis in any band.
+    """The neutral axis and the inertia of the cracked section (Braz and Evangelista, Eq. 10 and 11).
 
-    A sample that is no section, such as one with a negative width, may give NaN.
+    They hold for any outline, with the neutral axis in any band. A sample that is no section, such as one with a
+    negative width, may give NaN.
     """
     if not section.steel:
         raise InputError("A cracked section without steel carries no moment", "Give it bars or tendons")
@@ -43,7 +44,7 @@ def cracked_properties(section: Section) -> CrackedProperties:
 
 
 def branson_inertia(section: Section, cracking_moment: Values, moment: Values) -> Values:
-    """The effective inertia under the largest service moment (Carneiro et al. 2021, Eq. 13).
+    """The effective inertia in m⁴ under the largest service `moment`, in N·m (Carneiro et al. 2021, Eq. 13).
 
     It averages cracked and uncracked lengths, so it suits deflections, and it under-reads the stress at a crack.
     """

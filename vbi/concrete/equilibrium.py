@@ -33,7 +33,7 @@ class Plane:
 
 @dataclass(frozen=True)
 class Stresses:
-    """The stress in each layer of bars and of tendons, and in the concrete at the top and bottom faces."""
+    """The stress in Pa in each layer of `bars` and of `tendons`, and in the concrete at the `top` and the `bottom`."""
 
     bars: tuple[Values, ...]
     tendons: tuple[Values, ...]
@@ -62,7 +62,7 @@ class _Layer:
 
 
 def stresses(section: Section, permanent: Values, live: Values = 0.0, on_precast: Values | None = None) -> Stresses:
-    """The stresses under the permanent moment plus the live one.
+    """The stresses under the `permanent` moment plus the `live` one, both in N·m.
 
     `on_precast` is the part of the permanent moment that the girder carries, with its prestress, before its topping
     hardens. Without it the whole section carries everything.

@@ -84,9 +84,10 @@ class Stirrups:
 
 @dataclass(frozen=True)
 class Girder:
-    """Sizes are in m. `depth` excludes the slab, and the steel's depths start at the very top.
+    """A concrete girder at one section: a rectangle, a T or an I, with any slab and with its steel.
 
-    A part that is absent is None. Unless it is `propped`, the girder alone carries its own weight and the slab's.
+    Sizes are in m. `depth` excludes the slab, and the steel's depths start at the very top. A part that is absent is
+    None. Unless it is `propped`, the girder alone carries its own weight and the slab's.
     """
 
     depth: Values
@@ -139,6 +140,7 @@ class Girder:
         return "I" if self.bottom_flange_width is not None else "rectangle" if self.flange_width is None else "T"
 
     def section(self) -> Section:
+        """The `Section` that this layer's functions take."""
         upper = self._flange(self.flange_width, self.flange_thickness, self.flange_taper)
         lower = self._flange(self.bottom_flange_width, self.bottom_flange_thickness, self.bottom_flange_taper)
         web_height = self.depth - sum(band.height for band in upper + lower)

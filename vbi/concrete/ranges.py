@@ -61,10 +61,11 @@ class LinearRanges:
 
 @dataclass(frozen=True)
 class StirrupRanges:
-    """Ranges in vertical stirrups, by the truss analogy (Carneiro et al. 2021, Eq. 17).
+    """Stress ranges in vertical stirrups, in Pa, by the truss analogy (Carneiro et al. 2021, Eq. 17).
 
-    `area` is that of all legs per length of girder, and `wall_area` that of one. `shear` is the permanent shear less
-    the tendons' share. Half of `concrete_shear` acts in fatigue, and the struts steepen from θ to atan √(tan θ).
+    Call it with the low and the high ends of cycles of shear, in N. `area` is that of all legs per length of girder,
+    and `wall_area` that of one, in m²/m. `shear` is the permanent shear less the tendons' share. Half of
+    `concrete_shear` acts in fatigue, and the struts steepen from θ to atan √(tan θ). The rest is in m, N and radians.
     """
 
     area: Values
@@ -113,7 +114,10 @@ def bending_ranges(
     bond_factor: Values = 1.0,
     reach: tuple[float, float] | None = None,
 ) -> dict[str, StressRanges]:
-    """The ranges in the `tendons` and the `bars`, by equilibrium. The bond factor raises those of the bars.
+    """The stress ranges in the "tendons" and in the "bars", by equilibrium.
+
+    Each is a function from the low and the high ends of cycles of live moment, in N·m, to ranges in Pa. `permanent` and
+    `on_precast` are as in `stresses`. The bond factor raises the ranges of the bars.
 
     Where the least and the greatest live moment are known, giving them as `reach` makes it several times faster.
     """

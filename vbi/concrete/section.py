@@ -23,7 +23,7 @@ RUPTURE_STRAIN = 0.035  # the least that ASTM A416 and EN 10138 ask of a strand
 
 @dataclass(frozen=True)
 class Concrete:
-    """The characteristic cylinder strength and the modulus of elasticity, in Pa."""
+    """A concrete's characteristic cylinder `strength` and its `modulus` of elasticity, in Pa."""
 
     strength: Values
     modulus: Values
@@ -35,7 +35,7 @@ class Concrete:
 
 @dataclass(frozen=True)
 class Trapezoid:
-    """A band of concrete. A `topping` is cast on the girder later, and starts free of stress."""
+    """A band of concrete, with sizes in m. A `topping` is cast on the girder later, and starts free of stress."""
 
     height: Values
     top_width: Values
@@ -191,7 +191,7 @@ def check_layers(bars: tuple[Steel, ...], tendons: tuple[Steel, ...], height: Va
 
 @dataclass(frozen=True)
 class GrossProperties:
-    """Of the concrete alone, in the girder's concrete. `centroid` is a depth."""
+    """Of the concrete alone, in the girder's concrete: `area` in m², the `centroid`'s depth in m, `inertia` in m⁴."""
 
     area: Values
     centroid: Values
@@ -199,6 +199,7 @@ class GrossProperties:
 
 
 def gross_properties(section: Section) -> GrossProperties:
+    """The area, the centroid and the inertia of the uncracked concrete."""
     totals: list[Values] = [0.0, 0.0, 0.0]
     for top, band in section.stacked():
         ratio = band.concrete.modulus / section.concrete.modulus
@@ -208,9 +209,9 @@ def gross_properties(section: Section) -> GrossProperties:
 
 
 def cracking_moment(section: Section, tensile_strength: Values) -> Values:
-    """The sagging moment that cracks the bottom face (Carneiro et al. 2021, Eq. 14).
+    """The sagging moment in N·m that cracks the bottom face (Carneiro et al. 2021, Eq. 14).
 
-    With no tensile strength it is the decompression moment.
+    The `tensile_strength` is in Pa. With none, it is the decompression moment.
     """
     limits.TENSILE_STRENGTH.check(tensile_strength=tensile_strength, or_zero=True)
     gross = gross_properties(section)

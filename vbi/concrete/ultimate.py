@@ -19,7 +19,10 @@ MAX_ITERATIONS = 200
 
 @dataclass(frozen=True)
 class StressBlock:
-    """The block's stress over the strength, its depth over the neutral axis's, and the crushing strain."""
+    """The rectangular block of compression in the concrete at the ultimate moment, as three ratios.
+
+    The block's stress over the strength, its depth over the neutral axis's, and the crushing strain.
+    """
 
     stress: float = 0.85
     depth: float = 0.8
@@ -32,7 +35,7 @@ class StressBlock:
 
 @dataclass(frozen=True)
 class UltimateState:
-    """The moment, the depth of the neutral axis, and the stress in each layer of `Section.steel`."""
+    """The `moment` in N·m, the depth of the `neutral_axis` in m, and the `stresses` in Pa of `Section.steel`."""
 
     moment: Values
     neutral_axis: Values
@@ -40,7 +43,9 @@ class UltimateState:
 
 
 def ultimate_state(section: Section, block: StressBlock | None = None) -> UltimateState:
-    """For hogging, pass `section.flipped()`. Strengths are taken as given: divide them by any partial factor first.
+    """The ultimate sagging moment, with the neutral axis and the steel's stresses that go with it.
+
+    For hogging, pass `section.flipped()`. Strengths are taken as given: divide them by any partial factor first.
 
     A section that its prestress alone crushes has a moment of zero.
     """

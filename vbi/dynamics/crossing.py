@@ -74,7 +74,12 @@ class Ride:
 
 @dataclass(frozen=True, eq=False)
 class Crossing:
-    """Histories (outputs, time), exact static peaks, and the modal coordinates (modes, time)."""
+    """What happened in one crossing. Each output is in the SI unit of its effect.
+
+    `time` is in s. `dynamic` and `static` are histories of the shape (outputs, time). `max` and `min` are the dynamic
+    peaks, and `static_max` and `static_min` the exact static ones. `modal` holds the modal coordinates (modes, time),
+    and `rides` each vehicle's `tire_forces` in N and `body_accelerations` in m/s².
+    """
 
     time: Floats
     dynamic: Floats
@@ -147,6 +152,7 @@ def plan_crossing(
 
 
 def solve_crossing(plan: CrossingPlan) -> Crossing:
+    """Solve the coupled motion of the vehicles and the bridge, as `plan_crossing` planned it."""
     deck, event, outputs = plan.deck, plan.event, range(len(plan.outputs))
     tile = Tile(deck, plan.roadway, event, plan.chosen.lift_off)
     time = np.arange(event.steps, dtype=np.float64) * event.time_step

@@ -63,7 +63,10 @@ def plan_ensemble(
     settings: Settings = AUTOMATIC,
     seed: int = 0,
 ) -> EnsemblePlan:
-    """Check an ensemble with `profiles` crossings for each road and speed, and choose what is left open."""
+    """Check an ensemble with `profiles` crossings for each road and speed, and choose what is left open.
+
+    `speeds` are in m/s. The center line `y`, and the `approach` driven before the bridge, are in m.
+    """
     for name, values, most in (("speeds", speeds, MAX_SPEEDS), ("roads", roads, MAX_ROADS)):
         if not 1 <= len(values) <= most:
             raise InputError(

@@ -23,7 +23,11 @@ It must treat each cycle alone, and be picklable to run on a cluster.
 
 @dataclass(frozen=True, eq=False)
 class Passages:
-    """The leading axes of each array run over the crossings. The bridge at rest counts toward the extremes."""
+    """The extremes of many crossings: `max` and `min` of each output, in the SI unit of its effect.
+
+    The leading axes of each array run over the crossings. The bridge at rest counts toward the extremes. `lifted` says
+    whether a tire left the deck, and `sums` adds up what the run's `reducer` made of the rainflow cycles.
+    """
 
     max: Floats  # (..., outputs)
     min: Floats

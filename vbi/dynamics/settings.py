@@ -38,7 +38,11 @@ _RINGING, _MOST_PERIODS, _UNDAMPED_PERIODS = 3.0, 200, 5
 
 @dataclass(frozen=True)
 class Settings:
-    """None leaves a value to the solver. `tail` is the free vibration kept after the last axle, in s."""
+    """The solver's settings. None leaves a value to the solver.
+
+    `modes` is how many of the bridge's to keep. `time_step` is in s, and so is `tail`, the free vibration kept after
+    the last axle. Without `lift_off`, a tire can pull on the road.
+    """
 
     modes: int | None = None
     time_step: float | None = None

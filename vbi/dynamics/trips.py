@@ -24,8 +24,9 @@ _WHEEL_WIDTH = 0.3  # two vehicles whose wheel paths come closer than this canno
 
 @dataclass(frozen=True, eq=False)
 class Trip:
-    """`start` is the front axle's x at time zero, `y` the center line, and `direction` +1 toward +x or -1.
+    """A vehicle on its way across, at a constant `speed` in m/s.
 
+    `start` is the front axle's x at time zero, and `y` the center line, both in m. `direction` is +1 toward +x, or -1.
     Trips with the same `profile` ride the same random road.
     """
 

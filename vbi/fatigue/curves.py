@@ -42,9 +42,10 @@ class Branch:
 
 @dataclass(frozen=True)
 class SNCurve:
-    """Branches from the largest ranges down. Ranges at or below the last floor, the cut-off, do no damage.
+    """The cycles to failure N against the stress range Δσ. Stresses are in Pa, here and in its methods.
 
-    Each branch is N = A/Δσ^m (Deng et al. 2017, Eq. 10; Carneiro et al. 2021, Eq. 1).
+    Its `branches` run from the largest ranges down, and each is N = A/Δσ^m (Deng et al. 2017, Eq. 10; Carneiro et al.
+    2021, Eq. 1). Ranges at or below the last one's floor, the cut-off, do no damage.
 
     `threshold` is the constant-amplitude fatigue limit. It is reported, and is no cut-off. The curve lies `margin`
     standard deviations of log N below the median life, whose coefficient of variation is `life_cov`.
@@ -127,7 +128,10 @@ class SNCurve:
 
 
 def power_law(slope: float, constant: float = 1.0, cutoff: float = 0.0) -> SNCurve:
-    """N = constant/Δσ^slope, in MPa. With a constant of one, its Miner sum is the damage measure Σ n·Δσ^m."""
+    """The S-N curve N = `constant`/Δσ^`slope`, with the constant in MPa^m and the `cutoff` in Pa.
+
+    With a constant of one, its Miner sum is the damage measure Σ n·Δσ^m.
+    """
     check_positive(slope=slope, constant=constant)
     curve = SNCurve((Branch(slope, MPA, constant, cutoff),))
     if (strength := MPA * (constant / 2e6) ** (1 / slope)) > STRONGEST:
@@ -146,7 +150,10 @@ def implausible_constant(constant: float, slope: float, strength: float) -> Inpu
 def joined_branches(
     stress: float, cycles: float, slopes: Sequence[float], knees: Sequence[float] = ()
 ) -> tuple[Branch, ...]:
-    """A continuous curve through (`stress`, `cycles`), whose slope changes at each of `knees`, given in cycles."""
+    """The branches of a continuous `SNCurve` through the range `stress`, in Pa, at `cycles`.
+
+    `slopes` run from the largest ranges down, and change at each of `knees`, given in cycles.
+    """
     check_positive(stress=stress, cycles=cycles, knees=knees)
     check_pascals(stress=stress)
     check_between(*SLOPES, "for m in N = A/Δσ^m", slopes=slopes)

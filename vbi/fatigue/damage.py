@@ -30,18 +30,18 @@ def miner_sum(cycles: Cycles, curve: SNCurve) -> float:
 
 
 def miner_damage(cycles: Cycles, curve: SNCurve) -> float:
-    """Σ n/N (Deng et al. 2017, Eq. 9), of cycles in Pa."""
+    """Miner's sum Σ n/N (Deng et al. 2017, Eq. 9), of cycles in Pa. Failure is expected at about one."""
     check_pascals(cycles=cycles.max_range)
     return miner_sum(cycles, curve)
 
 
 def damage_measure(cycles: Cycles, slope: float, cutoff: float = 0.0) -> float:
-    """Σ n·Δσ^m over the ranges above the cut-off, in MPa^m (Deng et al. 2017, Eq. 13)."""
+    """Σ n·Δσ^m in MPa^m, over the ranges above the `cutoff` (Deng et al. 2017, Eq. 13). Both are given in Pa."""
     return miner_damage(cycles, power_law(slope, cutoff=cutoff))
 
 
 def equivalent_cycles(cycles: Cycles, curve: SNCurve) -> float:
-    """How many cycles of the largest range do the damage of them all (Deng et al. 2017, Eq. 12)."""
+    """How many cycles of the largest range do the damage of all the cycles, in Pa (Deng et al. 2017, Eq. 12)."""
     if curve.cutoff or curve.constant is None:  # on one endless line, the unit cancels
         check_pascals(cycles=cycles.max_range)
     largest = float(curve.damage(cycles.max_range))

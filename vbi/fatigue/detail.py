@@ -13,7 +13,9 @@ JCSS_MINER_SUM = Lognormal.from_moments(1.0, 0.3)
 
 @dataclass(frozen=True)
 class Detail:
-    """Without a `curve`, only the damage measure Σ n·Δσ^slope over the ranges above the cut-off is known.
+    """A fatigue detail: its S-N curve and the scatter of its life. `Detail.of` is the usual way to make one.
+
+    Without a `curve`, only the damage measure Σ n·Δσ^`slope` over the ranges above the `cutoff`, in Pa, is known.
 
     The life scatters in one of two ways: `constant`, a random A in MPa^m whose mean the curve has, or else
     `life_factor`, a random factor on the curve's life. `miner_sum` is the sum at which the detail fails.

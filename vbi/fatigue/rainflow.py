@@ -22,7 +22,10 @@ Residue = Literal["closed", "half", "discard"]
 
 @dataclass(frozen=True)
 class Cycles:
-    """The two ends of each cycle, and its count: 1, 0.5, or any weight."""
+    """Rainflow cycles: the `low` and `high` end of each, and its `count`, which is 1, 0.5 or any weight.
+
+    The ends, each cycle's `range` and the `max_range` are in the unit of the history. `total` is the sum of the counts.
+    """
 
     low: Floats
     high: Floats
@@ -92,7 +95,11 @@ class RainflowCounter:
 
 
 def count_cycles(history: ArrayLike, residue: Residue = "closed") -> Cycles:
-    """The cycles of a whole history. By default it is a closed loop, so that a single hump is one whole cycle."""
+    """The rainflow cycles of a whole history, in its own unit.
+
+    By default the history is a "closed" loop, so that a single hump is one whole cycle. Otherwise the ranges that are
+    open at its end, the `residue`, count as "half" cycles, or one may "discard" them.
+    """
     return RainflowCounter()._count(_checked(history), residue)
 
 

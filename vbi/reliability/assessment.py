@@ -26,7 +26,11 @@ _MOST_RESTARTS = 8
 
 @dataclass(frozen=True)
 class Assessment:
-    """`sorm` is None where it does not apply, as at a corner, and `sampling` where none was asked for."""
+    """The reliability index `beta` and the probability of failure `pf`, with the result of each method.
+
+    `form` is FORM's. `sorm` is None where it does not apply, as at a corner, and `sampling` where none was asked for.
+    Read its `warnings`.
+    """
 
     form: FormResult
     sorm: SormResult | None
@@ -64,7 +68,12 @@ def assess(
     seed: int = 0,
     map: BatchMap = in_turn,
 ) -> Assessment:
-    """Find β every way that applies. `auto` takes importance sampling, or Monte Carlo where a trial run favors it."""
+    """Find the reliability index β by FORM, by SORM where that applies, and by sampling.
+
+    `sampling` is "importance", "monte_carlo", "latin_hypercube" or "none". "auto" takes importance sampling, or Monte
+    Carlo where a trial run favors it. It stops when the coefficient of variation of the probability of failure falls to
+    `precision`, or at `max_samples`.
+    """
     check_choice(get_args(Sampling), sampling=sampling or "")
     check_count(0, seed=seed)
     check_effort(precision, max_samples)

@@ -25,7 +25,10 @@ _LARGEST_LOG = 709.0  # of a float
 
 @dataclass(frozen=True)
 class Distribution(ABC):
-    """A random variable. Every method takes a number or an array."""
+    """A random variable, in any unit. Every method takes a number or an array.
+
+    Each has a `mean`, a standard deviation `std` and a coefficient of variation `cov`.
+    """
 
     name: ClassVar[str]
     positive: ClassVar[tuple[str, ...]] = ("scale",)
@@ -59,6 +62,7 @@ class Distribution(ABC):
 
     @classmethod
     def from_moments(cls, mean: float, std: float) -> Self:
+        """The member of this family with this mean and standard deviation."""
         raise InputError(f"A {cls.name} variable is not fixed by its moments", "Give its parameters")
 
     @property
@@ -94,9 +98,11 @@ class Distribution(ABC):
         return np.where(np.isnan(density), -np.inf, density)
 
     def pdf(self, x: ArrayLike) -> Floats:
+        """The probability density at `x`."""
         return np.exp(self.log_pdf(x))
 
     def cdf(self, x: ArrayLike) -> Floats:
+        """The probability of a value up to `x`."""
         return special.ndtr(self.to_normal(x))
 
     def sf(self, x: ArrayLike) -> Floats:
@@ -104,10 +110,12 @@ class Distribution(ABC):
         return special.ndtr(-self.to_normal(x))
 
     def quantile(self, probability: ArrayLike) -> Floats:
+        """The value that is not exceeded with this probability."""
         check_between(0, 1, "as a ratio: 95% is 0.95", probability=probability)
         return self.from_normal(special.ndtri(probability))
 
     def sample(self, generator: np.random.Generator, size: int | tuple[int, ...]) -> Floats:
+        """Independent draws."""
         return self.from_normal(generator.standard_normal(size))
 
 
@@ -157,6 +165,8 @@ class Constant(Distribution):
 
 @dataclass(frozen=True)
 class Normal(Distribution):
+    """The normal distribution, whose mean is `location` and whose standard deviation is `scale`."""
+
     location: float
     scale: float
     name = "normal"
@@ -252,6 +262,8 @@ class Gamma(Distribution):
 
 @dataclass(frozen=True)
 class Uniform(Distribution):
+    """Every value between `lower` and `upper` is equally likely."""
+
     lower: float
     upper: float
     name = "uniform"
@@ -289,6 +301,8 @@ def require_ordered(lower: float, upper: float) -> None:
 
 @dataclass(frozen=True)
 class Exponential(Distribution):
+    """F = 1 − exp(−z), with z = (x − location)/scale. The location is the lower bound."""
+
     scale: float
     location: float = 0.0
     name = "exponential"
@@ -312,6 +326,8 @@ class Exponential(Distribution):
 
 @dataclass(frozen=True)
 class Rayleigh(Distribution):
+    """F = 1 − exp(−z²/2), with z = (x − location)/scale. The location is the lower bound."""
+
     scale: float
     location: float = 0.0
     name = "rayleigh"
@@ -337,6 +353,8 @@ class Rayleigh(Distribution):
 
 @dataclass(frozen=True)
 class Laplace(Distribution):
+    """The double exponential: a density in proportion to exp(−|x − location|/scale)."""
+
     location: float
     scale: float
     name = "laplace"

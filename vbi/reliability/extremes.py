@@ -134,7 +134,10 @@ class FrechetMin(_PowerOfExponential):
 
 @dataclass(frozen=True)
 class GEV(Distribution):
-    """F = exp(−(1 + shape·z)^(−1/shape)). A positive shape is a heavy upper tail, a negative one a bounded tail."""
+    """The generalized extreme value distribution: F = exp(−(1 + shape·z)^(−1/shape)), with z = (x − location)/scale.
+
+    A positive shape is a heavy upper tail, and a negative one a bounded tail.
+    """
 
     location: float
     scale: float

@@ -40,7 +40,10 @@ class DesignPoint:
 
 @dataclass(frozen=True)
 class FormResult:
-    """`points` holds every design point that matters, nearest first. Without one, `problem` says why."""
+    """FORM's `beta` and probability of failure `pf`, and its `design_point` in the variables' own units.
+
+    `points` holds every design point that matters, nearest first. Without one, `problem` says why.
+    """
 
     variables: Joint = field(repr=False)
     points: tuple[DesignPoint, ...]
@@ -105,7 +108,7 @@ def form(
     explore: bool = True,
     strict: bool = True,
 ) -> FormResult:
-    """Find the design points.
+    """The first-order reliability method (FORM): find the design points, and from them β.
 
     `gradient(x)` gives ∂g/∂x in the shape of x; without it, differences are taken. `start` adds the design points of a
     similar problem, or rows of standard normal points, to the starts. With `explore` off, only those are tried, or only

@@ -33,7 +33,10 @@ _ONE_SIDED = {"lognormal": 1, "gamma": 1, "weibull": 1, "frechet": 1, "frechet_m
 
 @dataclass(frozen=True)
 class Fit:
-    """Weibull and type II fits keep their location at zero, so only the GEV has three parameters."""
+    """The fitted `distribution`, and the `log_likelihood` of the data under it.
+
+    Weibull and type II fits keep their location at zero, so only the GEV has three parameters.
+    """
 
     distribution: Distribution
     log_likelihood: float
@@ -49,6 +52,7 @@ class Fit:
 
 
 def fit(data: ArrayLike, family: str, method: FitMethod = "likelihood") -> Fit:
+    """Fit a `family` such as "lognormal" to the data, by maximum "likelihood" or by "moments"."""
     values = checked_sample(data)
     family_named(family)
     check_choice(get_args(FitMethod), method=method or "")

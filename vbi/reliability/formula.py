@@ -43,7 +43,10 @@ _Step = int | float | np.ufunc
 
 
 class Formula:
-    """A limit state of the variables `names`, which are the rows of its argument, and of named `constants`."""
+    """A limit state written as `text`, such as "R - S", in the variables `names` and named `constants`.
+
+    It is called with an array that has a row for each variable.
+    """
 
     def __init__(self, text: str, names: Sequence[str], constants: Mapping[str, float] | None = None) -> None:
         if len(text) > MAX_LENGTH:

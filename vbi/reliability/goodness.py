@@ -16,7 +16,7 @@ from vbi.reliability.fitting import checked_sample
 
 @dataclass(frozen=True)
 class FitTest:
-    """The fit is rejected when the statistic exceeds the threshold."""
+    """A test of a fit, with its `p_value`. The fit has `passed` unless the `statistic` exceeds the `threshold`."""
 
     statistic: float
     threshold: float
@@ -68,7 +68,10 @@ def kolmogorov_smirnov(data: ArrayLike, distribution: Distribution, significance
 
 
 def anderson_darling(data: ArrayLike, distribution: Distribution, significance: float = 0.01) -> FitTest:
-    """A², which weighs the tails. Its threshold is lenient in the same way as Kolmogorov and Smirnov's."""
+    """The Anderson-Darling test of a fit, whose statistic A² weighs the tails.
+
+    Its threshold is lenient toward a distribution that was fitted to the same data.
+    """
     from scipy.optimize import brentq
 
     _check_significance(significance)

@@ -23,7 +23,10 @@ LimitState = Callable[[Floats], Floats]
 
 
 class Joint:
-    """Named variables, which are our distributions or SciPy's continuous ones, and their Pearson correlations."""
+    """Named variables, which are our distributions or SciPy's continuous ones, and their Pearson correlations.
+
+    `correlations` maps pairs of names to coefficients. Pairs that are left out are independent.
+    """
 
     def __init__(
         self, variables: Mapping[str, Distribution | Any], correlations: Mapping[tuple[str, str], float] | None = None

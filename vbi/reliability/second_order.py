@@ -18,7 +18,10 @@ _APART = 2.0  # Nearer points share their probability, and would count it twice.
 
 @dataclass(frozen=True)
 class SormResult:
-    """`curvatures` are the principal ones at the nearest design point, positive where it bends away from the origin."""
+    """SORM's `beta` and probability of failure `pf`.
+
+    `curvatures` are the principal ones at the nearest design point, positive where it bends away from the origin.
+    """
 
     beta: float
     pf: float
@@ -27,7 +30,10 @@ class SormResult:
 
 
 def sorm(limit_state: LimitState, first_order: FormResult) -> SormResult:
-    """Hohenbichler and Rackwitz (1988): pf = Φ(−β)·Π(1 + ψ·κ)^−½ with ψ = φ(β)/Φ(−β), summed over separate points."""
+    """The second-order reliability method (SORM), which corrects FORM for the limit state's curvatures κ.
+
+    Hohenbichler and Rackwitz (1988): pf = Φ(−β)·Π(1 + ψ·κ)^−½ with ψ = φ(β)/Φ(−β), summed over separate points.
+    """
     points = [first_order.nearest]
     for point in first_order.points[1:]:
         if np.linalg.norm([point.u - other.u for other in points], axis=1).min() > _APART:

@@ -35,10 +35,11 @@ _IN_THE_RUNNING = 0.05  # a schedule this much dearer than another may still lie
 
 @dataclass(frozen=True)
 class Costs:
-    """In today's money, in any one currency. `discount_rate` is the real yearly rate, as a ratio.
+    """The costs of a pavement and its bridge, in today's money and in any one currency.
 
-    `renewal` and `closure` are for each renewal, and `road_users` for a year at each m/km of IRI above a new
-    pavement's; the last two are at today's traffic, and grow with it. `failure` is the cost of a fatigue failure.
+    `discount_rate` is the real yearly rate, as a ratio. `renewal` and `closure` are for each renewal, and `road_users`
+    for a year at each m/km of IRI above a new pavement's; the last two are at today's traffic, and grow with it.
+    `failure` is the cost of a fatigue failure.
     """
 
     discount_rate: float

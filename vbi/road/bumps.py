@@ -17,13 +17,15 @@ HIGHEST_BUMP = 2.0
 
 @dataclass(frozen=True)
 class Bump:
-    """A feature from `x` to `x + length`. Its `rise` is positive up, so a pothole's and a settlement's are negative.
+    """A local feature of the road, from `x` to `x + length`, in m.
 
-    cosine       one whole wave
-    step         changes the level for good: at once, or by a ramp if it has a length
-    settlement   sinks evenly toward its `deepest` side, and there returns to the level at once
-    pothole      a flat bottom between upright edges
-    plank        a flat top between upright edges
+    Its `rise` in m is positive up, so a pothole's and a settlement's are negative. Its `shape` is one of these.
+
+    - "cosine": one whole wave.
+    - "step": changes the level for good, at once, or by a ramp if it has a length.
+    - "settlement": sinks evenly toward its `deepest` side, and there returns to the level at once.
+    - "pothole": a flat bottom between upright edges.
+    - "plank": a flat top between upright edges.
     """
 
     shape: Shape

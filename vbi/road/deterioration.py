@@ -40,10 +40,15 @@ class WearLaw(Protocol):
 
 @dataclass(frozen=True)
 class Pavement:
-    """A pavement and its traffic, which grows by the ratio `growth` each year.
+    """A pavement that wears by the law of Deng, Wang and Cai (2017), Eq. 8.
 
-    `pace` multiplies both rates of wear; a fit to surveys sets it. In the methods, `age` is in years since the
-    pavement was laid, and `laid` is that year, counted from the start of the one that carries `esals_per_year`.
+    `initial_iri` is in m/km. `environment` is the coefficient η, and `structural_number` the modified one, SNC.
+    `esals_per_year` counts the standard 80 kN axles in the lane, and grows by the ratio `growth` each year.
+    `conversion` turns the law's IRI into a spectrum by the "paper" formula or by the "golden_car". `pace` multiplies
+    both rates of wear; a fit to surveys sets it.
+
+    In the methods, `age` is in years since the pavement was laid, and `laid` is that year, counted from the start of
+    the one that carries `esals_per_year`.
     """
 
     initial_iri: float
@@ -86,7 +91,7 @@ class Pavement:
             return (_PAPER_FACTOR * np.exp(iri / _PAPER_SCALE) + _PAPER_FLOOR) * LEVEL_PER_DENG_COEFFICIENT
 
     def golden_car_iri(self, age: ArrayLike, laid: ArrayLike = 0.0) -> Floats:
-        """What a survey would read on a road with the spectrum of that age."""
+        """The IRI in m/km that a survey would read on a road with the spectrum of that age."""
         return iri_of_level(self.level(age, laid))
 
     def __call__(self, age: float, /) -> float:

@@ -55,7 +55,7 @@ def rectified_slope(elevation: Floats, spacing: float) -> Floats:
 
 
 def profile_iri(elevation: Floats, spacing: float) -> float:
-    """The IRI of an evenly spaced track."""
+    """The International Roughness Index, in m/km, of one track: elevations in m, `spacing` m apart."""
     check_positive(spacing=spacing)
     check_between(0, COARSEST_SPACING, "m", spacing=spacing)
     if np.ndim(elevation) != 1:
@@ -79,12 +79,12 @@ def _drive(transition: Floats, forcing: Floats, slopes: Floats) -> Floats:
 
 
 def expected_iri(spectrum: Spectrum) -> float:
-    """The IRI of a long Gaussian road with this spectrum."""
+    """The International Roughness Index, in m/km, of a long Gaussian road with this spectrum."""
     return _iri_at_unit_level(replace(spectrum, level=1.0)) * math.sqrt(spectrum.level)
 
 
 def level_for_iri(iri: float, like: Spectrum | None = None) -> float:
-    """The level Gd(0.1) at which a road with the band and waviness of `like`, or ISO 8608's, has this IRI."""
+    """The level Gd(0.1) in m³ that gives this IRI in m/km, with the band and waviness of `like`, or ISO 8608's."""
     check_between(0, HIGHEST_IRI, "m/km", iri=iri)
     return (iri / _iri_at_unit_level(replace(like or Spectrum(1.0), level=1.0))) ** 2
 

@@ -14,10 +14,10 @@ STEEPEST_MEAN_SLOPE = 0.4
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """`x` increases, and `elevation` has one row for both tracks, or two for left and right.
+    """A measured road profile, with `x` and `elevation` in m.
 
-    Past either end the road stays level. `gaps` are the stretches that were not measured, and `notes` say what was
-    done to the survey.
+    `x` increases, and `elevation` has one row for both tracks, or two for left and right. Past either end the road
+    stays level. `gaps` are the stretches that were not measured, and `notes` say what was done to the survey.
     """
 
     x: Floats

@@ -31,6 +31,7 @@ LEVEL_PER_DENG_COEFFICIENT = (2 * math.pi * REFERENCE_WAVENUMBER) ** -2
 CLASS_LEVELS = {name: 16e-6 * 4**rank for rank, name in enumerate(ISO_CLASSES)} | {
     name: 4e-6 * 4**rank * LEVEL_PER_DENG_COEFFICIENT for rank, name in enumerate(DENG_CLASSES)
 }
+"""The level Gd(0.1) in m³ of each road class: ISO 8608's "A" to "H", and Deng's "very good" to "very poor"."""
 ISO_CLASS_ENDS = tuple(2 * CLASS_LEVELS[name] for name in ISO_CLASSES[:-1])
 DENG_CLASS_ENDS = tuple(2 * CLASS_LEVELS[name] for name in DENG_CLASSES)
 
@@ -39,7 +40,11 @@ _BOGSJO_DECAY = 3.6
 
 @dataclass(frozen=True)
 class Spectrum:
-    """The statistics of a random road with two wheel tracks, `track` apart."""
+    """The statistics of a random road with two wheel tracks, `track` m apart (ISO 8608).
+
+    Its density is Gd(n) = `level` · (n/0.1)^-`waviness`, with `level` in m³, for the wavenumbers n in `band`, in
+    cycles/m. `coherence` says how alike the tracks are: "isotropic", "exponential", "independent" or "identical".
+    """
 
     level: float
     waviness: float = 2.0
@@ -70,7 +75,7 @@ class Spectrum:
             )
 
     def density(self, wavenumber: Floats) -> Floats:
-        """Gd(n), which is zero outside the band."""
+        """Gd(n) in m³, at wavenumbers in cycles/m. It is zero outside the band."""
         clipped = np.clip(wavenumber, *self.band)
         return np.where(clipped == wavenumber, power_density(self.level, clipped, self.waviness), 0.0)
 

@@ -20,7 +20,11 @@ _LEVEL_ROAD = Spectrum(0.0)
 
 @dataclass(frozen=True)
 class Road:
-    """`Road()` is smooth. The random part comes from `random_tracks`, and all the rest from `fixed`."""
+    """The road under the wheels: a random `spectrum`, a measured `profile` and `bumps`, added up. `Road()` is smooth.
+
+    A tire feels the mean elevation over its `contact_length`, in m. The random part comes from `random_tracks`, and all
+    the rest from `fixed`.
+    """
 
     spectrum: Spectrum | None = None
     profile: Profile | None = None

@@ -59,7 +59,7 @@ class Tracks:
     grid: Grid
 
     def at(self, x: Floats, track: int) -> tuple[Floats, Floats]:
-        """The elevation and the slope of the left (0) or right (1) track, each of shape (len(x), lanes)."""
+        """The elevation in m and the slope of the left (0) or right (1) track, each of shape (len(x), lanes)."""
         index, value, slope = self.grid.weights(x)
         near = [self.coefficients[index + j, track] for j in range(4)]
         # Summed term by term, so that a lane's last digit does not depend on how many lanes there are.
@@ -89,9 +89,10 @@ def random_tracks(
     levels: Floats | None = None,
     out: Floats | None = None,
 ) -> Tracks:
-    """The random part of the road from `start` to `stop`, as the tire feels it, with one lane for each index.
+    """The random part of the road from `start` to `stop` in m, as the tire feels it, with one lane for each index.
 
-    `levels` gives each lane its own Gd(0.1) in place of the road's. `out`, if given, is the zeros to fill.
+    A lane is one random profile. `levels` gives each its own Gd(0.1) in m³, in place of the road's. `out`, if given, is
+    the zeros to fill.
     """
     check_finite(start=start, stop=stop)
     check_not_negative(indices=indices)

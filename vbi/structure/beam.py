@@ -31,9 +31,11 @@ _TAPER_ELEMENTS = 16
 
 @dataclass(frozen=True)
 class BeamSection:
-    """`mass` is all the mass per length, of which `slab_mass` and `pavement_mass` are the later stages.
+    """The cross-section of a `Beam`.
 
-    The two ratios give the stress at the top of the girder and of the slab, from that at the bottom fiber.
+    `I` is in m⁴. `mass` is all the mass per length in kg/m, of which `slab_mass` and `pavement_mass` are added in later
+    stages. A stress needs the bottom fiber's `section_modulus`, in m³. `top_ratio` and `slab_ratio` give the stress at
+    the top of the girder and of the slab, over that at the bottom fiber.
     """
 
     I: float
@@ -67,7 +69,12 @@ class BeamSection:
 
 @dataclass(eq=False)
 class Beam(Bridge):
-    """A beam that stands for the whole deck, so that a wheel loads it alike at every y."""
+    """A beam that stands for the whole deck, so that a wheel loads it alike at every y.
+
+    `spans` are in m, and are continuous over the piers. `E` is Young's modulus in Pa, and `damping` the ratio in every
+    mode. `segments` have other sections than `section`. `roadway` is the width between the curbs in m, and `material`
+    is "steel" or "concrete"; design loads and codes may need them.
+    """
 
     spans: tuple[float, ...]
     E: float

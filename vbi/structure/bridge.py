@@ -46,12 +46,18 @@ SI_UNITS: dict[Effect, str] = {
 
 @dataclass(frozen=True)
 class Output:
-    """One effect at one place.
+    """One load effect at one place, under a `name` of your choice.
 
-    On a skewed deck `x` is measured along the girder, from its own first bearing. Girders count from 1. A deflection or
-    an acceleration may take `y` in place of a girder. `side` places the section just before or just after x, which
-    matters at a support and at a change of section; it is after by default, but before at the bridge's far end, and a
-    stress at a change of section is that of the weaker side, and bending at a skewed deck's pier that of the worse.
+    The `effect` is a "deflection" in m, an "acceleration" in m/s², a "moment" or a "torsion" in N·m, a "shear" or a
+    "reaction" in N, or a "stress" in Pa. A stress is at the girder's "bottom" or "top" `fiber`, or at the top of the
+    "slab".
+
+    `x` is in m from the first support. On a skewed deck it is measured along the girder, from its own first bearing.
+    Girders count from 1. A deflection or an acceleration may take `y`, in m, in place of a girder.
+
+    `side` places the section just "before" or just "after" x, which matters at a support and at a change of section. It
+    is after by default, but before at the bridge's far end. By default, too, a stress at a change of section is that of
+    the weaker side, and bending at a skewed deck's pier that of the worse.
     """
 
     name: str
@@ -104,7 +110,10 @@ class ModalMesh:
 
 
 class Modes(ABC):
-    """The lowest modes of a bridge, each of unit modal mass. Frequencies are in Hz, and damping is a ratio."""
+    """The lowest modes of a bridge, each of unit modal mass. Frequencies are in Hz, and damping is a ratio.
+
+    `Bridge.modes` gives them. `frequencies` and `damping` have a value for each mode.
+    """
 
     frequencies: Floats
     damping: Floats
@@ -130,7 +139,11 @@ class Modes(ABC):
 
 
 class Bridge(ABC):
-    """A linear structure under downward wheel forces. Its methods may be called from several threads."""
+    """A linear structure under downward wheel forces. Its methods may be called from several threads.
+
+    `Beam` and `GirderBridge` are bridges, and so is one that `vbi.load_model` gives. Its `spans` and `length` are in m,
+    and its `mass` in kg. In its methods, x and y are in m.
+    """
 
     spans: tuple[float, ...]
     mass: float | None
@@ -190,7 +203,7 @@ class Bridge(ABC):
         """The output under a downward force of 1 N, against the force's x on the wheel path at y."""
 
     def surface(self, output: Output, x: Floats, y: Floats) -> Floats:
-        """The influence surface on a grid, with a row for each y."""
+        """The output under a downward force of 1 N at each point of a grid, with a row for each y."""
         return np.array([self.influence(output, float(across))(x) for across in y])
 
     def check_wheel(self, y: float) -> None:

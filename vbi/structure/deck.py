@@ -31,7 +31,7 @@ _KEPT_OUTPUTS = 256
 
 
 class GirderBridge(Bridge):
-    """The finite-element model of a deck. Nothing is assembled until a result is asked for."""
+    """The finite-element model of a `Deck`, which is a `Bridge`. Nothing is assembled until a result is asked for."""
 
     def __init__(self, deck: Deck) -> None:
         self.deck, self.spans, self.skew, self.material = deck, deck.spans, deck.skew, deck.material

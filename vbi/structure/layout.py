@@ -50,6 +50,8 @@ class Solid:
 
 @dataclass(frozen=True, kw_only=True)
 class Slab(Solid):
+    """A deck's slab. `width` and `thickness` are in m, `E` is in Pa and `density` in kg/m³."""
+
     width: float
     thickness: float
 
@@ -61,7 +63,11 @@ class Slab(Solid):
 
 @dataclass(frozen=True, kw_only=True)
 class Girders(Solid):
-    """`positions` are their y in rising order, and `haunch` is the gap between their tops and the slab."""
+    """The girders under a slab, with `E` in Pa and `density` in kg/m³.
+
+    `positions` are their y in m, in rising order. `segments` have other sections than `section`. `haunch` is the gap
+    between their tops and the slab, in m.
+    """
 
     positions: tuple[float, ...]
     section: Section
@@ -78,9 +84,10 @@ class Girders(Solid):
 
 @dataclass(frozen=True, kw_only=True)
 class Diaphragms(Solid):
-    """Cross beams parallel to the supports, at `stations` along the girders.
+    """Cross beams parallel to the supports, at `stations` in m along the girders.
 
-    One that `carries_slab` acts with the slab from edge to edge. Others join the girders' webs at mid-depth.
+    `E` is in Pa and `density` in kg/m³. One that `carries_slab` acts with the slab from edge to edge. Others join the
+    girders' webs at mid-depth.
     """
 
     stations: tuple[float, ...]
@@ -96,7 +103,11 @@ class Diaphragms(Solid):
 
 @dataclass(frozen=True)
 class Barriers:
-    """One on each edge, of this `mass` per length. A `structural` one bends with the deck, as a concrete rectangle."""
+    """A barrier on each edge of a deck.
+
+    The `width` and `height` of one are in m, and its `mass` in kg/m. A `structural` barrier bends with the deck, as a
+    concrete rectangle.
+    """
 
     width: float
     height: float
@@ -119,7 +130,11 @@ class Barriers:
 
 @dataclass(frozen=True)
 class Deck:
-    """A slab on girders. `surfacing` is the wearing surface's mass per area, which lies between the barriers."""
+    """The layout of a slab on girders, from which a `GirderBridge` is made.
+
+    `spans` are in m, `skew` is in radians, and `damping` is the ratio in every mode. `surfacing` is the mass of the
+    wearing surface between the barriers, in kg/m². `element_size` is in m, and is chosen to suit if it is None.
+    """
 
     spans: tuple[float, ...]
     slab: Slab

@@ -19,10 +19,11 @@ SAME_POINT = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class PiecewiseCubic:
-    """A line that is zero outside its breaks, and may jump at any of them.
+    """An influence line or a mode shape. Call it with x in m to get its values.
 
-    On piece i it is the sum over p of `coefficients[i, p] * (x - breaks[i]) ** p`. A third axis of `coefficients`
-    makes it a bundle of lines that share their breaks, such as one for each mode.
+    It is zero outside its `breaks`, in m, and may jump at any of them. On piece i it is the sum over p of
+    `coefficients[i, p] * (x - breaks[i]) ** p`. A third axis of `coefficients` makes it a bundle of lines that share
+    their breaks, such as one for each mode.
     """
 
     breaks: Floats

@@ -14,7 +14,10 @@ Shape = Literal["I", "T", "rectangle", "given"]
 
 @dataclass(frozen=True)
 class Section:
-    """A section below the slab. `centroid` is measured down from its top, and `torsion` is St Venant's constant.
+    """The cross-section of a girder or a diaphragm, without the slab.
+
+    `area` is in m². `inertia` for vertical bending, `lateral_inertia` and St Venant's constant `torsion` are in m⁴.
+    `depth` is in m, and so is `centroid`, which is measured down from the top.
 
     `layers` are the (width, thickness) of its rectangles from the top down; a section given by properties has none.
     """
@@ -52,7 +55,7 @@ class Section:
 
     @classmethod
     def stacked(cls, shape: Shape, *layers: tuple[float, float]) -> Self:
-        """A section of rectangles, one below the other."""
+        """A section of rectangles, one below the other. Each layer is a (width, thickness) in m."""
         if np.shape(layers)[1:] != (2,):
             raise InputError("these are not rectangles", "Give each one's (width, thickness)", key="layers")
         check_between(1e-9, 50, "m", layers=layers)

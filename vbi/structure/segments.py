@@ -21,7 +21,10 @@ S = TypeVar("S", bound=Blendable)
 
 @dataclass(frozen=True)
 class Segment(Generic[S]):
-    """A section from `start` to `end`, tapering linearly if it has an `end_section`. No `girders` means all of them."""
+    """A stretch of a beam or of girders with another `section`, from `start` to `end` in m.
+
+    It tapers linearly if it has an `end_section`. `girders` count from 1, and none means all of them.
+    """
 
     start: float
     end: float

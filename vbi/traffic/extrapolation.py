@@ -31,7 +31,10 @@ def score_for(count: ArrayLike) -> Floats:
 
 @dataclass(frozen=True)
 class TailLine:
-    """The line x = mean + std·Z on normal probability paper: the normal variable that has this upper tail."""
+    """The line x = mean + std·Z on normal probability paper: the normal variable that has this upper tail.
+
+    `mean` and `std` are in the unit of x, which is N for a gross weight.
+    """
 
     mean: float
     std: float

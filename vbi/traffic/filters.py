@@ -17,7 +17,10 @@ KEPT = -1
 
 @dataclass(frozen=True)
 class FilterLimits:
-    """The paper's limits, which were set for Brazil's fleet. Loads are in N, lengths in m and the speed in m/s."""
+    """The limits of the filters that drop implausible records, which Carneiro et al. (2021) set for Brazil's fleet.
+
+    Loads are in N, lengths in m and the speed in m/s.
+    """
 
     min_gross: float = 62e3
     min_axle: float = 22e3

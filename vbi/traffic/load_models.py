@@ -68,7 +68,10 @@ class Train:
 
 @dataclass(frozen=True)
 class Lane:
-    """The multiple of the train that stands in a lane, and the pressure there, in Pa, in place of the roadway's."""
+    """One lane of a `LoadModel`.
+
+    `axles` is the multiple of the train that stands in it. `pressure`, in Pa, replaces the roadway's there.
+    """
 
     axles: float = 1.0
     pressure: float | None = None

@@ -22,9 +22,10 @@ MEETING = np.iinfo(np.int64).max  # the class of trucks that meet on the bridge
 
 @dataclass(frozen=True, eq=False)
 class Tail:
-    """A class's `line`, the number of its trucks `per_year` at first, and the `growth` of that number, as a ratio.
+    """The heaviest values of one class of trucks, from which extremes are extrapolated.
 
-    `records` are the values that the line was fitted to, if any.
+    It holds the class's `line`, the number of its trucks `per_year` at first, and the yearly `growth` of that number,
+    as a ratio. `records` are the values that the line was fitted to, if any.
     """
 
     name: str

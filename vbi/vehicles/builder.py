@@ -90,7 +90,10 @@ def build_vehicle(bodies: Sequence[Body], axles: Sequence[Axle]) -> Vehicle:
 
 
 def moving_forces(x: ArrayLike, loads: ArrayLike, tracks: Sequence[float | None] | None = None) -> Vehicle:
-    """Constant axle loads, which feel neither the road nor the bridge. An axle with a track is two equal forces."""
+    """Constant axle loads, which feel neither the road nor the bridge. An axle with a track is two equal forces.
+
+    `x` is in m back from the front axle, `loads` are in N, and `tracks` in m.
+    """
     x, loads = np.asarray(x, dtype=float), np.asarray(loads, dtype=float)
     tracks = [None] * x.size if tracks is None or not len(tracks) else tracks
     if not x.shape == loads.shape == (len(tracks),):

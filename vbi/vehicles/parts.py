@@ -42,7 +42,7 @@ class _Leaves:
 
 @dataclass(frozen=True)
 class Spring(_Leaves):
-    """A linear spring with a viscous damper beside it, for a whole axle.
+    """A linear spring with a viscous damper beside it, for a whole axle: `stiffness` in N/m and `damping` in N·s/m.
 
     The leaves of a suspension may rub as well. Their force f follows the stroke s toward ±`friction`, in N, over a
     distance of about `slip`, in m: df/dt = (friction ds/dt - f |ds/dt|) / slip (after Fancher et al. 1980).
@@ -83,7 +83,11 @@ class Bounce(_Leaves):
 
 @dataclass(frozen=True)
 class Body:
-    """A rigid body with its center of mass at `x`. A `hinge` pins it to the body before it, for vertical force only."""
+    """A rigid body of `mass` in kg, with its center of mass at `x`, in m back from the front axle.
+
+    Its inertias about that center are in kg·m². `hinge` is the x of a pin that joins it to the body before it, for
+    vertical force only.
+    """
 
     mass: float
     x: float
@@ -100,9 +104,11 @@ class Body:
 
 @dataclass(frozen=True)
 class Axle:
-    """An axle of body number `body`, from 1. With a `track` it is two independent wheels, each with half the values.
+    """An axle at `x`, in m back from the front axle, under body number `body`, counted from 1.
 
-    A `load` is its static load where preloaded or self-leveling springs set that, and not their stiffness.
+    `mass` is its unsprung mass in kg. With a `track` in m it is two independent wheels, each with half the values.
+    Without a `suspension` it is fixed to its body. A `load` in N is its static load where preloaded or self-leveling
+    springs set that, and not their stiffness.
     """
 
     x: float
