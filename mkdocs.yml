@@ -37,8 +37,10 @@ plugins:
 hooks:
   - tools/site/api.py
   - tools/site/equations.py
+  - tools/site/glossary.py
   - tools/site/source_links.py
 markdown_extensions:
+  - abbr
   - md_in_html
   - pymdownx.arithmatex:
       generic: true

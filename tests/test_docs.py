@@ -1,11 +1,7 @@
-"""The manual's examples run, its generated pages are current, and its site builds without a warning."""
+"""The manual's examples run. test_site.py tests the site and its generated pages."""
 
-import importlib
-import os
 import re
 import runpy
-import subprocess
-import sys
 import tomllib
 from pathlib import Path
 
@@ -13,7 +9,6 @@ import pytest
 
 import vbi
 import vbi.studies
-from tests.test_promises import LAYERS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -60,22 +55,3 @@ def test_the_architecture_names_every_layer_and_only_files_that_exist():
     text = (ROOT / "docs/architecture.md").read_text("utf-8")
     assert all(f"`{folder.parent.name}/`" in text for folder in (ROOT / "vbi").glob("*/__init__.py"))
     assert [path for path in re.findall(r"`(\w+/[\w/]+\.py)`", text) if not (ROOT / "vbi" / path).exists()] == []
-
-
-def test_the_python_page_lists_every_public_name():
-    text = (ROOT / "docs/python.md").read_text("utf-8")
-    names = [name for layer in LAYERS for name in importlib.import_module(f"vbi.{layer}").__all__]
-    assert [name for name in names if f"`{name}`" not in text] == []
-
-
-def test_the_case_reference_is_current():
-    fresh = runpy.run_path(str(ROOT / "tools/case_reference.py"))["Reference"]().page()
-    assert fresh == (ROOT / "docs/case-reference.md").read_text("utf-8"), "run `make docs`"
-
-
-def test_the_site_builds_without_a_warning(tmp_path):
-    command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path]
-    build = subprocess.run(
-        command, cwd=ROOT, capture_output=True, text=True, env=os.environ | {"NO_MKDOCS_2_WARNING": "1"}
-    )
-    assert build.returncode == 0, build.stderr

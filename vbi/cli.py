@@ -149,13 +149,13 @@ def verify(
 ) -> None:
     """Compute the validation cases afresh, beside their published or closed-form values."""
     from vbi import terminal
-    from vbi.validation import suite
+    from vbi.validation import page, suite
 
     with terminal.progress(quiet=False) as track:
         checks = suite.run_checks(track)
     terminal.show_checks(checks)
     if markdown:
-        markdown.write_text(suite.as_markdown(checks), "utf-8")
+        markdown.write_text(page.as_markdown(checks), "utf-8")
     if suite.failures(checks):
         raise typer.Exit(1)
 

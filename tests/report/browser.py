@@ -10,22 +10,26 @@ BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 
 
 @contextmanager
-def opened(report):
-    """The page on a phone's screen. Any console error or network request fails the test."""
+def chromium():
     from playwright.sync_api import sync_playwright
 
     program = next(filter(None, map(shutil.which, BROWSERS)), None)
     if program is None:
         (pytest.fail if os.environ.get("VBI_REQUIRE_BROWSER") else pytest.skip)("no Chromium on the path")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program)
+    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=program) as browser:
+        yield browser
+
+
+@contextmanager
+def opened(report):
+    """The page on a phone's screen. Any console error or network request fails the test."""
+    with chromium() as browser:
         page, faults = browser.new_page(viewport={"width": 360, "height": 740}, offline=True), []
         page.on("console", lambda message: faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(error.message))
         page.on("request", lambda request: request.url == report.as_uri() or faults.append(request.url))
         page.goto(report.as_uri())
         yield page
-        browser.close()
     assert not faults
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from vbi.validation import suite
+from vbi.validation import page
 from vbi.validation.typical_impact import FAIR_IRI, IRIS, compute, stored
 
 
@@ -24,4 +24,4 @@ def test_the_pages_words_agree_with_its_table():
     assert with_step.min() < 1 < 2 < with_step.max()
     steel, air = ([row.oscillation for row in rows if row.truck.endswith(kind)] for kind in ("steel", "air"))
     assert np.less(air, steel).all()
-    assert "Park, Shin and Chung" in suite.as_markdown([])
+    assert "Park, Shin and Chung" in page.as_markdown([])

@@ -19,6 +19,8 @@ class Check:
     abs: float = 0.0
     unit: str = ""
     departure: str = ""
+    group: str = ""
+    """The module that made it, which the suite fills in."""
 
     @property
     def difference(self) -> float:

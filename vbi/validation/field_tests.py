@@ -22,10 +22,12 @@ STATUS = (
 )
 FIELD_HEADINGS = ("Field tests", "Finding", "Status", "Here")
 DIFFERENCES = (
-    "**Our mean factors are about a third of those recalled for Ontario's steel girders.** That is the unsafe side. "
-    "Nothing was tuned to close the gap, and these are its likely causes.",
+    "An impact factor is the dynamic peak over the static one, less one. **Our mean factors are about a third of those "
+    "recalled for Ontario's steel girders.** The recalled figures are unconfirmed, but the gap is on the unsafe side. "
+    "Nothing was tuned to close it, and these are its likely causes.",
     "- **The definition.** A test in open traffic has no static run, so it often takes the size of the oscillation "
-    "for the impact. Bakht and Pinjarkar (1989) show that one record gives widely different factors in this way. "
+    "about the static response for the impact. "
+    "Bakht and Pinjarkar (1989) show that one record gives widely different factors in this way. "
     "Here the oscillation is about twice the peak factor or more, and is near the low end of the field's values. "
     "Fatigue damage counts every oscillation, so it does not rest on the peak factor.\n"
     "- **The joint.** A random road has no step or settled approach, and most real bridges have one. A step can more "

@@ -3,6 +3,7 @@
 import importlib
 import pkgutil
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import vbi.validation
 from vbi.batches import Tracker, untracked
@@ -16,7 +17,8 @@ def run_checks(track: Tracker = untracked) -> list[Check]:
     names = [module.name for module in pkgutil.iter_modules(vbi.validation.__path__)]
     modules = (importlib.import_module(f"vbi.validation.{name}") for name in names)
     groups = track(modules, label="Validation cases", total=len(names))
-    return [check for group in groups if hasattr(group, "checks") for check in group.checks()]
+    found = ((group.__name__.rpartition(".")[2], group.checks()) for group in groups if hasattr(group, "checks"))
+    return [replace(check, group=name) for name, checks in found for check in checks]
 
 
 def failures(checks: Iterable[Check]) -> list[Check]:
@@ -53,41 +55,3 @@ def departure_row(check: Check) -> list[str]:
 
 def check_row(check: Check) -> list[str]:
     return [*departure_row(check), f"{check.tolerance:.2g}", "yes" if check.holds else "NO"]
-
-
-def as_markdown(checks: Sequence[Check]) -> str:
-    """The manual's validation page."""
-    lines = [
-        "# Validation",
-        "",
-        "`vbi verify` computes every check here afresh, and `make docs` writes this page from it. "
-        f"{tally(checks)} The last section sets impact factors beside published field tests.",
-        "",
-        "## Checks",
-    ]
-    for source, rows in by_source(check for check in checks if not check.departure).items():
-        lines += ["", f"### {source}", "", *_markdown_table(CHECK_HEADINGS, map(check_row, rows))]
-    lines += ["", "## Known departures"]
-    for (source, reason), rows in by_reason(checks).items():
-        lines += ["", f"### {source}", "", reason, "", *_markdown_table(DEPARTURE_HEADINGS, map(departure_row, rows))]
-    return "\n".join([*lines, "", _field_section()]) + "\n"
-
-
-def _field_section() -> str:
-    from vbi.validation import field_tests, typical_impact  # the solver is slow to load, and every command loads this
-
-    rows = typical_impact.stored()
-    blocks = [
-        "## Impact factors beside field tests",
-        field_tests.OURS,
-        "\n".join(_markdown_table(field_tests.OUR_HEADINGS, field_tests.our_rows(rows))),
-        field_tests.STATUS,
-        "\n".join(_markdown_table(field_tests.FIELD_HEADINGS, field_tests.field_rows(rows))),
-        *field_tests.DIFFERENCES,
-    ]
-    return "\n\n".join(blocks)
-
-
-def _markdown_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> list[str]:
-    body = [headings, ["---"] * len(headings), *rows]
-    return ["| " + " | ".join(cell.replace("|", "\\|") for cell in row) + " |" for row in body]
