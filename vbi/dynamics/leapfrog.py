@@ -99,7 +99,7 @@ def _move_modes(equations: Equations, wheels: Wheels, state: State, loaded: int,
 def fitted_modes(restoring: Floats, time_steps: Floats) -> Floats:
     """The g and c of a = g (force - ω² q) + c u, as (modes, 2, time steps).
 
-    They give the recurrence for q the trace and the determinant of the exact step (after Gautschi 1961).
+    They give the recurrence for q the trace and the determinant of the exact step.
     """
     spring, damper = restoring.T[..., None]
     exact = exact_steps(restoring, time_steps)
