@@ -42,11 +42,8 @@ class Trip:
     def __post_init__(self) -> None:
         if not isinstance(self.vehicle, Vehicle):
             raise InputError("This is no Vehicle", "Make one with build_vehicle or moving_forces", key="vehicle")
-        # The usual values pass without the full checks, which are slow for a long list of trips.
-        if not all(isinstance(value, float) and math.isfinite(value) for value in (self.speed, self.start, self.y)):
-            check_finite(speed=self.speed, start=self.start, y=self.y)
-        if not (type(self.profile) is int and self.profile >= 0):
-            check_count(0, profile=self.profile)
+        check_finite(speed=self.speed, start=self.start, y=self.y)
+        check_count(0, profile=self.profile)
         if not self.speed > 0:
             raise InputError("A vehicle needs a speed above zero", "Use `direction` to go backward", key="speed")
         if self.direction not in (1, -1):

@@ -143,7 +143,7 @@ class Axle:
 
 
 def _within(value: object, low: float = 0.0, high: float = math.inf) -> bool:
-    """A quick pass for the usual value, since a fleet makes many parts. What fails it goes to the full checks."""
+    """A quick pass for the usual value. What fails it goes to the full checks."""
     return value is None or (isinstance(value, float | int) and low < value < high)
 
 

@@ -2,9 +2,10 @@
 
 from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from vbi.analysis.fleets import Fleet
+from vbi.errors import InputError
 from vbi.io.schema.base import Damper, Frequency, Length, Ratio, Schema, Stiffness
 from vbi.io.schema.vehicle import AxleMass, Slip, Track
 from vbi.traffic.sprung import FleetSettings, Suspensions
@@ -73,6 +74,13 @@ class FleetTable(Schema):
     leaf_friction: Range[Ratio] = _range("leaf_friction", "With `friction`: its force, over the load on the spring.")
     leaf_slip: Range[Slip] = _range("leaf_slip", "With `friction`: the stroke over which it builds up.")
     leaf_damping: Range[Damper] = _range("leaf_damping", "With `friction`: the damper, in place of `steel_damping`.")
+
+    @field_validator("sample", mode="before")
+    @classmethod
+    def _count_or_all(cls, sample: object) -> object:
+        if isinstance(sample, str) and sample != "all":
+            raise InputError(f"{sample!r} is not a number of events", 'Give a whole number, or "all"')
+        return sample
 
     def build(self, friction: bool = False) -> FleetSettings:
         """`friction` holds unless the table says otherwise."""
