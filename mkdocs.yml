@@ -75,6 +75,7 @@ nav:
       - python.md
       - limits.md
   - Theory:
+      - methods/index.md
       - methods/bridges.md
       - methods/vehicles.md
       - methods/roads.md

@@ -69,7 +69,9 @@ def road_classes(axes: Axes) -> None:
     band = np.array(ISO_BAND)
     for name in "ABCDE":
         density = power_density(CLASS_LEVELS[name], band)
-        axes.fill_between(band, density / 2, density * 2, color=BLUE, alpha=0.1 + 0.12 * ("ABCDE".index(name) % 2), lw=0)
+        axes.fill_between(
+            band, density / 2, density * 2, color=BLUE, alpha=0.1 + 0.12 * ("ABCDE".index(name) % 2), lw=0
+        )
         axes.loglog(band, density, c=BLUE)
         axes.text(1.08 * band[1], density[1], f"{name}: IRI {iri_of_level(CLASS_LEVELS[name]):.1f}", va="center")
     ticks = [0.01, 0.1, 1]
