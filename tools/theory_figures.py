@@ -92,8 +92,8 @@ def design_point(axes: Axes) -> None:
     for radius in (1, 2):
         axes.add_patch(Circle((0, 0), radius, fill=False, color=GRAY, lw=0.5))
     axes.plot([0, found.u[0]], [0, found.u[1]], "o-", c=BLUE)
-    axes.text(*(0.7 * found.u + [0.15, 0]), f"β = {found.beta:.2f}", color=BLUE)
-    axes.text(*(found.u + [-0.1, 0.3]), "Design point", color=BLUE, ha="right")
+    axes.text(0.7 * found.u[0] + 0.15, 0.7 * found.u[1], f"β = {found.beta:.2f}", color=BLUE)
+    axes.text(found.u[0] - 0.1, found.u[1] + 0.3, "Design point", color=BLUE, ha="right")
     axes.text(-5.7, 4.3, "Failure: g < 0", color=ORANGE)
     axes.text(0.15, -0.45, "Medians")
     axes.set(xlabel="Resistance, as a standard normal variable", ylabel="Load, as a standard normal variable")
