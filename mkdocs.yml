@@ -140,6 +140,7 @@ nav:
           - vbi.concrete: api/concrete.md
           - vbi.renewal: api/renewal.md
   - Theory:
+      - methods/index.md
       - methods/bridges.md
       - methods/vehicles.md
       - methods/roads.md
