@@ -31,6 +31,7 @@ plugins:
             show_labels: false
             show_signature_annotations: true
             separate_signature: true
+            signature_crossrefs: true
             line_length: 88
             members_order: source
             docstring_style: null

@@ -50,8 +50,11 @@ def check_every_public_name_is_explained(site):
         for name in module.__all__:
             entry = re.search(rf'<h3 id="vbi[\w.]*\.{name}".*?(?=<h[234]|</article>)', text, re.DOTALL)
             assert entry and "<p>" in entry[0], f"{module.__name__}.{name} is left out, or has no docstring"
-            # The page would show a parent's docstring for a class without its own.
-            assert not inspect.isclass(value := getattr(module, name)) or value.__doc__
+            # mkdocstrings works out a dataclass's arguments from the source, so hold them against the real ones.
+            shown = re.search(r"doc-signature.*?</pre>", entry[0], re.DOTALL)
+            if shown and callable(value := getattr(module, name)):
+                arguments = re.findall(r"(\w+): ", re.sub("<.*?>", "", shown[0]))
+                assert arguments == list(inspect.signature(value).parameters), name
 
 
 def check_no_file_loads_from_the_network(site):

@@ -333,7 +333,11 @@ def _preview(table: Table) -> str:
         else ""
     )
     keys = _leading(table, USUAL.get(table.name, few))
-    return f" {'Keys' if few else 'Usual keys'}: {', '.join(f'`{key}`' for key in keys)}." if keys else ""
+    return (
+        f" {'Keys' if len(keys) == len(few.split()) else 'Usual keys'}: {', '.join(f'`{key}`' for key in keys)}."
+        if keys
+        else ""
+    )
 
 
 def _shares(table: Table, other: Table, key: str) -> bool:

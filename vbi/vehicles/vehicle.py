@@ -18,12 +18,12 @@ from vbi.vehicles.parts import Axle, Body
 
 @dataclass(frozen=True, eq=False)
 class Vehicle:
-    """A vehicle, as `build_vehicle`, `moving_forces` or `vbi.load_model` makes it.
+    """Matrices in independent coordinates, and wheels: axle by axle, left before right.
 
-    Its `weight` and `axle_loads` are in N, its `total_mass` in kg, and its `length` and `axle_x` in m.
+    The bodies' coordinates come first, then one for each suspended wheel. Moving forces have no coordinates.
 
-    Its matrices are in independent coordinates: the bodies' come first, then one for each suspended wheel. Moving
-    forces have no coordinates. Wheels run axle by axle, left before right.
+    `build_vehicle`, `moving_forces` and `vbi.load_model` make a vehicle. Its `weight` and `axle_loads` are in N, its
+    `total_mass` is in kg, and its `length` and `axle_x` are in m.
     """
 
     mass: Floats  # (coordinates, coordinates)

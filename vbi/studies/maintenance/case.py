@@ -142,7 +142,7 @@ class Case(StudyCase):
     damage: DamageTable | None = Field(
         None, description="Your own values for the fatigue damage of one truck's passage, in place of a simulation."
     )
-    bridge: BridgeTable | None = Field(None, description="The bridge.")
+    bridge: BridgeTable | None = Field(None, description="The bridge. It is needed unless the case gives `damage`.")
     outputs: list[WatchedOutput] = Field([], description="The places that may crack. The worst governs.")
     vehicle: VehicleModel | None = Field(
         None, description="One truck that stands for all. Leave it out if `traffic` has a `file` or a `mix`."
