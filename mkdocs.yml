@@ -1,4 +1,5 @@
 site_name: vbi
+strict: true
 use_directory_urls: false
 # The site opens from a folder, and asks nothing of the network.
 theme:

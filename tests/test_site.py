@@ -97,16 +97,17 @@ def test_an_equation_that_would_come_out_wrong_fails_the_build(latex):
         typeset(latex)
 
 
-def test_a_link_to_source_leads_to_the_definition_or_fails_the_build():
+def test_a_link_to_source_leads_to_the_definition_or_draws_a_warning(caplog):
     def follow(name, file="vbi/fatigue/rainflow.py"):
         return hook("source_links").on_page_markdown(f"[`{name}`](../../{file})", page_at("methods/fatigue.md"))
 
     line = inspect.getsourcelines(importlib.import_module("vbi.fatigue").count_cycles)[1]
     assert follow("count_cycles") == f"[`count_cycles`](../source/vbi/fatigue/rainflow.py.md#line-{line})"
-    with pytest.raises(PluginError, match="does not define InputError"):
-        follow("InputError")  # only imported there
-    with pytest.raises(PluginError, match="no file"):
-        follow("count_cycles", "vbi/fatigue/absent.py")
+    follow("InputError")  # only imported there
+    follow("count_cycles", "vbi/fatigue/absent.py")
+    undefined, absent = (record.message for record in caplog.records if record.levelname == "WARNING")
+    assert undefined.endswith("does not define InputError")
+    assert absent.endswith("no file vbi/fatigue/absent.py")
 
 
 @pytest.fixture(scope="module")

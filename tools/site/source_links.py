@@ -11,12 +11,14 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from mkdocs.exceptions import PluginError
+from mkdocs.plugins import get_plugin_logger
 from mkdocs.structure.files import File, Files, InclusionLevel
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer, TextLexer, TOMLLexer
 
+# A warning fails a strict build, and lets it go on to name every other broken link.
+log = get_plugin_logger("source_links")
 ROOT = Path(__file__).parents[2]
 _LINK = re.compile(r"(?<!!)\[([^\[\]]+)\]\((\.\./[^)#\s]+)\)")
 _NAME = re.compile(r"`([A-Za-z_][\w.]*)(?:\(\))?`")
@@ -41,12 +43,14 @@ def on_page_markdown(markdown: str, page: Any, **_: Any) -> str:
         if path is None:
             return link[0]
         if not (ROOT / path).is_file():
-            raise PluginError(f"{here}: there is no file {path}")
+            log.warning(f"{here}: there is no file {path}")
+            return link[1]
         target = posixpath.relpath(f"source/{path}.md", posixpath.dirname(here))
         name = _NAME.fullmatch(link[1])
         if name and path.endswith(".py") and not name[1].endswith(".py"):
             if name[1] not in (lines := definitions((ROOT / path).read_text("utf-8"))):
-                raise PluginError(f"{here}: {path} does not define {name[1]}")
+                log.warning(f"{here}: {path} does not define {name[1]}")
+                return link[1]
             target += f"#line-{lines[name[1]]}"
         return f"[{link[1]}]({target})"
 
