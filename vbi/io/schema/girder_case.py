@@ -119,13 +119,15 @@ class MomentCase(GirderCase):
 
     design_moment: Extremes[Moment] | None = Field(
         None,
-        description="The design load's moment, with its impact and without load factors, or a pair for its least and "
+        description="The design load's moment in N·m, with its impact and without load factors, "
+        "or a pair for its least and "
         "its greatest.",
     )
     design_load: DesignLoad | None = Field(None, description="A load model on the bridge, in place of `design_moment`.")
     traffic_moment: Extremes[Moment] | None = Field(
         None,
-        description="In place of `traffic`: the mean of the traffic's largest moment in the period, or a pair for its "
+        description="In place of `traffic`: the mean of the traffic's largest moment in the period, "
+        "in N·m, or a pair for its "
         "least and its greatest.",
     )
     target: MomentTarget = Field(default_factory=MomentTarget, description="The period, and a β to judge by, if any.")

@@ -25,9 +25,11 @@ class PassageTable(Schema):
     """One kind of crossing, which makes one cycle of each effect: from zero to a value, or between two."""
 
     per_day: Number = Field(gt=0, le=1e7, description="How many such crossings there are in a day.")
-    moment: Extremes[Moment] | None = Field(None, description="The live moment, with its impact.")
-    shear: Extremes[Force] | None = Field(None, description="The live shear at the stirrups' section, with its impact.")
-    torsion: Extremes[Moment] | None = Field(None, description="The torsion that goes with that shear.")
+    moment: Extremes[Moment] | None = Field(None, description="The live moment in N·m, with its impact.")
+    shear: Extremes[Force] | None = Field(
+        None, description="The live shear in N at the stirrups' section, with its impact."
+    )
+    torsion: Extremes[Moment] | None = Field(None, description="The torsion in N·m that goes with that shear.")
 
 
 class FatigueTarget(TargetTable):
