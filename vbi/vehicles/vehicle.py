@@ -18,12 +18,12 @@ from vbi.vehicles.parts import Axle, Body
 
 @dataclass(frozen=True, eq=False)
 class Vehicle:
-    """Matrices in independent coordinates, and wheels: axle by axle, left before right.
+    """A vehicle, as `build_vehicle`, `moving_forces` or `vbi.load_model` makes it.
 
-    The bodies' coordinates come first, then one for each suspended wheel. Moving forces have no coordinates.
+    Its `weight` and `axle_loads` are in N, its `total_mass` in kg, and its `length` and `axle_x` in m.
 
-    `build_vehicle`, `moving_forces` and `vbi.load_model` make a vehicle. Its `weight` and `axle_loads` are in N, its
-    `total_mass` is in kg, and its `length` and `axle_x` are in m.
+    Its matrices are in independent coordinates: the bodies' come first, then one for each suspended wheel. Moving
+    forces have no coordinates. Wheels run axle by axle, left before right.
     """
 
     mass: Floats  # (coordinates, coordinates)

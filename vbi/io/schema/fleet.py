@@ -25,8 +25,9 @@ class FleetTable(Schema):
     sample: int | None = Field(
         None,
         ge=10,
-        description="How many events to solve, besides the heaviest. More events than this are sampled by strata. "
-        "By default 10,000 in a traffic study, and 2,000 on each road in a maintenance study.",
+        description="How many events to solve besides the heaviest. An event is one truck, or several on the bridge "
+        "together. By default 10,000 in a traffic study, and 2,000 on each road in a maintenance study. "
+        "If there are more, they are sampled by strata.",
     )
     heaviest: int | None = Field(
         None,
