@@ -23,6 +23,7 @@ docs: $(VENV)/.test
 	$(BIN)/python tools/case_reference.py docs/case-reference.md
 	$(BIN)/vbi verify --markdown docs/validation.md
 	$(BIN)/python -m tools.figures
+	$(BIN)/python tools/theory_figures.py docs/images/theory
 	$(BIN)/mkdocs build --strict
 
 bench: $(VENV)/.test

@@ -42,7 +42,8 @@ MEMBERS = {
     "PassageDamage": "from_table",
     "Envelopes": "along warnings",
     "ImpactFactors": "governing codes warnings",
-    "Renewals": "interval beta bounds remaining_life next_renewal cheapest",
+    "Renewals": "interval beta bounds remaining_life next_renewal cheapest saving beta_in stricter_variants "
+    "years_past_classes",
     "Repaving": "iri limited_by years next_renewal safe beta_by_detail remaining_life median_life sensitivities",
     "TrafficEffects": "governing warnings",
     "TrafficReliability": "beta deciding",
