@@ -1,4 +1,5 @@
 site_name: vbi
+strict: true
 use_directory_urls: false
 # The site opens from a folder, and asks nothing of the network.
 theme:
@@ -31,6 +32,7 @@ plugins:
             show_labels: false
             show_signature_annotations: true
             separate_signature: true
+            signature_crossrefs: true
             line_length: 88
             members_order: source
             docstring_style: null
@@ -140,6 +142,7 @@ nav:
           - vbi.concrete: api/concrete.md
           - vbi.renewal: api/renewal.md
   - Theory:
+      - methods/index.md
       - methods/bridges.md
       - methods/vehicles.md
       - methods/roads.md
