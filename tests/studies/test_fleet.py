@@ -33,7 +33,7 @@ def test_a_crawl_on_a_smooth_road_gives_the_influence_lines_answer(tmp_path):
 def test_records_written_out_give_the_same_peak_in_a_crossing(tmp_path, arrangement, records):
     road = {"class": "C"}
     keys = case(tmp_path, traffic={"arrangement": arrangement}, road=road, fleet={"write": records})
-    site = vbi.run(keys, tmp_path / "out")
+    site = vbi.run(keys, tmp_path / "out", set={"solver.method": "rk4"})  # as a single crossing has it
     written = site["fleet"]["records"]
     assert written["2"]["event"] == records
     vehicles = [
