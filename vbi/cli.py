@@ -14,8 +14,8 @@ from vbi.errors import AnalysisError, InputError
 from vbi.version import VERSION
 
 app = typer.Typer(
-    help="Vehicle-bridge interaction: impact factors, fatigue reliability and pavement renewal. "
-    "Start with: vbi run cover-plate-bridge",
+    help="Find out what trucks do to a road bridge: their impact factors, the fatigue that they cause, and when to "
+    "repave.\n\nTo see an example, type: vbi run cover-plate-bridge",
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
@@ -49,10 +49,11 @@ def _show_version(wanted: bool) -> None:
 
 
 CaseArgument = Annotated[
-    str, typer.Argument(metavar="CASE", help="A case file, or a shipped case's name.", autocompletion=_complete_case)
+    str, typer.Argument(metavar="CASE", help="A case file, or a name from `vbi list`.", autocompletion=_complete_case)
 ]
 Settings = Annotated[
-    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in bridge.damping=0.03.")
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a key of the case, as in bridge.damping=0.03."),
 ]
 UnitsOption = Annotated[Units | None, typer.Option(case_sensitive=False, help="The units to show results in.")]
 
@@ -71,15 +72,18 @@ def options(
 def run(
     case: CaseArgument,
     output: Annotated[
-        Path | None, typer.Option("-o", "--output", metavar="DIR", help="Where results go.  [default: results/CASE]")
+        Path | None,
+        typer.Option("-o", "--output", metavar="DIR", help="The folder for the results.  [default: results/CASE]"),
     ] = None,
     settings: Settings = None,
-    workers: Annotated[int | None, typer.Option(metavar="N", help="Cores to use.  [default: all]")] = None,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this dask cluster.")] = None,
+    workers: Annotated[int | None, typer.Option(metavar="N", help="How many cores to use.  [default: all]")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+    ] = None,
     units: UnitsOption = None,
     quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Print only warnings and errors.")] = False,
 ) -> None:
-    """Run a case, print its answer, and write its results and report."""
+    """Run a case, print its answer, and write its report."""
     from vbi import runner, terminal
 
     system: Any = units and units.value
@@ -87,12 +91,15 @@ def run(
     with terminal.progress(quiet) as track:
         prepared = runner.prepare_case(case, _settings(settings), track)
         result = runner.run_prepared(prepared, folder, workers=workers, scheduler=scheduler, units=system, track=track)
-    terminal.show_result(result, None if quiet else folder, system or result.units)
+    terminal.show_result(result, folder, system or result.units, quiet)
 
 
 @app.command()
 def check(case: CaseArgument, settings: Settings = None, units: UnitsOption = None) -> None:
-    """Validate a case without solving it, and show its models and the size of the run."""
+    """Check a case for mistakes, without solving it.
+
+    This also shows the bridge, the vehicles and the files as they were read, and the size of the run.
+    """
     from vbi import runner, terminal
     from vbi.descriptions.sweep import failure_warnings
 
@@ -100,19 +107,23 @@ def check(case: CaseArgument, settings: Settings = None, units: UnitsOption = No
     with terminal.progress(quiet=False) as track:
         prepared = runner.prepare_case(case, _settings(settings), track)
         prepared, refused = runner.check_points(prepared) if prepared[0].loaded.sweeps else (prepared, {})
+    words = []
     for each in prepared:
-        terminal.show_facts(each.scenario.name, each.describe(), system or each.case.report.units)
+        facts = each.describe()
+        terminal.show_facts(each.scenario.name, facts, system or each.case.report.units)
         terminal.show_tables(each.files_read(), system or each.case.report.units)
+        words += [f"{fact.label} {fact.value}" for fact in facts]
+    terminal.show_terms(words)
     if points := prepared[0].loaded.sweeps and len(prepared[0].loaded.scenarios):
         terminal.show_warnings(failure_warnings(refused), system or "si")
         typer.echo(f"{points - len(refused)} of the sweep's {points} points are valid. The first is shown.")
         return
-    typer.echo(f"{case} is valid.")
+    typer.echo(f"{case} is valid. Nothing has been solved: `vbi run` does that.")
 
 
 @app.command("list")
 def list_shipped() -> None:
-    """List the shipped cases and models."""
+    """List the example cases and models that come with vbi."""
     from vbi import terminal
     from vbi.io.case.copying import catalogue
 
@@ -122,9 +133,9 @@ def list_shipped() -> None:
 @app.command()
 def new(
     name: Annotated[str, typer.Argument(help="A name from `vbi list`.", autocompletion=_complete_shipped)],
-    path: Annotated[Path | None, typer.Argument(help="A file or folder.  [default: NAME.toml]")] = None,
+    path: Annotated[Path | None, typer.Argument(help="The file or folder to write.  [default: NAME.toml]")] = None,
 ) -> None:
-    """Copy out a shipped case or model, ready to edit and run."""
+    """Copy an example case or model, so that you can edit it."""
     from vbi.io.case.copying import copy_shipped
 
     for written in copy_shipped(name, path or Path()):
@@ -136,7 +147,7 @@ def report(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that `vbi run` wrote.")],
     units: UnitsOption = None,
 ) -> None:
-    """Draw the report again from stored results."""
+    """Draw a report again from its stored results."""
     from vbi.runner import redraw
 
     system: Any = units and units.value
@@ -145,9 +156,11 @@ def report(
 
 @app.command()
 def verify(
-    markdown: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the results as a page.")] = None,
+    markdown: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write the results to this Markdown file.")
+    ] = None,
 ) -> None:
-    """Compute the validation cases afresh, beside their published or closed-form values."""
+    """Check vbi against published and closed-form answers."""
     from vbi import terminal
     from vbi.validation import suite
 
@@ -162,7 +175,7 @@ def verify(
 
 @app.command()
 def schema() -> None:
-    """Print the case file's JSON Schema, for editor completion."""
+    """Print a JSON Schema, so that an editor can complete keys."""
     from vbi.case_schema import case_schema
 
     typer.echo(json.dumps(case_schema(), indent=2))

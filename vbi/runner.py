@@ -15,6 +15,7 @@ from threadpoolctl import threadpool_limits
 from vbi.batches import BatchMap, Tracker, preparing, untracked
 from vbi.checks import units_read
 from vbi.descriptions.files import FILES_HEADING, file_sections, file_tables
+from vbi.descriptions.scenarios import scenarios_result
 from vbi.descriptions.sweep import sweep_result
 from vbi.errors import AnalysisError, InputError
 from vbi.execution.checkpoint import Checkpoint, fingerprint
@@ -31,6 +32,7 @@ from vbi.io.objects import recorded
 from vbi.io.readings import Readings, kept_in
 from vbi.io.schema.base import NO_SUCH_KEY, StudyCase
 from vbi.names import slug
+from vbi.ranks import by_rank
 from vbi.results.display import UnitSystem
 from vbi.results.result import Fact, Result, Table, strict_json
 from vbi.searches import Searches
@@ -184,7 +186,7 @@ def _solve(prepared: Sequence[Prepared], context: Context) -> Result:
         result = replace(result, case=case, sections=[*result.sections, *files])
     else:
         results = [solve(each) for each in prepared]
-        result = Result(" ".join(f"{each.title}: {each.lead}" for each in results), {}, warnings=_gathered(results))
+        result = scenarios_result(results)
     lost = [not_used(loaded.overridden, "every scenario gives a value of its own")] if loaded.overridden else []
     summary = result.summary | {"scenarios": [each.summary for each in results]}
     result = replace(result, summary=summary, warnings=[*result.warnings, *lost], scenarios=results)
@@ -205,9 +207,10 @@ def _each_alone(points: Sequence[Prepared], step: Callable[[Prepared], Outcome])
 
 
 def _failed(point: Prepared, error: Exception) -> Result:
-    name, answer = point.scenario.name or "", f"There is no answer. {error}"
-    summary = {"study": point.name, "title": name, "answer": answer, "warnings": [], "name": name, "failed": str(error)}
-    return Result(answer, strict_json(summary), title=name, case=recorded(point.scenario.keys))
+    name = point.scenario.name or ""
+    result = Result(f"There is no answer. {error}", {}, title=name, case=recorded(point.scenario.keys))
+    summary = {"study": point.name, "title": name, **_words(result), "name": name, "failed": str(error)}
+    return replace(result, summary=strict_json(summary))
 
 
 def _solve_one(each: Prepared, context: Context) -> Result:
@@ -218,13 +221,14 @@ def _solve_one(each: Prepared, context: Context) -> Result:
         name = each.scenario.name
         summary = result.summary if name is None else {"name": name, **result.summary}
         unused = unused_key_warnings(each.case, each.scenario.keys, each.loaded.spellings)
-        warnings = [*dict.fromkeys(result.warnings), *unused]
+        warnings = [*result.warnings, *unused]
         result = replace(result, summary=summary, case=recorded(each.scenario.keys), warnings=warnings)
         return _stamped(result, each, name or _title(each.case.title, each))
 
 
 def _stamped(result: Result, each: Prepared, title: str) -> Result:
-    opening = {"study": each.name, "title": title, "answer": result.answer, "warnings": result.warnings}
+    result = replace(result, warnings=by_rank(result.warnings))
+    opening = {"study": each.name, "title": title, **_words(result)}
     try:
         summary = strict_json({**opening, **result.summary, "seed": each.case.seed, "version": VERSION})
     except ArithmeticError as error:
@@ -236,13 +240,9 @@ def _title(title: object, each: Prepared) -> str:
     return str(title or (each.loaded.path.stem if each.loaded.path else each.name))
 
 
-def _gathered(results: Sequence[Result]) -> list[str]:
-    """Each warning once, with the scenarios that it concerns unless that is all of them."""
-    concerned: dict[str, list[str]] = {}
-    for result in results:
-        for warning in result.warnings:
-            concerned.setdefault(warning, []).append(result.title)
-    return [text if len(names) == len(results) else f"{', '.join(names)}: {text}" for text, names in concerned.items()]
+def _words(result: Result) -> dict[str, Any]:
+    """The part of a summary that is in sentences."""
+    return {key: getattr(result, key) for key in ("answer", "next_steps", "remarks", "warnings", "minor_warnings")}
 
 
 def _store(result: Result, folder: OutputFolder, units: UnitSystem | None, inputs: Sequence[Path]) -> None:

@@ -13,7 +13,8 @@ from rich.text import Text
 from vbi.batches import Item, Tracker, untracked
 from vbi.execution.compiling import on_first_compilation
 from vbi.report import tables
-from vbi.results.comparison import comparison
+from vbi.report.terms import Terms
+from vbi.results.comparison import comparison, scenario_answers
 from vbi.results.display import UnitSystem, plain, printable
 from vbi.results.result import Fact, Result
 from vbi.results.result import Table as ResultTable
@@ -23,6 +24,7 @@ from vbi.validation.check import Check
 
 _out = Console(highlight=False, markup=False, emoji=False)
 _errors = Console(highlight=False, markup=False, emoji=False, stderr=True)
+_GROUPS = {"loads": "Design loads", "mixes": "Truck mixes"}
 
 
 @contextmanager
@@ -57,22 +59,54 @@ def _show_compiling(kept: bool) -> None:
     _errors.print(f"Compiling the numerical kernels for this machine. {once if kept else always}", soft_wrap=True)
 
 
-def show_result(result: Result, folder: Path | None, system: UnitSystem) -> None:
-    """The answer and its table, unless `folder` is None, and the warnings in any case."""
-    if folder is not None and result.compares_scenarios:
-        for scenario in result.scenarios:
-            _out.print(printable(f"{scenario.title}: {scenario.lead}", system))
+def show_result(result: Result, folder: Path, system: UnitSystem, quiet: bool) -> None:
+    """In the report's order. With `quiet`, only the warnings."""
+    if not quiet:
+        _show_opening(result, system)
+    show_warnings(result.major_warnings, system)
+    if not quiet:
+        _show_headline(result, system)
+    if lesser := result.minor_warnings:
+        subjects = "; ".join(dict.fromkeys(warning.subject for warning in lesser))
+        count = f"{len(lesser)} minor warning{'s' * (len(lesser) > 1)}"
+        _errors.print(printable(f"{count}, given in full in the report: {subjects}.", system), soft_wrap=True)
+    if not quiet:
+        _out.print(f"Report: {folder / 'report.html'}", soft_wrap=True)
+
+
+def _show_opening(result: Result, system: UnitSystem) -> None:
+    _out.print(printable(result.answer, system), style="bold")
+    if result.next_steps:
+        _out.print("\nWhat to do next", style="bold")
+        steps = Table.grid(padding=(0, 1))
+        steps.add_column()
+        steps.add_column(overflow="fold")
+        for number, step in enumerate(result.next_steps, 1):
+            steps.add_row(f"{number}.", _measured(printable(step, system)))
+        _out.print(steps)
+    for text in [*result.remarks, *scenario_answers(result)]:
+        _out.print("\n" + printable(text, system))
+    if result.major_warnings:
+        _out.print()
+
+
+def _show_headline(result: Result, system: UnitSystem) -> None:
+    if result.compares_scenarios:
         headings, *rows = tables.turned(comparison(result.scenarios), system)
         for start in range(1, len(headings), 5):
             _print_table(
                 [headings[0], *headings[start : start + 5]], [[row[0], *row[start : start + 5]] for row in rows]
             )
-    elif folder is not None:
-        _out.print(printable(result.answer, system), style="bold")
+    else:
         show_facts(None, result.headline, system)
-    show_warnings(result.warnings, system)
-    if folder is not None:
-        _out.print(f"Report: {folder / 'report.html'}", soft_wrap=True)
+    labels = [fact.label for each in (result, *result.scenarios) for fact in each.headline]
+    show_terms([result.answer, *result.next_steps, *result.remarks, *result.major_warnings, *labels])
+
+
+def show_terms(texts: Iterable[str]) -> None:
+    """Spell out the abbreviations in what has been printed."""
+    if note := Terms().note(texts):
+        _out.print(note, style="dim")
 
 
 def show_warnings(warnings: Sequence[str], system: UnitSystem) -> None:
@@ -97,8 +131,8 @@ def show_tables(blocks: Sequence[ResultTable], system: UnitSystem) -> None:
 
 def show_catalogue(groups: Mapping[str, Sequence[Sequence[str]]]) -> None:
     for group, rows in groups.items():
-        _print_table([group.capitalize(), ""], rows)
-    _out.print("Run a case with `vbi run NAME`. Copy a case or a model with `vbi new NAME`.")
+        _print_table([_GROUPS.get(group, group.capitalize()), ""], rows)
+    _out.print("Run a case with `vbi run NAME`. To edit a case or a model, copy it with `vbi new NAME`.")
 
 
 def show_checks(checks: Sequence[Check]) -> None:
@@ -115,14 +149,15 @@ def show_checks(checks: Sequence[Check]) -> None:
     _out.print(suite.tally(checks))
 
 
-def _print_table(headings: Sequence[str] | None, rows: Iterable[Sequence[str]]) -> None:
-    def shown(text: str) -> Text:
-        """Stand-ins go in before the columns are measured."""
-        return Text(spelled_for(_out.encoding, printable(text)))
+def _measured(text: str) -> Text:
+    """Stand-ins go in before the columns are measured."""
+    return Text(spelled_for(_out.encoding, printable(text)))
 
+
+def _print_table(headings: Sequence[str] | None, rows: Iterable[Sequence[str]]) -> None:
     table = Table(box=box.SIMPLE_HEAD, show_header=headings is not None)
     for heading in headings or ("", ""):
-        table.add_column(shown(heading), overflow="fold")
+        table.add_column(_measured(heading), overflow="fold")
     for row in rows:
-        table.add_row(*map(shown, row))
+        table.add_row(*map(_measured, row))
     _out.print(table)

@@ -26,9 +26,9 @@ from vbi.renewal.owner import Existing, Owner
 from vbi.renewal.paving import ROUGHEST, ROUGHEST_UNSEEN, Highway, Pavements, Practice
 from vbi.renewal.service import SHORTEST_INTERVAL
 from vbi.renewal.triggers import LEAST_RISE, Reason, Trigger, Triggers
+from vbi.road.iri import POOR_RIDE
 from vbi.road.measured_wear import SHARES, MeasuredWear
 
-POOR_RIDE = 2.7  # m/km: the Federal Highway Administration calls a road over 170 in/mi poor (23 CFR 490.313)
 HARDLY = 0.1  # of the damage to come
 _PAST_THE_LIMIT, _WIDEST_GAP = 1.25, 1.4  # the second in m/km
 _NEW, _NO_OWNER = Existing(age=0.0), Owner()

@@ -40,7 +40,7 @@ def verdict(beta: float, target: float) -> str:
 
 def index_text(found: Assessment) -> str:
     """β, marked as FORM's where sampling was off or saw no failure."""
-    return f"β = {found.beta:.2f}" + ("" if found.sampled else " by FORM")
+    return f"a reliability index β of {found.beta:.2f}" + ("" if found.sampled else " by FORM")
 
 
 def section_facts(table: ConcreteSection, member: Member) -> list[Fact]:

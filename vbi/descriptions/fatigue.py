@@ -8,6 +8,8 @@ from vbi.fatigue.detail import Detail
 from vbi.reliability.distributions import Distribution
 from vbi.results.result import Column, Fact, Table
 
+_BEYOND_SERVICE = 1000  # years
+
 
 def measure_unit(slope: float) -> str:
     """The unit of Σ n·Δσ^m and of an S-N constant."""
@@ -54,6 +56,16 @@ def scatter_facts(detail: Detail, prefix: str = "") -> list[Fact]:
     return facts
 
 
+def life_steps(name: str, life: float) -> list[str]:
+    """For a life in years that starts from an undamaged detail."""
+    if life > _BEYOND_SERVICE:
+        return []
+    return [
+        f"Set the life at “{name}” against the bridge's age, since it leaves out past damage. If what remains is "
+        "shorter than the planned service, inspect that detail."
+    ]
+
+
 def aashto_summary(checks: AashtoChecks) -> dict[str, Any]:
     both = {"fatigue_i": checks.infinite_life, "fatigue_ii": checks.finite_life}
     return {"stress_range": checks.stress_range, "cycles": checks.cycles} | {
@@ -72,9 +84,9 @@ def aashto_table(checks: Mapping[str, AashtoChecks]) -> Table:
     stresses = [Column(label, "MPa", 3) for label in ("Factored range", "Resistance")]
     columns = [Column("Detail"), Column("Fatigue"), *stresses, Column("Ratio", digits=3), Column("Verdict")]
     caption = (
-        "AASHTO LRFD 6.6.1.2, under the code's fatigue truck on its worst line, with its 15% allowance, and this "
-        "case's number of trucks in one lane. The checks know nothing of the road or of the real trucks' weights. A "
-        "detail that passes Fatigue I needs no Fatigue II; a fracture-critical one must pass Fatigue I."
+        "The checks follow AASHTO LRFD 6.6.1.2. They take the code's fatigue truck on its worst line, its allowance "
+        "of 15%, and this case's number of trucks in one lane. They ignore the road and the real trucks' weights. A "
+        "detail that passes Fatigue I needs no Fatigue II. A fracture-critical one must pass Fatigue I."
     )
     return Table("AASHTO fatigue checks", columns, rows, caption)
 

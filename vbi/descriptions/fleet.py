@@ -11,6 +11,7 @@ from vbi.descriptions.road import bump_warnings
 from vbi.execution.context import Context
 from vbi.io.schema.fleet import FleetTable
 from vbi.io.schema.vehicle import vehicle_table
+from vbi.ranks import minor
 from vbi.results.display import q
 from vbi.results.result import Fact
 
@@ -51,7 +52,12 @@ def fleet_assumptions(fleet: Fleet, table: FleetTable) -> list[Fact]:
 def fleet_warnings(fleet: Fleet) -> list[str]:
     found = [*(warning for plan in fleet.plans for warning in plan.warnings), *bump_warnings(fleet.unmet_bumps)]
     if cars := fleet.unwritten:
-        found.append(f"Record {cars[0]} weighs no more than 3.5 t, so it is neither sprung nor written.")
+        found.append(
+            minor(
+                f"Record {cars[0]} weighs no more than 3.5 t, so it is neither sprung nor written.",
+                f"record {cars[0]} is too light to be written",
+            )
+        )
     if fleet.unsolved:
         reasons = Counter(record.reason for record in fleet.unsolved)
         listed = "; ".join(f"{reason.lower()} ({count})" for reason, count in reasons.most_common(3))

@@ -16,7 +16,7 @@ from vbi.reliability.joint import Joint
 from vbi.reliability.sampling import Estimate
 from vbi.results.charts import Axis, Bars, Chart, Line, Mark
 from vbi.results.display import q
-from vbi.results.result import Cell, Column, Table
+from vbi.results.result import Cell, Column, Table, Verdict
 
 SAMPLING_NAMES = {
     "monte_carlo": "Monte Carlo",
@@ -86,7 +86,26 @@ def assessment_table(assessment: Assessment, title: str = "Reliability index by 
         rows.append([SAMPLING_NAMES[sampling.method], sampling.beta, sampling.beta_error, sampling.pf, basis])
     columns = [Column("Method"), Column("β"), Column("Error of β", digits=1)]
     columns += [Column("Probability of failure", digits=3), Column("Basis")]
-    return Table(title, columns, rows, "Errors are one standard deviation of the sampling estimate.")
+    return Table(title, columns, rows, "The error is one standard deviation of the sampled estimate.")
+
+
+def target_verdict(meets: bool) -> Verdict:
+    return Verdict(meets, f"The target reliability is {'met' if meets else 'missed'}")
+
+
+def leading_variable(form: FormResult) -> tuple[str, float] | None:
+    """The variable with the largest share of the variance, and that share. None where no one stands out."""
+    if not form.converged or len(form.variables) == 1 or len(form.points) > 1:
+        return None
+    name, share = max(form.importance.items(), key=lambda item: item[1])
+    return None if sum(each > share - 0.005 for each in form.importance.values()) > 1 else (name, share)
+
+
+def data_steps(form: FormResult) -> list[str]:
+    """Where better data would move the reliability most."""
+    if not (leading := leading_variable(form)):
+        return []
+    return [f"Check the data behind “{leading[0]}” first. It matters most, with {leading[1]:.0%} of the variance."]
 
 
 def distribution_label(distribution: Distribution) -> str:

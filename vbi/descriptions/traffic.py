@@ -11,6 +11,7 @@ from vbi.descriptions.reliability import paper_dots
 from vbi.execution.context import Context
 from vbi.io.schema.traffic import TrafficTable
 from vbi.io.wim.writing import Labels, timestamps, write_records
+from vbi.ranks import minor
 from vbi.reliability.goodness import normal_scores
 from vbi.results.charts import Axis, Chart, Line, Mark
 from vbi.results.display import q
@@ -35,6 +36,7 @@ _MOST_LINES = 8
 _FEW_TRUCKS = 1000
 _MUCH_FILTERED = 0.1
 _MANY_SKIPPED = 0.02
+_HARDLY_ANY = 0.001  # of the records
 
 
 def intake_facts(intake: Intake) -> list[Fact]:
@@ -120,9 +122,9 @@ def intake_warnings(intake: Intake) -> list[str]:
     found = list(intake.notes)
     if intake.skipped:
         file, line, reason = intake.skipped[0]
-        found.append(
-            f"Unreadable records were skipped ({len(intake.skipped)}). The first is {file}, line {line}: {reason}."
-        )
+        text = f"Unreadable records were skipped ({len(intake.skipped)}). The first is {file}, line {line}: {reason}."
+        subject = f"unreadable records were skipped ({len(intake.skipped)}), from {file}, line {line}"
+        found.append(minor(text, subject, when=len(intake.skipped) <= _HARDLY_ANY * intake.read))
         if len(intake.skipped) > _MANY_SKIPPED * intake.read and not intake.traffic.adtt:
             found.append("The daily count lacks the skipped records. If they were real trucks, set traffic.adtt.")
     found += _filter_warnings(intake)
@@ -143,7 +145,13 @@ def _filter_warnings(intake: Intake) -> list[str]:
     for column, count in sorted(intake.untested.items()):
         if count:
             names = ", ".join(name for name in intake.filters if FILTERS[name].needs == column)
-            found.append(f"{count} vehicles have no recorded {column}, and passed {names} without a test of it.")
+            found.append(
+                minor(
+                    f"{count} vehicles have no recorded {column}, and passed {names} without a test of it.",
+                    f"vehicles with no recorded {column}",
+                    when=count <= _HARDLY_ANY * intake.read,
+                )
+            )
     if intake.filtered["short"] and intake.length_is_wheelbase > intake.read / 2:
         found.append(
             f'The recorded length is just the wheelbase, so the filter "short" may have taken real trucks among its '
@@ -173,9 +181,21 @@ def _timing_warnings(site: Site) -> list[str]:
     if site.arrangement == "alone":
         return found
     if speed := intake.assumed_speed:
-        found.append(f"{intake.speedless} records have no speed, and take the others' mean of {q(speed, 'km/h')}.")
+        found.append(
+            minor(
+                f"{intake.speedless} records have no speed, and take the others' mean of {q(speed, 'km/h')}.",
+                "records with no speed",
+                when=intake.speedless <= _HARDLY_ANY * intake.read,
+            )
+        )
     if intake.timeless:
-        found.append(f"{intake.timeless} records have no time, so they cross alone and are in no block's maximum.")
+        found.append(
+            minor(
+                f"{intake.timeless} records have no time, so they cross alone and are in no block's maximum.",
+                "records with no time",
+                when=intake.timeless <= _HARDLY_ANY * intake.read,
+            )
+        )
     traffic, counted = site.traffic, intake.counted_adtt
     if traffic.records and traffic.adtt and counted and traffic.adtt > 1.5 * counted:
         found.append(
@@ -212,7 +232,12 @@ def _volume_warnings(intake: Intake) -> list[str]:
             "That time is left out of the daily count. If the road was empty then, set traffic.duration."
         )
     if intake.missing_hours:
-        found.append(f"{intake.missing_hours} lane-hours are marked as missing, and are left out of the daily count.")
+        found.append(
+            minor(
+                f"{intake.missing_hours} lane-hours are marked as missing, and are left out of the daily count.",
+                "hours marked as missing",
+            )
+        )
     return found
 
 

@@ -18,6 +18,7 @@ from vbi.io.tables import Chunk, TableColumn, TableFile, open_table
 from vbi.io.tables.headings import converts, is_any_unit, name_key
 from vbi.io.tables.time_columns import TIME_NAMES, form_of
 from vbi.io.tables.timeline import Timeline, time_text
+from vbi.ranks import minor, reworded
 from vbi.units import conversion
 
 _COUNTER_ROWS = 10_000
@@ -105,10 +106,15 @@ class SignalFile:
         """What a logger's file says of itself. Some are known only once it has been read through."""
         notes = [*self.table.losses, *self.table.notes]
         if names := ", ".join(self._no_histories):
-            notes.append(f"these hold statistics or spectra, and were left out: {names}")
+            notes.append(
+                minor(
+                    f"these hold statistics or spectra, and were left out: {names}",
+                    "channels of statistics or spectra were left out",
+                )
+            )
         if 0 < self._ticks < min(_FEW_TICKS, (self._reading.rows or 0) / 2) and not self.options.duration:
             notes.append(f"the samples share only {self._ticks} times, so the length is rough. Give signal.duration")
-        return [f"In {self.options.file.name}, {note}." for note in notes]
+        return [reworded(note, f"In {self.options.file.name}, {note}.") for note in notes]
 
     @property
     def timed(self) -> bool:

@@ -16,6 +16,7 @@ from vbi.arrays import Floats
 from vbi.batches import Arrays, BatchMap, in_turn
 from vbi.checks import check_count
 from vbi.errors import AnalysisError, InputError
+from vbi.ranks import minor
 from vbi.reliability.distributions import Distribution, normal_log_pdf
 from vbi.reliability.first_order import FormResult
 from vbi.reliability.joint import Joint, LimitState, stratified_normals
@@ -27,6 +28,7 @@ PRECISION = 0.02
 _FIRST_ROUND = 50_000
 _REPLICATES = 50  # A Latin hypercube's error can only be read from independent repeats.
 _BATCH_VALUES = 1_000_000
+_NEARLY = 1.2  # times the precision asked for
 _FEWEST_FAILURES = 100  # With fewer, the error estimate is itself too uncertain to stop on.
 _MARGIN_BATCH, _BINS = 50_000, 80
 _COSTLY_BATCH, _MOST_ROUNDS = 250, 8
@@ -150,9 +152,11 @@ def run(
         growth = max_samples if precision is None else min(1.1 * (reached / precision) ** 2, 8)
         wanted = min(max_samples, math.ceil(drawn * growth))
     if precision is not None and estimate.cov is not None and estimate.cov > precision:
-        warning = (
+        warning = minor(
             f"After {drawn:,} samples the probability of failure has a coefficient of variation of {estimate.cov:.1%}, "
-            f"short of the target of {precision:.1%}. Allow more samples."
+            f"short of the target of {precision:.1%}. Allow more samples.",
+            "the sampling narrowly missed its precision",
+            when=estimate.cov < _NEARLY * precision,
         )
         return replace(estimate, warnings=(*estimate.warnings, warning))
     return estimate
@@ -227,8 +231,11 @@ def _undefined_warnings(experiment: Experiment, tallies: list[Arrays], share: fl
             "negative value, and truncate that variable or give it a positive distribution."
         )
     return (
-        f"The limit state is NaN (not a number) far in the tails, as at {where}. Those samples count as failures, "
-        "which changes the result by less than 0.1%.",
+        minor(
+            f"The limit state is NaN (not a number) far in the tails, as at {where}. Those samples count as failures, "
+            "which changes the result by less than 0.1%.",
+            "the limit state is undefined far in the tails",
+        ),
     )
 
 

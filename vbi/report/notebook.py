@@ -1,14 +1,16 @@
 """A result and its tables as a notebook shows them."""
 
+import base64
 from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any
 
 from vbi.extras import require
 from vbi.report.tables import cell_text, fact_text, heading, shown_cells
-from vbi.results.comparison import comparison
+from vbi.report.terms import Terms
+from vbi.results.comparison import comparison, scenario_answers
 from vbi.results.display import UnitSystem, plain
-from vbi.results.result import Result, Table
+from vbi.results.result import Result, Table, opening_figure
 
 _MOST_ROWS = 20
 
@@ -19,24 +21,43 @@ def as_frame(table: Table, system: UnitSystem) -> Any:
 
 
 def result_html(result: Result) -> str:
-    """The answer, the short table and the warnings, and the names under which the rest is found."""
+    """In the report's order, with the names under which the tables and figures are found."""
     system = result.units
+
+    def each_in(tag: str, texts: Iterable[str], label: str = "") -> str:
+        return "".join(f"<{tag}>{label}{escape(plain(text, system))}</{tag}>" for text in texts)
+
     if result.compares_scenarios:
-        answers = [f"{each.title}: {each.lead}" for each in result.scenarios]
         table = table_html(comparison(result.scenarios), system)
     else:
-        answers = [result.answer]
         table = _grid((), ([plain(fact.label, system), fact_text(fact, system)] for fact in result.headline))
-    notes = [("Warning", warning) for warning in result.warnings]
-    notes += [(name, "; ".join(names)) for name in ("tables", "charts") if (names := getattr(result, name))]
+    steps = each_in("li", result.next_steps)
+    listed = {name: "; ".join(getattr(result, name)) for name in ("tables", "charts")}
+    words = [
+        steps and f"<p><b>What to do next</b></p><ol>{steps}</ol>",
+        each_in("p", [*result.remarks, *scenario_answers(result)]),
+        each_in("p", result.major_warnings, "<b>Warning:</b> "),
+        table,
+        each_in("p", result.minor_warnings, "Minor warning: "),
+    ]
+    answer = each_in("p", [result.answer])
     return "".join(
         [
-            f"<h4>{escape(result.title)}</h4>",
-            *(f"<p>{escape(plain(answer, system))}</p>" for answer in answers),
-            table,
-            *(f"<p><b>{label}:</b> {escape(plain(text, system))}</p>" for label, text in notes),
+            each_in("h4", [result.title]),
+            answer,
+            _image(result),
+            *words,
+            each_in("p", filter(None, [Terms().note([answer, *words])])),
+            *(each_in("p", [names], f"<b>{name}:</b> ") for name, names in listed.items() if names),
         ]
     )
+
+
+def _image(result: Result) -> str:
+    if (figure := opening_figure(result.blocks, result.figure_title)) is None:
+        return ""
+    image = base64.b64encode(figure.figure(result.units)._repr_png_()).decode()
+    return f'<img alt="{escape(plain(figure.title, result.units))}" width="640" src="data:image/png;base64,{image}">'
 
 
 def table_html(table: Table, system: UnitSystem) -> str:

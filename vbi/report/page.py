@@ -15,9 +15,10 @@ import tomli_w
 from vbi.names import slug
 from vbi.report import tables
 from vbi.report.figures import draw
+from vbi.report.terms import Terms
 from vbi.results.charts import Chart, Panels
 from vbi.results.display import UnitSystem, plain
-from vbi.results.result import Block, Fact, Result, Table
+from vbi.results.result import Block, Fact, Result, Table, opening_figure
 
 _MOST_ROWS_SHOWN, _MOST_COLUMNS_SHOWN, _LONGEST_LIST = 60, 11, 1000
 
@@ -33,14 +34,25 @@ def write_report(result: Result, folder: Path, system: UnitSystem) -> None:
         lstrip_blocks=True,
     )
     environment.filters["plain"] = lambda text: plain(text, system)
+    blocks = result.blocks
+    figure = opening_figure(blocks, result.figure_title)
     page = environment.get_template("page.html").render(
-        comparison=[writer.block(block) for block in result.blocks] if result.compares_scenarios else [],
-        parts=[writer.part(part) for part in parts],
+        figure=figure and writer.block(figure),
+        comparison=writer.blocks(blocks, figure) if result.compares_scenarios else [],
+        parts=[writer.part(part, figure) for part in parts],
+        answers=_answers(result),
+        explain=Terms().note,
         result=result,
         method=list(dict.fromkeys(text for part in parts for text in part.method)),
         units="US customary" if system == "us" else "SI",
     )
     (folder / "report.html").write_text(page, "utf-8")
+
+
+def _answers(result: Result) -> list[str]:
+    """An answer that only strings its scenarios' together takes a line for each."""
+    leads = [f"{each.title}: {each.lead}" for each in result.scenarios]
+    return leads if result.answer == " ".join(leads) else [result.answer]
 
 
 @dataclass
@@ -52,19 +64,24 @@ class _Writer:
     figure_numbers: "count[int]" = field(default_factory=lambda: count(1))
     table_numbers: "count[int]" = field(default_factory=lambda: count(1))
 
-    def part(self, result: Result) -> dict[str, Any]:
+    def part(self, result: Result, shown: Block | None) -> dict[str, Any]:
+        sections = [(section.title, self.blocks(section.blocks, shown)) for section in result.sections]
         return {
             "result": result,
             "headline": self._facts(result.headline),
-            "sections": [(section.title, [self.block(each) for each in section.blocks]) for section in result.sections],
+            "sections": [(title, blocks) for title, blocks in sections if blocks],
             "assumptions": self._facts(result.assumptions),
             "case": tomli_w.dumps(_as_typed(result.case)),
         }
 
+    def blocks(self, blocks: Sequence[Block], shown: Block | None) -> list[dict[str, Any]]:
+        """Without the figure that is `shown` at the top."""
+        return [self.block(block) for block in blocks if block is not shown]
+
     def block(self, block: Block) -> dict[str, Any]:
         if isinstance(block, str):
             return {"kind": "text", "text": block}
-        named = {"title": block.title, "caption": block.caption}
+        named = {"title": block.title, "caption": block.caption, "words": _words(block)}
         return named | (self._table(block) if isinstance(block, Table) else self._figure(block))
 
     def _facts(self, facts: Sequence[Fact]) -> list[tuple[str, str]]:
@@ -96,6 +113,18 @@ class _Writer:
     def _path(self, kind: str, number: int, title: str, suffix: str) -> Path:
         (self.folder / kind).mkdir(exist_ok=True)
         return self.folder / kind / f"{number:02d}-{slug(plain(title))}{suffix}"
+
+
+def _words(block: Table | Chart | Panels) -> list[str]:
+    """Those in which a reader may meet an abbreviation."""
+    if isinstance(block, Table):
+        cells = (cell for row in block.rows[:_MOST_ROWS_SHOWN] for cell in row if isinstance(cell, str))
+        inside = [*(column.label for column in block.columns), *cells]
+    elif isinstance(block, Chart):
+        inside = [block.x.label, block.y.label, *(getattr(mark, "label", "") for mark in block.marks)]
+    else:
+        inside = [word for chart in block.charts for word in _words(chart)]
+    return [block.title, block.caption, *inside]
 
 
 def _column_groups(count: int) -> list[list[int]]:

@@ -13,6 +13,12 @@ def is_number(cell: Any) -> TypeGuard[float]:
     return cell is not None and not isinstance(cell, str | bool | np.bool_)
 
 
+def scenario_answers(result: Result) -> list[str]:
+    """The first sentence of each scenario's answer, for where their reports do not follow."""
+    leads = [f"{each.title}: {each.lead}" for each in result.scenarios] if result.compares_scenarios else []
+    return [lead for lead in leads if lead not in result.answer]
+
+
 def comparison(scenarios: Sequence[Result]) -> Table:
     """A scenario to a row. Words that stand for a number, such as "none", go in the number's column."""
     facts = [fact for scenario in scenarios for fact in scenario.headline]

@@ -6,13 +6,14 @@ All text is plain, never markup, and may hold quantities from `vbi.results.displ
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, TypeVar, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vbi.checks import check_choice
+from vbi.ranks import Minor, reworded
 from vbi.results.charts import Chart, Panels
 from vbi.results.display import UnitSystem, plain
 
@@ -83,12 +84,20 @@ class Array:
     unit: str
 
 
+@dataclass(frozen=True)
+class Verdict:
+    """Whether a case meets its target or check, so that scenarios can be counted: "The target is missed"."""
+
+    passes: bool
+    words: str
+
+
 @dataclass(frozen=True, eq=False)
 class Result(Mapping[str, Any]):
     """The outcome of a run. As a mapping, it is its summary."""
 
     answer: str
-    """One to three sentences, which open the report. The first holds the answer."""
+    """One to three short sentences, which open the report. The first holds the answer."""
     summary: dict[str, Any]
     """What `summary.json` holds. NumPy values become plain ones. NaN is a fault: use None for "does not apply"."""
     headline: Sequence[Fact] = ()
@@ -98,18 +107,38 @@ class Result(Mapping[str, Any]):
     """Each value that the answer rests on, defaults and automatic choices included."""
     method: Sequence[str] = ()
     warnings: Sequence[str] = ()
+    """All of them. Those that could change the decision come first."""
     arrays: Mapping[str, Array] = field(default_factory=dict)
     """By path, such as "outputs/midspan/history"."""
 
-    # The runner fills in the rest.
+    # The runner fills in these three.
     title: str = ""
     case: Mapping[str, Any] = field(default_factory=dict)
     scenarios: Sequence["Result"] = ()
 
+    _: KW_ONLY
+    next_steps: Sequence[str] = ()
+    """One to three things to do, which follow from this result. The most pressing comes first."""
+    remarks: Sequence[str] = ()
+    """What else the reader must know of the answer. It stands right beneath the next steps."""
+    figure_title: str = ""
+    """The title of the figure that opens the report. If no figure has it, the first one does."""
+    verdict: Verdict | None = None
+
     @property
     def lead(self) -> str:
         """The answer's first sentence."""
-        return re.split(r"(?<=\.)(?<!\bEq\.)(?<!\bal\.) (?=[A-Z])", self.answer, maxsplit=1)[0]
+        return sentences(self.answer)[0]
+
+    @property
+    def major_warnings(self) -> list[str]:
+        """Those that could change the decision."""
+        return [warning for warning in self.warnings if not isinstance(warning, Minor)]
+
+    @property
+    def minor_warnings(self) -> list[Minor]:
+        """Those that could not."""
+        return [warning for warning in self.warnings if isinstance(warning, Minor)]
 
     @property
     def units(self) -> UnitSystem:
@@ -140,9 +169,15 @@ class Result(Mapping[str, Any]):
         return _by_title([block for block in self.blocks if isinstance(block, Chart | Panels)])
 
     def written_out(self) -> "Result":
-        """For a caller who prints them: the answer and the warnings with their quantities as SI text."""
-        warnings, scenarios = [plain(text) for text in self.warnings], [each.written_out() for each in self.scenarios]
-        return replace(self, answer=plain(self.answer), warnings=warnings, scenarios=scenarios)
+        """For a caller who prints them: the opening and the warnings with their quantities as SI text."""
+        return replace(
+            self,
+            answer=plain(self.answer),
+            next_steps=[plain(text) for text in self.next_steps],
+            remarks=[plain(text) for text in self.remarks],
+            warnings=[reworded(text, plain(text)) for text in self.warnings],
+            scenarios=[each.written_out() for each in self.scenarios],
+        )
 
     def __getitem__(self, key: str) -> Any:
         return self.summary[key]
@@ -160,6 +195,16 @@ class Result(Mapping[str, Any]):
         from vbi.report.notebook import result_html
 
         return result_html(self)
+
+
+def sentences(text: str) -> list[str]:
+    return re.split(r"(?<=\.)(?<!\bEq\.)(?<!\bal\.) (?=[A-Z])", text)
+
+
+def opening_figure(blocks: Sequence[Block], title: str) -> Chart | Panels | None:
+    """The figure of this title, or else the first."""
+    figures = [block for block in blocks if isinstance(block, Chart | Panels)]
+    return min(figures, key=lambda figure: figure.title != title, default=None)
 
 
 def _by_title(blocks: Sequence[Titled]) -> dict[str, Titled]:

@@ -8,6 +8,9 @@
 
 The names of the report's classes and of their fields are part of the format. A change to them, other than a new
 field with a default, needs a new format number and a migration in `load_result`.
+
+Format 2 added the next steps, the remarks, the opening figure, the verdict and the warnings' ranks. Format 1 migrates
+by the defaults of `Result`: it opens with its first figure, and each of its warnings could change the decision.
 """
 
 import json
@@ -21,14 +24,20 @@ import h5py
 import numpy as np
 
 from vbi.errors import InputError
+from vbi.ranks import Minor, minor
 from vbi.results.charts import Axis, Chart, Mark, Panels
-from vbi.results.result import Array, Column, Fact, Result, Section, Table
+from vbi.results.result import Array, Column, Fact, Result, Section, Table, Verdict
 from vbi.version import VERSION
 
-FORMAT = 1
+FORMAT = 2
 
-_CLASSES = {kind.__name__: kind for kind in (Axis, Chart, Panels, Column, Fact, Section, Table, *get_args(Mark))}
-_REPORT_FIELDS = ("answer", "headline", "sections", "assumptions", "method", "warnings", "title")
+_CLASSES = {
+    kind.__name__: kind for kind in (Axis, Chart, Panels, Column, Fact, Section, Table, Verdict, *get_args(Mark))
+}
+_REPORT_FIELDS = (
+    "answer", "headline", "sections", "assumptions", "method", "warnings", "title",
+    "next_steps", "remarks", "figure_title", "verdict",
+)  # fmt: skip
 _LONGEST_INLINE = 64
 
 
@@ -98,6 +107,8 @@ def _dataset_path(name: str, names: Collection[str]) -> str:
 
 
 def _packed(value: Any, series: h5py.Group) -> Any:
+    if isinstance(value, Minor):
+        return {"minor": str(value), "subject": value.subject}
     if is_dataclass(value):
         content = {field.name: _packed(getattr(value, field.name), series) for field in fields(value)}
         return {"is": type(value).__name__, **content}
@@ -111,6 +122,8 @@ def _packed(value: Any, series: h5py.Group) -> Any:
 
 
 def _unpacked(table: dict[str, Any], series: Mapping[str, Any]) -> Any:
+    if "minor" in table:
+        return minor(table["minor"], table["subject"])
     if "is" in table:
         return _CLASSES[table.pop("is")](**table)
     return series[table["series"]][()] if "series" in table else table

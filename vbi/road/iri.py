@@ -19,6 +19,7 @@ from vbi.road.spectrum import Spectrum
 _TIRE, _SPRING, _DAMPER, _MASS_RATIO = 653.0, 63.3, 6.0, 0.15
 _SPEED = 80 / 3.6
 _TIRE_LENGTH = 0.25
+POOR_RIDE = 2.7  # m/km: the Federal Highway Administration calls a road over 170 in/mi poor (23 CFR 490.313)
 LEAD_IN = 11.0
 COARSEST_SPACING = 2.0
 HIGHEST_IRI = 300.0

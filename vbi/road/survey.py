@@ -7,6 +7,7 @@ import numpy as np
 
 from vbi.arrays import Bools, Floats
 from vbi.errors import InputError
+from vbi.ranks import minor, reworded
 from vbi.road.profile import Profile
 from vbi.road.spectrum import ISO_BAND
 
@@ -14,6 +15,7 @@ MAX_POINTS = 20_000_000
 
 # A gap is longer than this many usual steps, and than a tire's contact.
 _GAP_STEPS, _SHORTEST_GAP = 3.5, 0.3
+_NEARLY_WHOLE = 0.999  # of the rows
 _UNEVEN = 0.05
 # The alignment is a chain of parabolas, each at least as long as the longest wave of roughness.
 _CURVE_LENGTH = 1 / ISO_BAND[0]
@@ -40,10 +42,21 @@ def survey_profile(x: Floats, elevation: Floats, name: str, remove_grade: bool |
         raise InputError(f"{name} has a track with fewer than two elevations", "A profile needs at least two points")
     if x[0] > x[-1]:
         x, elevation = x[::-1], elevation[:, ::-1]
-        notes.append("x falls from row to row, so the rows were taken in reverse order.")
+        notes.append(
+            minor(
+                "x falls from row to row, so the rows were taken in reverse order.",
+                f"the rows of {name} were taken in reverse order",
+            )
+        )
     complete = np.isfinite(elevation).all(axis=0)
     if not complete.all():
-        notes.append(f"{np.count_nonzero(~complete):,} of {len(x):,} rows lack an elevation and were left out.")
+        notes.append(
+            minor(
+                f"{np.count_nonzero(~complete):,} of {len(x):,} rows lack an elevation and were left out.",
+                f"a few rows of {name} lack an elevation",
+                when=bool(complete.mean() > _NEARLY_WHOLE),
+            )
+        )
         x, elevation = x[complete], elevation[:, complete]
     if len(x) < 2:
         raise InputError(f"{name} has fewer than two rows with both tracks", "Fill both columns, or give just one")
@@ -56,7 +69,7 @@ def survey_profile(x: Floats, elevation: Floats, name: str, remove_grade: bool |
         )
     gaps, spacing_notes = _spacing(profile)
     levelled, grade_notes = _levelled(profile, remove_grade)
-    notes = [f"In {name}, {note}" for note in (*notes, *spacing_notes, *grade_notes)]
+    notes = [reworded(note, f"In {name}, {note}") for note in (*notes, *spacing_notes, *grade_notes)]
     return replace(profile, elevation=levelled, gaps=gaps, notes=tuple(notes))
 
 
@@ -101,9 +114,10 @@ def _levelled(profile: Profile, remove_grade: bool | None) -> tuple[Floats, list
         return profile.elevation, []
     grades = np.diff(alignment) / np.diff(profile.x)
     low, high = f"{grades.min():.1%}", f"{grades.max():.1%}"
-    note = (
+    note = minor(
         f"a grade of {low if low == high else f'{low} to {high}'} was removed, about a mean level of "
-        f"{alignment.mean():.2f} m. Set remove_grade = false to keep it."
+        f"{alignment.mean():.2f} m. Set remove_grade = false to keep it.",
+        "the road's grade was removed",
     )
     return profile.elevation - alignment, [note]
 

@@ -166,7 +166,21 @@ def run(prepared: tuple[Case, RecordedTails | Extremes], context: Context) -> Re
         [_BY_CLASS, _RETURN_VALUE, _LINES, _GEV] if extremes.intake else [_LINES, _RETURN_VALUE],
         _warnings(series, extremes),
         arrays,
+        next_steps=_next_steps(series, extremes),
+        figure_title=f"{series[:2][-1].label}, against the return period",
     )
+
+
+def _next_steps(series: list[Series], extremes: Extremes) -> list[str]:
+    last = series[:2][-1]
+    if last.found.high is None or last.found.low is None:
+        steps = ["Give weighed records if you have them. Nowak's lines read low where a tail is heavier than normal."]
+    else:
+        bound = q(max(last.found.low[-1], last.found.high[-1], key=abs), last.unit)
+        steps = [f"Allow for up to {bound} in an assessment, or narrow that bound with a longer record."]
+    if not extremes.site:
+        return [*steps, "Give traffic, a bridge and its outputs, to turn these weights into load effects."]
+    return [*steps, 'To judge a girder against this traffic, run the study "traffic-reliability".']
 
 
 def _summary(extremes: Extremes) -> dict[str, Any]:

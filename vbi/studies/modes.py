@@ -23,6 +23,7 @@ from vbi.structure.imported import ImportedBridge
 from vbi.structure.stations import Search
 
 _USUAL_COUNT = 10
+_TRUCK_BANDS = {"their bodies bounce": (1.5, 4.5), "their wheels hop": (8, 15)}  # Hz, in round figures
 _DIRECTIONS = ("along the road", "across the road", "vertical")
 _FILES = (
     "modes.vtu holds the mesh and every shape: open it in ParaView, and use Warp By Vector. "
@@ -104,6 +105,7 @@ def run(asked: ModeRequest, context: Context) -> Result:
         assumptions=bridge_assumptions(bridge),
         method=[bridge_method(bridge)],
         warnings=warnings,
+        next_steps=_next_steps(frequencies, motions),
         arrays={
             "bridge/frequencies": Array(frequencies, "Hz"),
             "bridge/points": Array(mesh.points, "m"),
@@ -120,6 +122,19 @@ def _answer(frequencies: Floats, motions: list[str]) -> str:
     if len(frequencies) > 1:
         answer += f" The lowest {len(frequencies)} modes reach {q(frequencies[-1], 'Hz')}."
     return answer
+
+
+def _next_steps(frequencies: Floats, motions: list[str]) -> list[str]:
+    vertical = [value for value, motion in zip(frequencies, motions, strict=True) if motion == "vertical"]
+    if not vertical:
+        return ["Ask for more modes. None of these is vertical, and the vertical ones carry the traffic."]
+    first, steps = q(vertical[0], "Hz"), []
+    for motion, (low, high) in _TRUCK_BANDS.items():
+        if low <= vertical[0] <= high:
+            steps.append(
+                f"Run the impact study, since trucks can excite this bridge: {motion} at about {low} to {high} Hz."
+            )
+    return [*steps, f"If the bridge has been measured, compare its first vertical frequency with {first}."]
 
 
 def _table(frequencies: Floats, motions: list[str]) -> Table:

@@ -26,7 +26,7 @@ from vbi.descriptions.concrete import (
 )
 from vbi.descriptions.girder_places import least_reliable
 from vbi.descriptions.places import Finding, Trial
-from vbi.descriptions.reliability import assessment_summary, sampling_summary
+from vbi.descriptions.reliability import assessment_summary, data_steps, sampling_summary, target_verdict
 from vbi.errors import InputError, under_key
 from vbi.execution.context import Context
 from vbi.fatigue.curves import SNCurve
@@ -36,7 +36,7 @@ from vbi.io.schema.girder_case import MomentCase, Situation
 from vbi.reliability.sampling import MarginDistribution, check_effort
 from vbi.results.charts import Axis, Bars, Chart, Mark, Rule
 from vbi.results.display import q
-from vbi.results.result import Array, Cell, Column, Fact, Result, Section, Table
+from vbi.results.result import Array, Cell, Column, Fact, Result, Section, Table, Verdict
 from vbi.structure.stations import Search
 
 
@@ -149,16 +149,30 @@ def run(situation: Situation[Case], context: Context) -> Result:
         _METHOD,
         [*situation_warnings(situation), *reversal, *found.warnings],
         {"margin/edges": Array(sampled.edges, "1"), "margin/density": Array(sampled.density, "1")},
+        next_steps=_next_steps(case, check),
+        remarks=[f"The margin is smaller than the design says in {sampled.below:.0%} of the samples."],
+        verdict=_verdict(case, check),
     )
 
 
+def _verdict(case: Case, check: RebarCheck) -> Verdict:
+    if check.passes and case.target.beta is not None:
+        return target_verdict(check.assessment.beta >= case.target.beta)
+    return Verdict(check.passes, f"The bars {'pass' if check.passes else 'fail'} NBR 6118's fatigue check")
+
+
+def _next_steps(case: Case, check: RebarCheck) -> list[str]:
+    remedy = [] if _verdict(case, check).passes else ["Lower the bars' stress range: add steel, or limit the trucks."]
+    cycles = 'For the chance that a bar breaks, run the study "concrete-fatigue". This check counts no cycles.'
+    return [*remedy, cycles, *data_steps(check.assessment.form)]
+
+
 def _answer(case: Case, check: RebarCheck) -> str:
-    design, sampled, found = check.design_margin, check.margin, check.assessment
+    design, found = check.design_margin, check.assessment
     judged = "" if case.target.beta is None else f", which {verdict(found.beta, case.target.beta)}"
     return (
         f"The bars {'pass' if check.passes else 'fail'} NBR 6118's fatigue check at {1 - design:.0%} of the allowed "
-        f"range, and under the traffic the same check has {index_text(found)}{judged}. The margin is smaller than "
-        f"the design says in {sampled.below:.0%} of the samples."
+        f"stress range. Under the traffic, the same check has {index_text(found)}{judged}."
     )
 
 
@@ -169,7 +183,7 @@ def _histogram(sampled: MarginDistribution, design: float) -> Chart:
         Rule("x", design, "Design, Ω", "black"),
         Rule("x", 0.0, "The check fails", "red"),
     ]
-    caption = "Left of the design value, H = G − Ω is negative: the design saw more margin than there is."
+    caption = "G is the margin under the traffic, and Ω that of the design. Left of Ω, the design overstates it."
     return Chart("Distribution of the margin", Axis("Margin, 1 − Δσ/Δf"), Axis("Probability density"), marks, caption)
 
 

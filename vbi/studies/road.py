@@ -17,7 +17,7 @@ from vbi.results.display import q
 from vbi.results.result import Array, Column, Fact, Result, Section, Table
 from vbi.road.bumps import bumps_outside
 from vbi.road.estimation import Estimate
-from vbi.road.iri import LEAD_IN, expected_iri
+from vbi.road.iri import LEAD_IN, POOR_RIDE, expected_iri
 from vbi.road.roughness import MeasuredRoad, has_iri, measure_road, stretch_to_generate
 from vbi.road.spectrum import CLASS_LEVELS, ISO_CLASSES, deng_class, iso_class, power_density
 from vbi.road.surface import Road
@@ -116,6 +116,8 @@ def run(stretch: Stretch, context: Context) -> Result:
             *surface_facts(stretch.road)[:-1],
         ],
         method=_METHOD,
+        next_steps=_next_steps(summary),
+        figure_title="IRI by segment" if len(summary["segments"]) > 1 else "",
         warnings=[*stretch.road.notes, *_doubts(stretch, found.spacing, estimate)],
         arrays={
             "profile/x": Array(found.x, "m"),
@@ -153,9 +155,9 @@ def _summary(stretch: Stretch, found: MeasuredRoad) -> dict[str, Any]:
 
 
 def _answer(road: dict[str, Any]) -> str:
-    answer = f"The IRI is {q(road['iri'], 'm/km')} over {q(road['length'], 'm', 4)}"
+    answer = f"The International Roughness Index (IRI) is {q(road['iri'], 'm/km')} over {q(road['length'], 'm', 4)}"
     if road["class"]:
-        answer += f", and the road is of ISO 8608 class {road['class']}, with a waviness of {road['waviness']:.2f}"
+        answer += f". The road is of ISO 8608 class {road['class']}, with a waviness of {road['waviness']:.2f}"
     if len(road["segments"]) == 1:
         return answer + "."
     worst = road["roughest_segment"]
@@ -163,6 +165,14 @@ def _answer(road: dict[str, Any]) -> str:
         f"{answer}. The roughest segment, from x = {q(worst['start'], 'm', 4)} to {q(worst['end'], 'm', 4)}, "
         f"reads {q(worst['iri'], 'm/km')}."
     )
+
+
+def _next_steps(road: dict[str, Any]) -> list[str]:
+    poor = [each for each in road["segments"] if (each["iri"] or 0.0) > POOR_RIDE]
+    limit, count = q(POOR_RIDE, "m/km", 2), len(road["segments"])
+    where = f"{len(poor)} of its {count} segments are" if len(poor) > 1 else "its roughest segment is"
+    repave = f"Consider repaving: {where} over {limit}, which the US federal rule calls poor."
+    return [*[repave] * bool(poor), "To see what this road does to a bridge, give it as a road of the impact study."]
 
 
 def _doubts(stretch: Stretch, spacing: float, estimate: Estimate) -> list[str]:

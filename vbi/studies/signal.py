@@ -1,5 +1,6 @@
 """What cycles and damage does this measured stress record hold?"""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ from pydantic import Field
 
 from vbi.analysis.measured_fatigue import ChannelFatigue, RecordCounter, RecordFatigue
 from vbi.arrays import Floats
-from vbi.descriptions.fatigue import curve_facts, measure_unit
+from vbi.descriptions.fatigue import curve_facts, life_steps, measure_unit
 from vbi.errors import InputError
 from vbi.execution.context import Context
 from vbi.fatigue.detail import Detail
@@ -15,6 +16,7 @@ from vbi.io.schema.base import StudyCase
 from vbi.io.schema.fatigue import Fatigue
 from vbi.io.schema.signal import SignalTable
 from vbi.io.signals import SignalFile
+from vbi.ranks import minor
 from vbi.results.charts import Axis, Bars, Chart, Line, Mark, Panels, Rule, thinned
 from vbi.results.display import q
 from vbi.results.result import Array, Column, Fact, Result, Section, Table
@@ -22,6 +24,7 @@ from vbi.results.result import Array, Column, Fact, Result, Section, Table
 Outlines = dict[str, list[tuple[Floats, Floats]]]
 """By channel: the times and stresses of each chunk, thinned for drawing."""
 
+_NEARLY_WHOLE = 0.999  # of the record's time
 _RESIDUES = {"half": "half cycles", "closed": "closed, as if the record repeated", "discard": "left out"}
 _SUMMARY_KEYS = (
     "count", "count_above_cutoff", "max_range", "equivalent_range", "damage_measure", "share_above_threshold",
@@ -83,6 +86,8 @@ def run(prepared: tuple[SignalFile, Detail], context: Context) -> Result:
             *([Fact("Times without a unit", "taken as seconds")] if record.timed and record.bare_times else []),
         ],
         method=[_METHOD],
+        next_steps=_next_steps(found),
+        figure_title=_spectrum_title(found),
         warnings=[*_record_warnings(record, found), *_gauge_warnings(found)],
         arrays={
             f"channels/{name}/{part}": Array(getattr(each.cycles, part), unit)
@@ -136,7 +141,7 @@ def _answer(found: RecordFatigue) -> str:
     cycles = f"{worst.cycles.total:.12g} cycles, the largest of {q(worst.cycles.max_range, 'MPa')}"
     if curve is None:
         measure = q(worst.damage_measure or 0.0, measure_unit(found.detail.slope), 4)
-        return f"{subject} holds {cycles}, and a damage measure of {measure}. Name an S-N curve to get a life."
+        return f"{subject} holds {cycles}, and a damage measure of {measure}."
     if not worst.damage:
         return f"{subject} does no damage on {curve.name}: it holds {cycles}, and none is above the cut-off."
     damage = f"a Miner damage of {q(worst.damage)}"
@@ -146,15 +151,37 @@ def _answer(found: RecordFatigue) -> str:
     return f"{subject} gives a fatigue life of {life} on {curve.name}. It holds {cycles}, and does {damage}."
 
 
+def _next_steps(found: RecordFatigue) -> list[str]:
+    worst = found.governing
+    if found.detail.curve is None:
+        return ["Name the detail's S-N curve in [fatigue], to get a life."]
+    if worst.duration is None:
+        return ["Give signal.duration, the time that the record stands for, to get a life."]
+    longer = ["Record for at least a week before you rely on this result."] * found.under_a_week
+    steps = [*longer, *life_steps(worst.name, worst.life_years or math.inf)]
+    return steps or [f"Measure “{worst.name}” again if the trucks get heavier. Today's leave it ample life."]
+
+
+def _spectrum_title(found: RecordFatigue) -> str:
+    return f"The spectrum of “{found.governing.name}”"
+
+
 def _record_warnings(record: SignalFile, found: RecordFatigue) -> list[str]:
     warnings = record.warnings
     if record.left_out:
         warnings.append(
-            f"These columns hold neither stress nor strain, and were left out: {', '.join(record.left_out)}."
+            minor(
+                f"These columns hold neither stress nor strain, and were left out: {', '.join(record.left_out)}.",
+                f"columns left out ({', '.join(record.left_out)})",
+            )
         )
     warnings += [
-        f"“{each.name}” has {each.gaps} empty cells. Any cycles in those gaps are missing from its damage, so only "
-        f"{each.measured_share:.1%} of the record's time counts as its service."
+        minor(
+            f"“{each.name}” has {each.gaps} empty cells. Any cycles in those gaps are missing from its damage, so only "
+            f"{each.measured_share:.1%} of the record's time counts as its service.",
+            f"a few empty cells in “{each.name}”",
+            when=each.measured_share > _NEARLY_WHOLE,
+        )
         for each in found.ranked
         if each.gaps
     ]
@@ -230,4 +257,4 @@ def _spectrum(found: RecordFatigue) -> list[Panels | Table]:
     ]
     columns = [Column("From", "MPa"), Column("To", "MPa"), *(Column(name) for name in binned)]
     rows = np.column_stack([edges[:-1], edges[1:], *binned.values()]).tolist()
-    return [Panels(f"The spectrum of “{governing}”", charts), Table("Cycles by stress range", columns, rows)]
+    return [Panels(_spectrum_title(found), charts), Table("Cycles by stress range", columns, rows)]

@@ -23,12 +23,13 @@ from vbi.descriptions.concrete import (
 )
 from vbi.descriptions.girder_places import least_reliable
 from vbi.descriptions.places import Finding, Trial
-from vbi.descriptions.reliability import assessment_summary
+from vbi.descriptions.reliability import assessment_summary, data_steps, target_verdict
 from vbi.descriptions.traffic import period_name
 from vbi.errors import InputError
 from vbi.execution.context import Context
 from vbi.io.schema.girder_case import MomentCase, Situation
 from vbi.io.schema.target import MomentTarget
+from vbi.ranks import minor
 from vbi.results.display import q
 from vbi.results.result import Array, Fact, Result
 from vbi.structure.stations import Search
@@ -131,7 +132,16 @@ def run(situation: Situation[Case], context: Context) -> Result:
         _METHOD,
         [*situation_warnings(situation), *_warnings(case, bending)],
         {"steel_stresses": Array(np.array(nominal.stresses), "Pa")},
+        next_steps=_next_steps(bending),
+        verdict=target_verdict(bending.meets_target),
     )
+
+
+def _next_steps(bending: BendingReliability) -> list[str]:
+    step = "Check shear and the other sections too. This β is for bending at one section."
+    if not bending.meets_target:
+        step = f"Strengthen the section in {bending.member.sense}, or limit the trucks."
+    return [step, *data_steps(bending.assessment.form)]
 
 
 def _warnings(case: Case, bending: BendingReliability) -> list[str]:
@@ -139,8 +149,12 @@ def _warnings(case: Case, bending: BendingReliability) -> list[str]:
     warnings = [reversal_warning(member)] if bending.unassessed_reversal else []
     if bending.other_way:
         warnings.append(
-            f"The live load can bend the section both ways. The answer is for {member.sense}, which governs; in "
-            f"{member.turned().sense} it has {index_text(bending.other_way)}."
+            minor(
+                f"The live load can bend the section both ways. The answer is for {member.sense}, which governs; in "
+                f"{member.turned().sense} it has {index_text(bending.other_way)}.",
+                "both senses of bending were assessed",
+                when=bending.other_way.beta >= bending.target_beta,
+            )
         )
     warnings += [*bending.assessment.warnings, *strength_warnings(case.section)]
     if bending.brittle:

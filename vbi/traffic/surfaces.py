@@ -12,6 +12,7 @@ from vbi.checks import check_choice, check_kind
 from vbi.codes.aashto_lrfd import distribution as aashto
 from vbi.codes.setting import Setting
 from vbi.errors import InputError
+from vbi.ranks import minor
 from vbi.structure.beam import Beam, BeamSection
 from vbi.structure.bridge import ON_SUPPORT, Bridge, Output
 from vbi.structure.deck import GirderBridge
@@ -101,7 +102,10 @@ def influence_surface(bridge: Bridge, output: Output, method: Method = "deck") -
     if method == "deck":
         return InfluenceSurface(bridge, output)
     if isinstance(bridge, GirderBridge) and output.y is not None:
-        note = f"{METHOD_NAMES[method]}: an output at a y lies on no girder, so the finite elements give it."
+        note = minor(
+            f"{METHOD_NAMES[method]}: an output at a y lies on no girder, so the finite elements give it.",
+            "the finite elements give an output that lies on no girder",
+        )
         return InfluenceSurface(bridge, output, warnings=(note,))
     if not isinstance(bridge, GirderBridge) or output.girder is None:
         raise _lacks(method, "needs the girders of a girder deck, and an output on one of them")

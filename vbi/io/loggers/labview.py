@@ -19,6 +19,7 @@ from vbi.io.loggers.table import PLACEHOLDER_NOTE, Block, Heading, LoggerTable, 
 from vbi.io.tables import TableFormat
 from vbi.io.tables.rows import Row
 from vbi.io.text import read_lines
+from vbi.ranks import minor
 
 _END = "***End_of_Header***"
 _MOST_TAGS = 1000
@@ -72,7 +73,12 @@ def read(path: Path, options: TableFormat) -> LoggerTable:
     table = LoggerTable(path, options, form, None if unset else axis, headings, file.blocks, longest)
     table.notes += (PLACEHOLDER_NOTE,) * unset + check_last_line(path, file.separator)
     if file.comment:
-        table.notes += (f"rows hold comments, which were not used. The first is {file.comment[:80]!r}",)
+        table.notes += (
+            minor(
+                f"rows hold comments, which were not used. The first is {file.comment[:80]!r}",
+                "comments in the record were not used",
+            ),
+        )
     return table
 
 

@@ -20,6 +20,7 @@ from vbi.io.loggers.labels import factor, split_unit
 from vbi.io.loggers.table import PLACEHOLDER_NOTE, Heading, LoggerTable, Trace, check_width, evenly, trace_blocks
 from vbi.io.tables import TableFormat
 from vbi.io.tables.headings import name_key
+from vbi.ranks import minor
 
 MAX_SEGMENT_BYTES, MAX_SEGMENTS = 10**9, 2 * 10**6
 _LEAD_IN, _BIG_ENDIAN, _LARGEST_SCALE = 28, 1 << 6, 10**5
@@ -103,7 +104,12 @@ def _table(path: Path, options: TableFormat, file: Any, changed: dict[str, str],
     headings = [heading(each) for each in channels]
     table = LoggerTable(path, options, form, axis, headings, partial(trace_blocks, traces), longest, guessed=False)
     if unread := [each.name for each in every if each not in filled]:
-        table.notes += (f"these channels hold no real numbers, and were left out: {', '.join(unread[:20])}",)
+        table.notes += (
+            minor(
+                f"these channels hold no real numbers, and were left out: {', '.join(unread[:20])}",
+                "channels that hold no numbers were left out",
+            ),
+        )
     if not unit and not table.find(*_TIME_NAMES) and any("wf_increment" in each.properties for each in channels):
         table.notes += (PLACEHOLDER_NOTE,)
     return table

@@ -17,6 +17,7 @@ from vbi.extras import require
 from vbi.io.loggers.labels import factor, spelled
 from vbi.io.loggers.table import Heading, LoggerTable, Trace, check_width, held, trace_blocks
 from vbi.io.tables import TableFormat
+from vbi.ranks import minor
 
 MAX_UFF_BYTES = 500 * 10**6
 _HEADER = re.compile(rb"    -1 *\r?\n    58(?:b[^\n]*| *\r?)\n((?:[^\n]{0,400}\n){0,11})")
@@ -70,7 +71,12 @@ def read(path: Path, options: TableFormat) -> LoggerTable:
     form = f"universal file, {len(records)} of dataset 58"
     table = LoggerTable(path, options, form, axis, headings, partial(trace_blocks, traces), longest, guessed)
     if unread:
-        table.notes += (f"these are no real functions of {axis.name}, and were left out: {', '.join(unread[:20])}",)
+        table.notes += (
+            minor(
+                f"these are no real functions of {axis.name}, and were left out: {', '.join(unread[:20])}",
+                "functions of other kinds were left out",
+            ),
+        )
     return table
 
 

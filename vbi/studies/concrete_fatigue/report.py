@@ -18,8 +18,9 @@ from vbi.descriptions.concrete import (
     verdict,
 )
 from vbi.descriptions.fatigue import curve_facts, scatter_facts
-from vbi.descriptions.reliability import paper_dots
+from vbi.descriptions.reliability import paper_dots, target_verdict
 from vbi.io.schema.girder_case import Situation
+from vbi.ranks import minor, reworded
 from vbi.reliability.goodness import normal_scores
 from vbi.results.charts import Axis, Chart, Line, Mark, Panels, Rule
 from vbi.results.display import q
@@ -66,6 +67,8 @@ def result(situation: Situation[Case], fatigue: ConcreteFatigue) -> Result:
         _METHOD,
         warnings,
         arrays(fatigue),
+        next_steps=_next_steps(fatigue),
+        verdict=target_verdict(fatigue.meets_target),
     )
 
 
@@ -81,9 +84,22 @@ def _answer(fatigue: ConcreteFatigue) -> str:
     life, name = min(((each.life, name) for name, each in steels.items() if each.life), default=(None, ""))
     lasting = "over 1000 years" if life is None or life > 1000 else f"{q(life, 'years', 2)}, in the {name}"
     return (
-        f"Over {q(fatigue.life, 'years')} the {governing} govern in fatigue, with β = {beta:.2f}, which "
-        f"{verdict(beta, fatigue.target_beta)}. At nominal values the shortest life is {lasting}."
+        f"Over {q(fatigue.life, 'years')} the {governing} govern in fatigue, with a reliability index β of {beta:.2f}, "
+        f"which {verdict(beta, fatigue.target_beta)}. At nominal values the shortest life is {lasting}."
     )
+
+
+def _next_steps(fatigue: ConcreteFatigue) -> list[str]:
+    if fatigue.governing is None:
+        return ['Check the girder\'s strength instead, with the study "ultimate-bending".']
+    steel, steps = fatigue.steels[fatigue.governing], []
+    if not fatigue.meets_target:
+        steps.append(f"Lower the stress range in the {steel.name}: strengthen the girder, or limit the trucks.")
+    steps += [f"Check which S-N curve suits the {name}, which fail on the code's." for name in fatigue.short_lived[:1]]
+    if steel.direct and steel.direct.beta > 0:
+        name = max(steel.direct.importance, key=steel.direct.importance.__getitem__)
+        steps.append(f"Check the data behind “{name}”, on which the {steel.name} depend most.")
+    return steps or [f"Give the {steel.name} priority in inspections, since they have the least margin."]
 
 
 def _beta_table(steels: list[SteelFatigue]) -> Table:
@@ -166,8 +182,13 @@ def _choices(case: Case, fatigue: ConcreteFatigue) -> list[Fact]:
 def _doubts(case: Case, fatigue: ConcreteFatigue, steel: SteelFatigue) -> list[str]:
     name, sound, direct = steel.name, steel.by_method["equilibrium"], steel.direct
     if steel.beta is None:
-        return [f"The {name} take no damage in any of the {case.samples:,} samples, so they have no β."]
-    doubts = [f"{name.capitalize()}: {warning}" for warning in sound.found.warnings] if sound.found else []
+        return [
+            minor(
+                f"The {name} take no damage in any of the {case.samples:,} samples, so they have no β.",
+                f"the {name} take no damage",
+            )
+        ]
+    doubts = [reworded(each, f"{name.capitalize()}: {each}") for each in sound.found.warnings] if sound.found else []
     if steel.life and name in fatigue.short_lived:
         doubts.append(
             f"The {name} meet the target, yet last only {q(steel.life, 'years', 2)} on the characteristic curve, and "
@@ -201,8 +222,10 @@ def _beta_chart(fatigue: ConcreteFatigue) -> Chart:
         betas = fatigue.beta_after(years, steel.name)
         if (known := np.isfinite(betas)).any():
             marks.append(Line(years[known], betas[known], steel.name.capitalize(), "marked", color))
-    caption = "By sampling, with no fit. A line ends where failure is all but certain."
-    return Chart("β against time", Axis("Time in service", "years", limits=(0, None)), Axis("β"), marks, caption)
+    caption = "β comes from sampling, with no fitted distribution. A line ends where failure is all but certain."
+    return Chart(
+        "Reliability against time", Axis("Time in service", "years", limits=(0, None)), Axis(_BETA), marks, caption
+    )
 
 
 def _damage_papers(steels: list[SteelFatigue]) -> Chart:

@@ -42,4 +42,5 @@ def run(trips: Trips, context: Context) -> Result:
         method=[bridge_method(trips.bridge), SOLVER_METHOD],
         warnings=report.warnings(trips, solved),
         arrays=arrays(plan, solved),
+        next_steps=report.next_steps(trips, solved, order[0]),
     )

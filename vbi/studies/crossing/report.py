@@ -14,6 +14,7 @@ from vbi.descriptions.vehicle import vehicle_assumptions
 from vbi.dynamics.crossing import Crossing, CrossingPlan, Ride, amplitude_spectrum
 from vbi.dynamics.settings import SHORT_APPROACH
 from vbi.dynamics.trips import Trip, unmet_bumps
+from vbi.ranks import reworded
 from vbi.results.charts import Axis, Chart, Line, Mark, Panels, Rule, Shade, thinned
 from vbi.results.display import q
 from vbi.results.result import Block, Cell, Column, Fact, Section, Table
@@ -24,8 +25,8 @@ _MOST_PANELS = 8
 _BODY_BAND = 25.0  # Hz, past the wheel hop
 _LEAD_IN = 0.25  # s shown before the first wheel enters
 _IMPACT = (
-    "Impact is the dynamic peak over the static one, less one, on the side of the larger static effect. It may be "
-    "negative. On a lightly loaded girder it is large and means little."
+    "The impact factor is the dynamic peak divided by the static one, minus one. It is taken on the side of the larger "
+    "static effect, and may be negative. On a lightly loaded girder it is large and means little."
 )
 _TIME = Axis("Time", "s")
 
@@ -67,10 +68,24 @@ def answer(plan: CrossingPlan, solved: Crossing, index: int) -> str:
     unit = SHOWN_UNITS[output.effect]
     text = f"The {describe_output(output)} peaks at {q(dynamic, unit, 4)}"
     if static is not None:
-        text += f", against {q(static, unit, 4)} statically: an impact factor of {solved.impact[index]:z.3f}"
+        text += f", against a static {q(static, unit, 4)}. That is an impact factor of {solved.impact[index]:z.3f}"
     if abs(largest := solved.largest[index]) > abs(dynamic):
         text += f". On the other side it reaches {q(largest, unit, 4)}"
-    return text + (". A wheel lifts off the deck." if solved.lifted and plan.chosen.lift_off else ".")
+    return f"{text}."
+
+
+def next_steps(trips: Trips, solved: Crossing, index: int) -> list[str]:
+    steps, road = [], trips.road
+    if solved.lifted and trips.crossing.chosen.lift_off:
+        steps.append("A wheel lifts off the deck. Find the place in the tire forces below, and check the road there.")
+    if not any(trip.vehicle.coordinates for trip in trips.by_name.values()):
+        return ["Give the vehicles springs and the road its roughness. Constant forces leave out most of the impact."]
+    if road.is_smooth:
+        steps.append("Give the road its roughness before you use these peaks. A smooth road gives the least impact.")
+    name = trips.crossing.outputs[index].name
+    if road.spectrum:
+        return [*steps, f'For a design value at "{name}", run the impact study, which crosses many random profiles.']
+    return [*steps, f'Try other speeds with the impact study, since this one may not be the worst for "{name}".']
 
 
 def peak_facts(output: Output, solved: Crossing, index: int) -> list[Fact]:
@@ -100,7 +115,7 @@ def _trip_facts(name: str, trip: Trip) -> list[Fact]:
 def warnings(trips: Trips, solved: Crossing) -> list[str]:
     found = [*trips.bridge.warnings(trips.crossing.outputs), *trips.road.notes, *trips.crossing.warnings]
     for (name, trip), ride in zip(trips.by_name.items(), solved.rides, strict=True):
-        found += [f"{name}: {warning}" for warning in trip.vehicle.warnings]
+        found += [reworded(warning, f"{name}: {warning}") for warning in trip.vehicle.warnings]
         if ride.lifted and not trips.crossing.chosen.lift_off:
             found.append(f"{name}: a tire pulls on the deck, which no real tire can. Remove solver.lift_off = false.")
         if trips.road.spectrum and trip.vehicle.coordinates and trip.approach_to(trips.bridge) < SHORT_APPROACH:
@@ -110,7 +125,7 @@ def warnings(trips: Trips, solved: Crossing) -> list[str]:
             )
     found += bump_warnings(unmet_bumps(trips.road, [trips.crossing.event]))
     if trips.road.spectrum and any(trip.vehicle.coordinates for trip in trips.by_name.values()):
-        found.append("This is one random profile, and another gives other peaks. The impact study runs many.")
+        found.append("The road is one random profile, and another profile would give other peaks.")
     return found
 
 
@@ -176,7 +191,7 @@ def _tire_charts(bridge: Bridge, rides: list[tuple[str, Trip, Ride]]) -> Panels:
             if side != "right":
                 marks.append(Line(*thinned(x[near], ride.tire_forces[wheel, near]), f"Axle {axle}", "thin"))
         charts.append(Chart(name, Axis("The wheel's x", "m"), Axis("Tire force", "kN"), [*marks, Rule("y", 0)]))
-    caption = "The left wheel of each axle that has two."
+    caption = "Where an axle has two wheels, the left one is drawn."
     return Panels("Tire forces along the road", charts, caption, columns=1 + (len(charts) > 2))
 
 
@@ -213,10 +228,10 @@ def _acceleration_charts(plan: CrossingPlan, records: list[Acceleration]) -> lis
             Chart(each.label, _TIME, Axis("Acceleration", "m/s²"), [history]),
             Chart(f"{each.label}: spectrum", Axis("Frequency", "Hz"), Axis("Amplitude", "m/s²"), [spectrum, first]),
         ]
-    caption = "A body's is vertical, at its center of mass, while the vehicle is on the bridge."
+    caption = "A body's acceleration is the vertical one at its center of mass, while the vehicle is on the bridge."
     if len(records) > len(charts) // 2:
         caption += f" These are the first {len(charts) // 2} of {len(records)}, which results.h5 holds."
     if any(output.effect == "acceleration" for output in plan.outputs):
         cutoff = q(plan.chosen.highest_frequency, "Hz")
-        caption += f" The deck's holds the modes up to {cutoff}, and would grow with more of them."
+        caption += f" The deck's acceleration includes the modes up to {cutoff}, and would grow with more of them."
     return [Panels("Accelerations and their spectra", charts, caption)] if charts else []

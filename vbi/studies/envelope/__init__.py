@@ -33,4 +33,5 @@ def run(loaded: LoadedSections, context: Context) -> Result:
         method=[bridge_method(loaded.bridge), *report.METHOD],
         warnings=report.warnings(found),
         arrays=arrays(found),
+        next_steps=report.next_steps(found),
     )

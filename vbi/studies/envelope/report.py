@@ -52,6 +52,31 @@ def answer(found: Envelopes) -> str:
         value, name, where = max(factored, key=_by_size)
         subject = "it" if where == what else f"the {where}"
         text += f" Factored and with dead load, {subject} reaches {q(value, unit, 4)}, under {name}."
+    if beyond := _beyond_the_outputs(found):
+        text += f" Away from the outputs, {beyond[1]} gives a larger {beyond[2]}: {q(beyond[0], unit, 4)}."
+    return text
+
+
+def next_steps(found: Envelopes) -> list[str]:
+    output = found.governing.output
+    if not found.loads:
+        return ["Name a design load in `loads`, such as hl-93 or lm1, to get design effects."]
+    steps = []
+    if beyond := _beyond_the_outputs(found):
+        steps.append(f"Add an output for the {beyond[2]}, and design for that.")
+    if output.effect == "deflection":
+        return [*steps, f"Compare the deflection at “{output.name}” with your code's limit."]
+    if any(own.combined for own in found.governing.loads.values()):
+        return [
+            *steps,
+            f"Check the factored {output.effect} against the design resistance, which is not computed here.",
+        ]
+    return [*steps, f"Add dead load and load factors before you check “{output.name}” against its resistance."]
+
+
+def _beyond_the_outputs(found: Envelopes) -> tuple[float, str, str] | None:
+    """A value, its load and its place, if the envelope along the span passes the governing output."""
+    governing, effect = found.governing, found.governing.output.effect
     anywhere = [
         (value, name, describe_output(replace(line.section, x=round(x, 2), side=None)))
         for line in found.along.values()
@@ -59,9 +84,8 @@ def answer(found: Envelopes) -> str:
         for value, x in (own.highest, own.lowest)
         if line.section.effect == effect
     ]
-    if anywhere and abs((worst := max(anywhere, key=_by_size))[0]) > 1.02 * abs(governing.peak):
-        text += f" Away from the outputs, {worst[1]} gives a larger {worst[2]}: {q(worst[0], unit, 4)}."
-    return text
+    worst = max(anywhere, key=_by_size, default=None)
+    return worst if worst and abs(worst[0]) > 1.02 * abs(governing.peak) else None
 
 
 def _by_size(candidate: tuple[float, str, str]) -> tuple[float, tuple[float, str, str]]:
@@ -275,7 +299,9 @@ def _envelope_figure(bridge: Bridge, found: Envelopes) -> Panels:
         effect = line.section.effect
         axis = Axis(effect.capitalize(), SHOWN_UNITS[effect], reverse=effect == "deflection")
         charts.append(Chart(name.capitalize(), Axis("x", "m"), axis, marks))
-    return Panels("Envelopes", charts, "Traffic with its dynamic allowance, before load factors.", min(len(charts), 2))
+    return Panels(
+        "Envelopes", charts, "The traffic has its dynamic allowance, and no load factor.", min(len(charts), 2)
+    )
 
 
 def _envelope_table(name: str, line: Envelope) -> Table:

@@ -38,5 +38,8 @@ def run(job: Job, context: Context) -> Result:
         method=[*report.METHOD, bridge_method(crossings.bridge), SOLVER_METHOD],
         warnings=report.warnings(crossings, impact),
         arrays=arrays(impact),
+        next_steps=report.next_steps(impact),
+        remarks=report.remarks(impact),
+        verdict=report.verdict(impact),
     )
     return with_vehicles(result, job.by_vehicle, found) if job.listed else result

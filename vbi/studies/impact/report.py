@@ -1,5 +1,6 @@
 """What an impact study says: its answer, warnings, figures and tables."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -14,20 +15,22 @@ from vbi.descriptions.road import bump_warnings, road_facts, surface_facts
 from vbi.descriptions.solver import lift_off_warnings, solver_facts
 from vbi.descriptions.vehicle import vehicle_assumptions
 from vbi.fatigue.detail import Detail
+from vbi.ranks import minor
 from vbi.reliability.intervals import Interval, Spread
 from vbi.results.charts import Axis, Chart, Line, Mark, Rule
 from vbi.results.display import q
-from vbi.results.result import Cell, Column, Fact, Section, Table
+from vbi.results.result import Cell, Column, Fact, Section, Table, Verdict
 
 METHOD = (
-    "The peak factor is the dynamic peak over the static one, less one, on the side of the larger static effect; it "
-    "may be negative. The fatigue-equivalent factor is the increment on the static rainflow cycles that does the same "
-    "damage as the crossings do on average. Every speed has the same weight.",
-    "An allowance for peaks holds if the 95th percentile of the peak factor does not exceed it, and one for fatigue "
-    "if the fatigue-equivalent factor does not. That is this study's test, not a code's. Codes calibrate their "
-    "allowance with their own load model and load factors, and heavier or several trucks have smaller factors.",
+    "The peak factor is the dynamic peak divided by the static one, minus one. It is taken on the side of the larger "
+    "static effect, and may be negative. The fatigue-equivalent factor is the increase in the static stress cycles "
+    "that would do the same damage as the crossings do on average. Every speed counts equally.",
+    "An allowance for peaks holds if the 95th percentile of the peak factor does not exceed it. An allowance for "
+    "fatigue holds if the fatigue-equivalent factor does not exceed it. That is this study's test, and not a code's. "
+    "A code calibrates its allowance together with its own load model and load factors. Heavier trucks, or several "
+    "at once, have smaller factors.",
     "The IRI at which a factor reaches an allowance is interpolated linearly between random roads, and never "
-    "extrapolated. Confidence intervals cover the sampling of the profiles alone, not the error of the models.",
+    "extrapolated. The confidence intervals cover the sampling of the road profiles, but not errors in the models.",
 )
 _NAMES: dict[Measure, str] = {"peak": "Peak factor", "fatigue": "Fatigue-equivalent factor"}
 _STATISTICS: dict[Statistic, str] = {"p95": "95th percentile", "mean": "Mean"}
@@ -38,7 +41,43 @@ _SWEEP_CHARTS: dict[Measure, str] = {"peak": "Peak impact factor", "fatigue": "F
 def answer(impact: ImpactFactors) -> str:
     first, *others = leading(impact)
     sentences = [f'For "{impact.governing.output.name}", the {_verdict(impact, first)}.']
-    return " ".join(sentences + [f"The {_verdict(impact, check)}." for check in others])
+    sentences += [f"The {_verdict(impact, check)}." for check in others]
+    return " ".join(sentences if others else [*sentences, _size(impact, first)])
+
+
+def remarks(impact: ImpactFactors) -> list[str]:
+    """The factors themselves, where the answer has no room for them."""
+    checks = leading(impact)
+    return [" ".join(_size(impact, check) for check in checks)] if len(checks) > 1 else []
+
+
+def verdict(impact: ImpactFactors) -> Verdict:
+    holds = all(all(check.holds) for check in leading(impact))
+    return Verdict(holds, "The allowance holds at the governing output" if holds else "An allowance is exceeded")
+
+
+def next_steps(impact: ImpactFactors) -> list[str]:
+    if not impact.vehicle.coordinates:
+        return ["Give a rough road before you rely on these factors, since roughness is the main cause of impact."]
+    checks = sorted(leading(impact), key=lambda check: all(check.holds))
+    return [_step(impact, check) for check in checks]
+
+
+def _step(impact: ImpactFactors, check: CodeCheck) -> str:
+    purpose = "fatigue" if check.measure == "fatigue" else "strength"
+    if check.iri:
+        where = "" if all(road.on_curve for road in impact.governing.roads) else ", and the road free of bumps"
+        limit = f"the IRI under {q(math.floor(10 * check.iri) / 10 or check.iri, 'm/km', 2)}"
+        step = f"For {purpose}, keep {limit}{where}."
+        return step if all(check.holds) else f"{step} Where the allowance fails, use the computed factor instead."
+    if not all(check.holds):
+        futile = " A smoother pavement alone would not be enough." * (check.iri == 0)
+        return (
+            f"For {purpose}, use the computed factor of up to {max(check.factors):.3f} instead of the code's.{futile}"
+        )
+    if _reservations(impact, check):
+        return f"For {purpose}, settle the warnings below before you rely on the code's allowance."
+    return f"For {purpose}, keep the code's allowance. Check again if the speeds rise or the road gets rougher."
 
 
 def leading(impact: ImpactFactors) -> list[CodeCheck]:
@@ -57,16 +96,19 @@ def _verdict(impact: ImpactFactors, check: CodeCheck) -> str:
         verdict = f"holds on {'each' if good else 'none'} of the {len(check.holds)} roads"
     else:
         verdict = f"holds on {good}" if good else f"does not hold on {bad}"
+    return f"{check.allowance.provision.title} allowance of {check.allowance.value:.3g} {verdict}"
+
+
+def _size(impact: ImpactFactors, check: CodeCheck) -> str:
     if check.measure == "fatigue":
-        what = "the fatigue-equivalent factor"
+        what = "The fatigue-equivalent factor"
     elif all(not road.peak.random and road.peak.p95 == road.peak.samples.max() for road in impact.governing.roads):
-        what = "the largest impact factor"
+        what = "The largest impact factor"
     else:
-        what = "the 95th percentile of the impact factor"
-    values, allowance = check.factors, check.allowance
+        what = "The 95th percentile of the impact factor"
+    values = check.factors
     size = f"is {values[0]:.3f}" if len(values) == 1 else f"runs from {min(values):.3f} to {max(values):.3f}"
-    title = f"{allowance.provision.title} allowance of {allowance.value:.3g}"
-    return f"{title} {verdict}: {what} {size}{_limit(impact, check)}"
+    return f"{what} {size}{_limit(impact, check)}."
 
 
 def _limit(impact: ImpactFactors, check: CodeCheck) -> str:
@@ -88,7 +130,12 @@ def roads_in_words(impact: ImpactFactors, chosen: Sequence[bool]) -> str:
     names = [road.name for road in roads]
     if names == ["smooth"]:
         return "the smooth road" + " with its features" * bool(roads[0].bumps)
-    return f"roads {', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(f"road {n}" for n in names)
+    if not names:
+        return ""
+    several, listed = len(names) > 1, " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    if all(name.startswith("IRI ") for name in names):
+        return f"{'roads' if several else 'a road'} of IRI {listed.replace('IRI ', '')}"
+    return f"road{'s' * several} {listed}"
 
 
 def headline(crossings: ImpactCrossings, impact: ImpactFactors) -> list[Fact]:
@@ -97,8 +144,8 @@ def headline(crossings: ImpactCrossings, impact: ImpactFactors) -> list[Fact]:
     for road in roads:
         on = f", road {road.road.name}" if len(roads) > 1 else ""
         facts += [
-            Fact(f"Mean impact{on}", road.peak.mean, digits=3, chart=_SWEEP_CHARTS["peak"]),
             Fact(f"Impact at the 95th percentile{on}", road.peak.p95, digits=3, chart=_SWEEP_CHARTS["peak"]),
+            Fact(f"Mean impact{on}", road.peak.mean, digits=3, chart=_SWEEP_CHARTS["peak"]),
             Fact(f"Fatigue-equivalent impact{on}", road.fatigue.mean, digits=3, chart=_SWEEP_CHARTS["fatigue"]),
         ]
     for check in impact.codes.values():
@@ -141,8 +188,12 @@ def warnings(crossings: ImpactCrossings, impact: ImpactFactors) -> list[str]:
 def model_warnings(crossings: ImpactCrossings, impact: ImpactFactors) -> list[str]:
     """Those that bear on the factors, whatever the verdict."""
     found = [
-        f'The static range of "{name}" lies below the cut-off, so its fatigue-equivalent factor is '
-        f"taken on a slope of {crossings.curve.slope:g} with no cut-off."
+        minor(
+            f'The static range of "{name}" lies below the cut-off, so its fatigue-equivalent factor is '
+            f"taken on a slope of {crossings.curve.slope:g} with no cut-off.",
+            "a stress range lies below the cut-off",
+            when=each is not impact.governing,
+        )
         for name, each in impact.outputs.items()
         if each.below_cutoff
     ]
@@ -187,7 +238,8 @@ def _reservations(impact: ImpactFactors, check: CodeCheck) -> list[str]:
             f"to {q(step[1], 'm/km', 2)}, and may be far out. Add roads between them."
         )
     found += [
-        f"On road {each.road.name}, {title} holds over all the speeds together, but not at "
+        f"On {roads_in_words(impact, [road is each for road in impact.governing.roads])}, the {title} allowance "
+        "holds over all the speeds together, but not at "
         f"{q(worst[0], 'km/h')} alone, where the factor is {worst[1]:.3f}."
         for each, worst in zip(impact.governing.roads, check.worst_speeds, strict=True)
         if worst
@@ -239,7 +291,7 @@ def _roughness_chart(impact: ImpactFactors, measure: Measure) -> Chart:
     for color, road in enumerate(apart, len(_STATISTICS)):
         factor = road.factor(measure)
         marks.append(Line(np.full(2, road.iri), [factor.mean, factor.p95], road.road.name, "points", color))
-    caption = f'For "{impact.governing.output.name}", over all the speeds. The bars are 95% confidence intervals.'
+    caption = f'The factors are for "{impact.governing.output.name}", over all speeds, with 95% confidence intervals.'
     if curve.roads[-1].road.bumps:
         caption += " The IRI is that of the road without its features."
     axes = Axis("IRI", "m/km"), Axis(_NAMES[measure])
@@ -253,7 +305,7 @@ def _speed_chart(impact: ImpactFactors, measure: Measure, statistic: Statistic, 
         rows = [each.bounded(statistic) for each in road.factor(measure).by_speed]
         value, low, high = np.array(rows, dtype=float)[order].T
         marks.append(Line(np.array(impact.speeds)[order], value, f"Road {road.road.name}", "marked", color, low, high))
-    caption = f'For "{impact.governing.output.name}". The bars are 95% confidence intervals.'
+    caption = f'The factors are for "{impact.governing.output.name}", with 95% confidence intervals.'
     marks += code_lines(impact, measure)
     return Chart(f"Against speed: {label.lower()}", Axis("Speed", "km/h"), Axis(label), marks, caption)
 
@@ -302,7 +354,8 @@ def _output_table(impact: ImpactFactors) -> Table:
         static = q(each.static, SHOWN_UNITS[each.output.effect], 4)
         rows.append([name, each.output.effect, static, "governs" * (each is impact.governing)])
     caption = (
-        "The verdict is on the largest static stress, or else moment. A lightly loaded girder's factor means little."
+        "The output with the largest static stress governs, or else that with the largest moment. The factor of a "
+        "lightly loaded girder means little."
     )
     return Table("Outputs", [Column(label) for label in ("Output", "Effect", "Static peak", "Verdict")], rows, caption)
 

@@ -7,6 +7,7 @@ from vbi.analysis.governing_vehicle import VehicleImpacts
 from vbi.analysis.impact_factors import ImpactCrossings
 from vbi.descriptions.bridge import SHOWN_UNITS
 from vbi.descriptions.vehicle import vehicle_assumptions
+from vbi.ranks import reworded
 from vbi.results.charts import Axis, Bars, Chart, Mark
 from vbi.results.display import q
 from vbi.results.result import Array, Cell, Column, Fact, Result, Section, Table
@@ -33,6 +34,7 @@ def with_vehicles(result: Result, crossings: Mapping[str, ImpactCrossings], foun
     return replace(
         result,
         answer=f"{_answer(found, unit)} {result.answer}",
+        remarks=[*result.remarks, *[f'The verdicts and factors are for "{found.governing}".'] * bool(others)],
         summary=result.summary | vehicles_summary(crossings, found),
         headline=[Fact("Governing vehicle", found.governing), *headline],
         sections=[Section("The vehicles", [*_charts(found, unit), _table(found, unit)]), *result.sections],
@@ -56,7 +58,7 @@ def _answer(found: VehicleImpacts, unit: str) -> str:
         answer += (
             f'; "{liveliest}" has the largest impact factor, {found.largest_factor(liveliest):.3f}, but less {effect}'
         )
-    return f'{answer}. What follows is for "{name}".'
+    return f"{answer}."
 
 
 def _warnings(result: Result, crossings: Mapping[str, ImpactCrossings], found: VehicleImpacts) -> list[str]:
@@ -69,7 +71,7 @@ def _warnings(result: Result, crossings: Mapping[str, ImpactCrossings], found: V
         if any(fails)
     ]
     return verdicts + [
-        f'For "{name}": {warning}'
+        reworded(warning, f'For "{name}": {warning}')
         for name, each in found.by_name.items()
         for warning in report.model_warnings(crossings[name], each)
         if warning not in result.warnings

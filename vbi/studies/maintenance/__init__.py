@@ -16,6 +16,7 @@ from vbi.studies.maintenance import damage_report, field_answer, field_report, f
 from vbi.studies.maintenance.case import Case, Maintenance, prepare
 from vbi.studies.maintenance.search import find_place
 from vbi.studies.maintenance.summary import arrays, simulation_arrays, simulation_summary, summary
+from vbi.studies.maintenance.verdict import PAST_SAVING
 
 __all__ = ["Case", "describe", "find_place", "prepare", "run"]
 
@@ -52,7 +53,7 @@ def run(job: Maintenance, context: Context) -> Result:
 def _on_field_basis(job: Maintenance, plan: Repaving, checks: CodeChecks) -> Result:
     case = job.case
     return Result(
-        field_answer.answer(case, plan, checks),
+        field_answer.answer(case, plan),
         field_summary.summary(case, plan, checks),
         headline=field_answer.headline(case, plan, checks),
         sections=field_report.sections(case, job.source, plan, checks),
@@ -60,12 +61,15 @@ def _on_field_basis(job: Maintenance, plan: Repaving, checks: CodeChecks) -> Res
         method=[*field_report.METHOD, *[report.COST_METHOD] * bool(case.costs)],
         warnings=field_answer.warnings(case, plan),
         arrays=field_summary.arrays(plan),
+        next_steps=field_answer.next_steps(case, plan),
+        remarks=field_answer.remarks(case, plan, checks),
+        verdict=None if plan.safe else PAST_SAVING,
     )
 
 
 def _on_papers(case: Case, damage: PassageDamage, plan: Renewals, checks: CodeChecks) -> Result:
     return Result(
-        report.answer(case, damage, plan, checks),
+        report.answer(case, damage, plan),
         summary(case, damage, plan, checks),
         headline=report.headline(case, plan, checks),
         sections=renewal_report.sections(case, plan, checks),
@@ -73,6 +77,10 @@ def _on_papers(case: Case, damage: PassageDamage, plan: Renewals, checks: CodeCh
         method=report.method(case),
         warnings=report.warnings(case, plan),
         arrays=arrays(plan),
+        next_steps=report.next_steps(case, plan),
+        remarks=report.remarks(case, damage, plan, checks),
+        figure_title=renewal_report.BETA_CHART,
+        verdict=None if plan.interval.safe else PAST_SAVING,
     )
 
 

@@ -17,6 +17,7 @@ from vbi.descriptions.solver import SOLVER_METHOD, lift_off_warnings, solver_fac
 from vbi.descriptions.traffic import traffic_assumptions, traffic_facts, traffic_warnings
 from vbi.descriptions.vehicle import vehicle_assumptions, vehicle_facts
 from vbi.fatigue.detail import Detail
+from vbi.ranks import minor
 from vbi.reliability.goodness import FitTest
 from vbi.renewal.accrual import ClassDamage
 from vbi.renewal.gauges import MOST_TO_TEST, StressCycles
@@ -27,14 +28,15 @@ from vbi.results.result import Block, Column, Fact, Section, Table
 from vbi.road.spectrum import DENG_CLASSES
 from vbi.studies.maintenance.case import Case, Maintenance, Source
 
+_NEARLY = 1.2  # times the precision asked for
 _TITLE = "The damage of a passage"
-_FALLS = "The damage falls as the road gets worse. The table runs from very good to very poor."
+_FALLS = "The table's damage falls as the road gets worse. Check that it runs from very good to very poor."
 _SLOPE = (
     "A table does not tell where its cycles lie on the S-N curve, so its damage is taken to grow as the stress to the "
     "power {:.3g}, a cautious guess{}. Copy damage.exponent from the simulation's summary."
 )
 _CUTOFF = " that allows for fatigue.cutoff, which takes nothing off the table's damage"
-_COUNTING = "Each crossing is counted exactly by rainflow, as a closed loop from its highest point."
+_COUNTING = "The stress cycles of each crossing are counted exactly by the rainflow method, as a closed loop."
 _CLASSES = " Each class is simulated at the geometric middle of its range of spectra."
 _SITE_METHOD = (
     "The same events cross each road, several of them on each profile. A road's mean is the exact static damage of "
@@ -168,8 +170,14 @@ def _simulation_warnings(case: Case, trucks: OneTruck | SiteTrucks, damage: Pass
     yield from bump_warnings(damage.unmet_bumps)
     if (table := case.ensemble) and table.precision and (damage.precision or 0.0) > table.precision:
         yield (
-            f"The {case.precision_of} is known to ±{damage.precision:.2%}, not the ±{table.precision:.2%} asked for: "
-            f"the search stopped at {table.max_crossings:,} crossings. Raise ensemble.max_crossings."
+            minor(
+                f"The {case.precision_of} is known to ±{damage.precision:.2%}, not the ±{table.precision:.2%} "
+                "asked for. "
+                f"The search stopped at {table.max_crossings:,} crossings. "
+                "Raise ensemble.max_crossings.",
+                "the precision asked for was narrowly missed",
+                when=(damage.precision or 0.0) < _NEARLY * table.precision,
+            )
         )
 
 
@@ -207,8 +215,9 @@ def _roughness_chart(damage: PassageDamage, governing: str) -> list[Chart]:
         for rank, (mean, label) in enumerate(zip(means, labels, strict=True))
         if static
     ]
-    axes = Axis("IRI", "m/km"), Axis("Damage over that of a crawl", limits=(0.0, None))
-    caption = f"The mean at {governing}. Speed adds to it even on a smooth road. Paving spares only the rise."
+    axes = Axis("IRI", "m/km"), Axis("Damage, relative to a crawl", limits=(0.0, None))
+    caption = f"This is the mean damage at {governing}. Speed adds damage even on a smooth road, and paving cannot "
+    caption += "remove that part."
     return [Chart("Damage against roughness", *axes, [*marks, Rule("y", 1.0, "static")], caption)] if marks else []
 
 

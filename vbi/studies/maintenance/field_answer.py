@@ -22,6 +22,7 @@ REASONS = {
     "none safe": "the ride; no paving is enough for fatigue",
 }
 _LONGEST_TOLD = 100.0  # years
+_ROUGHNESS = "the International Roughness Index (IRI)"
 _NO_WEAR = 0.003  # a year, in ln IRI
 
 
@@ -66,13 +67,27 @@ def _in_year(case: Case, plan: Repaving, wait: float, longest: float = _LONGEST_
     return f" ({math.floor(case.opened + plan.highway.age + wait + 1e-2)})" if case.opened and wait <= longest else ""
 
 
-def answer(case: Case, plan: Repaving, checks: CodeChecks) -> str:
-    road = [_what_to_do(plan), _when(case, plan)]
-    parts = [*road, _fatigue(case, plan), _doubt(plan)] if plan.safe else [_past_saving(case, plan), *road]
-    return " ".join(filter(None, [*parts, *_harm(plan), _cost(case, plan), differs(plan, checks)]))
+def answer(case: Case, plan: Repaving) -> str:
+    return f"{_what_to_do(plan)} {_fatigue(case, plan)}" if plan.safe else _past_saving(case, plan)
 
 
-def differs(plan: Repaving, checks: CodeChecks) -> str:
+def next_steps(case: Case, plan: Repaving) -> list[str]:
+    bumps = plan.harm["bumps"]
+    mend = f"Mend the bumps in today's pavement now. They do {bumps:.0%} of the damage to come." * (bumps >= HARDLY)
+    if plan.safe:
+        steps = [mend, _when(case, plan), _doubt(case, plan)]
+    else:
+        now = " now" * bool(plan.life_range.median < 0.1 and plan.highway.age)
+        inspect = f"Inspect {_name(case, plan)}{now}, and plan to strengthen it or to limit the trucks."
+        steps = [inspect, mend, f"{_what_to_do(plan)} {_when(case, plan)}".strip()]
+    return list(filter(None, steps))
+
+
+def remarks(case: Case, plan: Repaving, checks: CodeChecks) -> list[str]:
+    return list(filter(None, [_differs(plan, checks), " ".join(_harm(plan)), _cost(case, plan)]))
+
+
+def _differs(plan: Repaving, checks: CodeChecks) -> str:
     return disagreement(checks, _fatigue_limits(plan), plan.safe, plan.target, threshold_counts=True)
 
 
@@ -81,20 +96,20 @@ def _fatigue_limits(plan: Repaving) -> bool:
 
 
 def _what_to_do(plan: Repaving) -> str:
-    reaches, limit = f"the road's roughness (IRI) reaches {iri(plan.iri)}", iri(plan.iri_limit)
+    reaches, limit = f"{_ROUGHNESS} reaches {iri(plan.iri)}", iri(plan.iri_limit)
     if plan.limited_by == "life":
-        return f"No repaving is needed within the service life: the roughness (IRI) stays under {iri(plan.iri)}."
+        return f"No repaving is needed within the service life, since {_ROUGHNESS} stays under {iri(plan.iri)}."
     why = {
-        "ride": "the ride sets that limit, and fatigue does not",
-        "fatigue": f"fatigue sets that limit, where the ride would allow {limit}",
-        "cost": f"that costs least, and is safe; the ride would allow {limit}",
-        "none safe": "that is for the ride alone",
+        "ride": "The ride sets that limit, and fatigue does not.",
+        "fatigue": f"Fatigue sets that limit, where the ride would allow {limit}.",
+        "cost": f"That is the cheapest safe limit, where the ride would allow {limit}.",
+        "none safe": "That is for the ride alone.",
     }[plan.trigger.reason]
     if every := plan.triggers.levelling:
-        return f"Level the joints every {span(every)}, which fatigue asks for, and repave then or when {reaches}."
+        return f"Level the joints every {span(every)}, because of fatigue. Repave then, or sooner if {reaches}."
     if (cap := plan.practice.interval) < plan.years_to_iri.median:
-        return f"Repave every {span(cap)}, which is your cap on a pavement's age. Do so sooner if {reaches}: {why}."
-    return f"Repave when {reaches}{f', or after {span(cap)} at the latest' if math.isfinite(cap) else ''}: {why}."
+        return f"Repave every {span(cap)}, which is your cap on a pavement's age, or sooner if {reaches}. {why}"
+    return f"Repave when {reaches}{f', or after {span(cap)} at the latest' if math.isfinite(cap) else ''}. {why}"
 
 
 def _lasts(plan: Repaving) -> Range:
@@ -105,25 +120,33 @@ def _lasts(plan: Repaving) -> Range:
 def _when(case: Case, plan: Repaving) -> str:
     wear, wait, oldest = plan.highway.wear, plan.next_renewal, _oldest(plan)
     if plan.limited_by == "life":
-        return ""
+        return f"Survey the road from time to time, to confirm that its IRI stays under {iri(plan.iri)}."
 
     def forecast(years: Range, calendar: str = "") -> str:
         stated = " at the stated pace of wear" * (wear.known and years.median < plan.practice.interval)
-        likely = f"; it is 90% sure to be {_spread(years, oldest)}" * bool(_spread(years, oldest))
-        return f"{_about(years.median, oldest)}{calendar}{stated}{likely}"
+        return f"{_about(years.median, oldest)}{calendar}{stated}{_likely(years, oldest)}"
 
     if not case.existing:
-        return f"A new pavement should last {forecast(_lasts(plan))}."
+        return f"Plan for each pavement to last {forecast(_lasts(plan))}."
     today = q(plan.iri_today.median, "m/km", 2)
-    state = f"It is about {today} today" if wear.surveyed else f"With no survey, it is taken as {today} today"
+    state = f"The IRI is about {today} today" if wear.surveyed else f"With no survey, today's IRI is taken as {today}"
     if wait.median >= 0.1:
         state += ", and the surveys show hardly any wear" * (wear.surveyed and wear.median_pace < _NO_WEAR)
-        return f"{state}, so expect to repave in {forecast(wait, _in_year(case, plan, wait.median, oldest))}."
+        return f"Plan to repave in {forecast(wait, _in_year(case, plan, wait.median, oldest))}. {state}."
     if (read := wear.last_survey) and read > plan.iri_today.median:
         state = f"The last survey read {q(read, 'm/km', 2)}"
     if (age := wear.today - wear.laid[-1]) > plan.practice.interval - 0.1:
         state = f"The pavement is {span(age)} old"
     return f"{state}, so repaving is due now. A new pavement should last {forecast(_lasts(plan))}."
+
+
+def _likely(years: Range, longest: float = _LONGEST_TOLD) -> str:
+    spread = _spread(years, longest)
+    return spread and f", with a 90% range of {spread}"
+
+
+def _name(case: Case, plan: Repaving) -> str:
+    return "the detail" if case.damage else plan.governing
 
 
 def _detail(case: Case, plan: Repaving) -> str:
@@ -142,39 +165,34 @@ def _fatigue(case: Case, plan: Repaving) -> str:
     return text
 
 
-def _doubt(plan: Repaving) -> str:
+def _doubt(case: Case, plan: Repaving) -> str:
     """What the errors in the inputs could do: lose the target, or ask for a smoother road."""
-    worse, chance = plan.together.worse.trigger, plan.chance_of_shortfall
+    worse, chance, name = plan.together.worse.trigger, plan.chance_of_shortfall, _name(case, plan)
     if not chance:
         return ""
     short = "an even chance" if chance > 0.4 else f"about 1 chance in {1 / chance:.0f}"
-    remedy = "keep inspecting it" if worse.reason == "none safe" else f"repaving at {iri(worse.iri)} would cover that"
-    return f"The inputs are uncertain, which leaves {short} that its safe life ends within the service: {remedy}."
+    doubt = f"The uncertain inputs leave {short} that its safe life ends within the service."
+    if worse.reason == "none safe":
+        return f"Keep inspecting {name}. {doubt}"
+    return f"To protect {name} further, consider repaving at {iri(worse.iri)}. {doubt}"
 
 
 def _past_saving(case: Case, plan: Repaving) -> str:
     life, accepted = plan.life_range, f"the accepted {odds(plan.target)}"
-    opening = (
-        f"No paving can keep {'the detail' if case.damage else plan.governing} safe in fatigue for the planned service"
-    )
-    remedy = "Plan to inspect it, and to strengthen it or limit the trucks."
+    opening = f"No paving can keep {_name(case, plan)} safe in fatigue for the planned service."
     if life.median < 0.1:
-        used = (
-            f"its safe life is used up, and the chance of a crack is {odds(plan.beta_today)} today, against {accepted}"
-        )
-        at_once = f"the chance of a crack passes {accepted} within weeks"
-        return f"{opening}: {used if plan.highway.age else at_once}. {remedy}"
-    best, doubt = span(plan.best_life), f"; it is 90% sure to be {_spread(life)}" * bool(_spread(life))
-    gain = "Paving hardly changes that"
-    if best != span(life.median):
-        gain = f"A deck kept as new would make that {best}"
-    when = f"{_about(life.median, _LONGEST_TOLD)}{_in_year(case, plan, life.median)}{doubt}"
-    return f"{opening}: the chance of a crack passes {accepted} in {when}. {gain}. {remedy}"
+        used = f"Its safe life is used up: the chance of a crack is {odds(plan.beta_today)} today, against {accepted}."
+        at_once = f"The chance of a crack passes {accepted} within weeks."
+        return f"{opening} {used if plan.highway.age else at_once}"
+    best = span(plan.best_life)
+    gain = "Paving hardly changes that" if best == span(life.median) else f"A deck kept as new would make that {best}"
+    when = f"{_about(life.median, _LONGEST_TOLD)}{_in_year(case, plan, life.median)}{_likely(life)}"
+    return f"{opening} The chance of a crack passes {accepted} in {when}. {gain}."
 
 
 def _harm(plan: Repaving) -> Iterator[str]:
-    """Whether paving matters, and which of the pavement, the joint and today's bumps does more."""
-    pavement, joint, bumps = (plan.harm[name] for name in ("pavement", "joint", "bumps"))
+    """Whether paving matters, and which of the pavement and the joint does more harm."""
+    pavement, joint = plan.harm["pavement"], plan.harm["joint"]
     by_damage = math.isfinite(plan.beta) and plan.beta_counting_all >= plan.target  # and not by the threshold
     if plan.safe and by_damage and not plan.paving_matters:
         spared = (
@@ -182,9 +200,8 @@ def _harm(plan: Repaving) -> Iterator[str]:
         )
         tight = plan.trigger.reason == "fatigue"
         what = "The pavement's wear" if plan.highway.joint.settlement else "Paving"  # which also levels a joint
-        yield f"The margin is thin, though: {spared}." if tight else f"{what} hardly matters to fatigue here: {spared}."
-    if bumps >= HARDLY:
-        yield f"Mend the bumps in today's pavement now: they do {bumps:.0%} of the damage to come."
+        verdict = "The margin in fatigue is thin" if tight else f"{what} hardly matters to fatigue here"
+        yield f"{verdict}: {spared}."
     if len(plan.highway.joint.heights) == 1:
         return
     if joint < 0.005:
@@ -200,16 +217,17 @@ def _cost(case: Case, plan: Repaving) -> str:
     key, own = next(iter(plan.owners.items()))
     difference = f"{money(abs(plan.saving), case)} {'less' if plan.saving >= 0 else 'more'}"
     fault = "" if own.over_limit < 0.5 else ", which lets the IRI pass its limit"
-    return f"That should cost {difference} than {OWNERS[key].lower()}{fault if own.safe else ', which is not safe'}."
+    fault = fault if own.safe else ", which is not safe"
+    return f"The recommended schedule should cost {difference} than {OWNERS[key].lower()}{fault}."
 
 
 def headline(case: Case, plan: Repaving, checks: CodeChecks) -> list[Fact]:
-    facts = [Fact("Repave at an IRI of", plan.iri, "m/km", 3), Fact("Set by", REASONS[plan.limited_by])]
+    facts = [Fact("Repave at an IRI of", plan.iri, "m/km", 3), Fact("That limit is set by", REASONS[plan.limited_by])]
     if case.existing:
         facts += _range_facts("Next repaving in", plan.next_renewal, _oldest(plan))
     facts += _range_facts("A new pavement lasts", _lasts(plan), _oldest(plan))
     if (doubted := _spread(plan.years, _oldest(plan))) != _spread(_lasts(plan), _oldest(plan)):
-        facts.append(Fact("The same, with the doubt in that IRI", doubted))
+        facts.append(Fact("The same range, with the uncertainty of the IRI limit", doubted))
     facts += _range_facts("Remaining fatigue life" if case.existing else "Fatigue life", plan.life_range)
     facts += [
         Fact("Chance of a crack in the service life", f"{odds(plan.beta)}; {odds(plan.target)} is accepted"),
@@ -230,7 +248,7 @@ def headline(case: Case, plan: Repaving, checks: CodeChecks) -> list[Fact]:
 def _range_facts(label: str, years: Range, longest: float = _LONGEST_TOLD) -> list[Fact]:
     told, spread = years.median <= (longest if longest < _LONGEST_TOLD else 10 * longest), _spread(years, longest)
     median = Fact(label, _floor(years.median), "years", 2) if told else Fact(label, span(years.median, longest))
-    return [median, *[Fact(f"{label}, 90% sure", spread)] * bool(spread)]
+    return [median, *[Fact(f"{label}, 90% range", spread)] * bool(spread)]
 
 
 def warnings(case: Case, plan: Repaving) -> list[str]:
@@ -243,7 +261,7 @@ def warnings(case: Case, plan: Repaving) -> list[str]:
     if year := wear.sudden_fall:
         found.append(
             f"The IRI falls sharply by the survey of year {case.opened + year:g}. If the road was repaved just before, "
-            "list that in existing.renewals: left out, it makes the wear look slower than it is."
+            "list that in existing.renewals. Otherwise the wear looks slower than it is."
         )
     if wear.too_old:
         found.append(
@@ -277,7 +295,8 @@ def warnings(case: Case, plan: Repaving) -> list[str]:
     heavier = next((each.worse for each in plan.sensitivities if each.input == "heaviest"), None)
     if heavier and heavier.beta < plan.target <= plan.beta:
         found.append(
-            "The answer rests on the threshold, and so on no heavier truck crossing. If this truck is only the average "
+            "The answer holds only if no heavier truck crosses, since it rests on the fatigue threshold. If this "
+            "truck is only the average "
             f"of real traffic, the chance of a crack is {odds(heavier.beta)}, and the safe life {span(heavier.life)}. "
             'Give traffic.mix, such as "us-trucks", or the site\'s records.'
         )
@@ -287,7 +306,7 @@ def warnings(case: Case, plan: Repaving) -> list[str]:
             _ALL_THE_PROFILES
         ] * spot.damage.profile_unknown
     if not case.damage and plan.damage.hot_spots[0].damage.precision is None:
-        found.append("One profile cannot tell how precise the answer is. Simulate more crossings.")
+        found.append("With only one road profile, the precision of the answer is unknown. Simulate more crossings.")
     if not plan.stress_error:
         found.append("With no model error on the stress, the stress analysis is taken as exact.")
     return found
@@ -297,4 +316,7 @@ _TABLE_HAS_NO_RANGES = (
     "A damage table holds no stress ranges, so the detail's threshold cannot count, and the life may be too short. "
     "Simulate the trucks to let it count."
 )
-_ALL_THE_PROFILES = "All of the table's `cov` is taken as the profile's, which is too severe. Give damage.profile_cov."
+_ALL_THE_PROFILES = (
+    "All of the scatter in the table's `cov` is taken to come from the road's profile, which is too severe. "
+    "Give damage.profile_cov."
+)

@@ -19,30 +19,32 @@ from vbi.results.display import q
 from vbi.results.result import Block, Cell, Column, Fact, Section, Table
 from vbi.road.measured_wear import LTPP_SOURCE
 from vbi.studies.maintenance.case import Case, Source
-from vbi.studies.maintenance.field_answer import differs, iri, span
+from vbi.studies.maintenance.field_answer import iri, span
 from vbi.studies.maintenance.report import COST_PARTS, OWNERS, in_currency, shared_assumptions, time_axis
 from vbi.studies.maintenance.verdict import code_remarks, odds
 
 _IRI = "IRI at which the owner repaves"
 _FARTHEST_DRAWN = 100.0  # years
 METHOD = [
-    "The International Roughness Index (IRI) is that of the standard quarter car, as a survey reads it. It grows by a "
-    f"fixed ratio each year. Unless the case states that ratio, it comes with its scatter from {LTPP_SOURCE}. The "
-    "site's own surveys narrow it by Bayes's rule. Those sections are roads, and a deck may wear faster.",
-    "A detail cracks if its damage passes the Miner sum at failure, and, where it has a threshold, if more than 1 "
-    "range in 10,000 passes that too. The chance of it is integrated over the pace of wear, each pavement's profile, "
-    "the error in the stress, the threshold and the S-N curve's scatter. The reliability index β is that chance as a "
-    "standard normal score. The fatigue life ends when β falls to its target; the detail has most likely not cracked "
-    "by then. No credit is taken for inspections that found no crack.",
-    "The IRI at which to repave is the highest that keeps the ride's limit and holds the target to the end of the "
-    "service life, or a lower one if costs are given and it is cheaper. A renewal restores none of the girders' life.",
+    "The IRI is that of the standard quarter car, as a survey reads it. It grows by a fixed ratio each year. Unless "
+    f"the case states that ratio, the ratio and its scatter come from {LTPP_SOURCE}. The site's own surveys then "
+    "narrow the scatter, by Bayes's rule. The measured sections are roads, and a deck may wear faster.",
+    "A detail cracks when its damage passes the Miner sum at failure. If it has a fatigue threshold, more than 1 "
+    "stress range in 10,000 must also pass that threshold. The chance of a crack allows for the uncertainty in the "
+    "pace of wear, each pavement's profile, the stress, the threshold and the S-N curve. The reliability index β is "
+    "that chance, expressed as a standard normal score.",
+    "The fatigue life ends when β falls to its target, and the detail has most likely not cracked by then. No credit "
+    "is taken for inspections that found no crack.",
+    "The recommended IRI is the highest that keeps within the limit for the ride and holds the target to the end of "
+    "the service life. If costs are given and a lower IRI is cheaper, that one is recommended. Repaving restores none "
+    "of the girders' life.",
 ]
 
 
 def sections(case: Case, source: Source, plan: Repaving, checks: CodeChecks) -> list[Section]:
     found = [
         Section("When to repave", [_life_chart(plan), _road_chart(case, plan)]),
-        Section("What the answer hangs on", _hangs_on(source, plan)),
+        Section("What the answer depends on", _hangs_on(source, plan)),
         Section("The verdict on fatigue", _verdict(case, plan, checks)),
     ]
     return [*found, Section("Cost", _costs(case, plan))] if plan.costs else found
@@ -72,7 +74,7 @@ def _life_chart(plan: Repaving) -> Chart:
     (iris, found), (axis, needed, name) = plan.by_iri, _fatigue_axis(plan)
     given, better, worse = (np.array([_drawn(plan, *pair) for pair in pairs]) for pairs in found.values())
     marks: list[Mark] = [
-        Band(iris, worse, better, "With the uncertain inputs leaning either way", 0),
+        Band(iris, worse, better, "Range due to the uncertain inputs", 0),
         Line(iris, given, "With the inputs as given", color=0),
         Line([plan.iri], [np.interp(plan.iri, iris, given)], "Recommended", "points", "black"),
         Rule("y", needed, name, "red"),
@@ -80,10 +82,11 @@ def _life_chart(plan: Repaving) -> Chart:
     ]
     top = 1.12 * max(min(better.max(), 3 * given.max()), needed)
     caption = (
-        f"The years until the chance of a crack is {odds(plan.target)}. The flatter, the less paving matters."
+        f"The life ends when the chance of a crack reaches {odds(plan.target)}. A flat line means that paving matters "
+        "little."
         if _has_a_life(plan)
         else f"The life is {'used up' if not plan.remaining_life else 'too long to draw'}, so this shows the "
-        "reliability index β in its stead. A higher one is safer, and 12 stands for any above it."
+        "reliability index β instead. A higher index is safer, and any above 12 is drawn at 12."
     )
     axis = Axis(axis.label, axis.unit, limits=(min(0.0, 1.1 * worse.min()), top))
     return Chart("Fatigue life against the IRI at which the owner repaves", Axis(_IRI, "m/km"), axis, marks, caption)
@@ -103,10 +106,10 @@ def _road_chart(case: Case, plan: Repaving) -> Chart:
         marks.append(Rule("x", case.opened + wear.laid[-1] + cap, "cap on the age"))
     slow, usual, fast = (f"{math.expm1(pace):.1%}" for pace in wear.pace())
     caption = f"The IRI grows by {usual} a year" + (
-        ", as stated." if wear.known else f", and 9 times in 10 by {slow} to {fast}."
+        ", as stated." if wear.known else f", with a 90% range of {slow} to {fast}."
     )
     axis = Axis("IRI", "m/km", limits=(0.0, 1.1 * max(1.25 * plan.iri, own[1].max(initial=0.0))))
-    return Chart("The roughness of the pavement in use, if it is left", time_axis(case), axis, marks, caption)
+    return Chart("The roughness of today's pavement, if it is not renewed", time_axis(case), axis, marks, caption)
 
 
 def _inputs(source: Source, plan: Repaving) -> dict[str, tuple[str, str]]:
@@ -142,7 +145,7 @@ def _hangs_on(source: Source, plan: Repaving) -> list[Block]:
             Chart("", Axis("A new pavement lasts", "years", limits=(0.0, None)), names, years),
             Chart("", axis, Axis("", ticks=[""] * len(found), reverse=True), [*lives, Rule("x", needed, name, "red")]),
         ],
-        "Each input in turn runs over its plausible range, the most telling first."
+        "Each input in turn is varied over its plausible range. The one that matters most is at the top."
         + " A bar that reaches zero on the left means that no paving would then be enough." * beyond_paving,
     )
     rows: list[list[Cell]] = [[*inputs[each.input], *_cells(plan, each)] for each in found]
@@ -150,7 +153,7 @@ def _hangs_on(source: Source, plan: Repaving) -> list[Block]:
     columns = [Column("Input"), Column("Plausible range")]
     for label, unit in (("Repave at", "m/km"), (_life_label(plan), "years")):
         columns += [Column(f"{label}, {end}", unit, 3) for end in ("worse", "better")]
-    caption = "The ranges are assumed, but for the wear's. The lives are those if the owner repaves as recommended."
+    caption = "All ranges but that of the wear are assumed. The lives hold if the owner repaves as recommended."
     return [figure, Table("The answer at each end of each input's range", columns, rows, caption)]
 
 
@@ -190,7 +193,7 @@ def _verdict(case: Case, plan: Repaving, checks: CodeChecks) -> list[Block]:
     columns = [Column("Detail"), Column("β at the end of service", digits=3), Column("Chance of a crack by then")]
     blocks += [Table("Each detail", [*columns, Column(_life_label(plan), "years", 3)], rows)] * (len(rows) > 1)
     if checks.by_detail:
-        blocks += [aashto_table(checks.by_detail), *code_remarks(checks, differs(plan, checks))]
+        blocks += [aashto_table(checks.by_detail), *code_remarks(checks)]
     return blocks + _owners_table(plan)
 
 
@@ -242,7 +245,9 @@ def _costs(case: Case, plan: Repaving) -> list[Block]:
         marks.append(Shade("x", unsafe, iris[-1], "Not safe in fatigue", "red"))
     top = max(2 * totals.min(), 1.1 * totals[-1], 1.3 * best)
     axis = Axis(f"Expected present value{currency}", limits=(min(0.0, totals.min()), top if top > 0 else None))
-    chart = Chart("Cost against the IRI", Axis(_IRI, "m/km"), axis, marks, "From today to the end of service.")
+    chart = Chart(
+        "Cost against the IRI", Axis(_IRI, "m/km"), axis, marks, "The cost counts from today to the end of service."
+    )
     practices = {f"Repave at {iri(plan.iri)}": plan.practice} | {
         OWNERS[key]: each for key, each in plan.owner_practices.items()
     }
@@ -260,7 +265,7 @@ def service_facts(plan: Repaving) -> list[Fact]:
     source = "as stated" if wear.known else f"{wear.surface.sections} {wear.wear.surface} sections of the LTPP"
     limit = "Limit on the IRI" + ("" if plan.owner.iri_limit else ", where the US federal rule calls a road poor")
     facts = [
-        Fact("Basis", "field"),
+        Fact("Basis", "field: the wear of measured roads"),
         Fact("Passages a year", round(highway.trucks_per_year)),
         Fact("IRI of a new pavement", wear.initial_iri, "m/km", 3),
         Fact("Yearly growth of the IRI, median", math.expm1(wear.median_pace), "%", 2),

@@ -21,7 +21,6 @@ from vbi.studies.maintenance.report import (
     COST_PARTS,
     LIMITS,
     OWNERS,
-    differs,
     in_currency,
     interval_years,
     time_axis,
@@ -29,6 +28,7 @@ from vbi.studies.maintenance.report import (
 )
 from vbi.studies.maintenance.verdict import code_remarks
 
+BETA_CHART = "Reliability against time, by when the pavement is renewed"
 _CHOICES = {
     ("scatter", "paper"): "Scatter: one passage's, drawn once (the paper's)",
     ("scatter", "averaged"): "Scatter: averaged, with a model error on stress",
@@ -51,8 +51,7 @@ _INPUTS = {
 def sections(case: Case, plan: Renewals, checks: CodeChecks) -> list[Section]:
     found = [_pavement_section(case, plan), _reliability_section(case, plan)]
     if checks.by_detail:
-        remarks = code_remarks(checks, differs(plan, checks))
-        found.append(Section("Code checks", [aashto_table(checks.by_detail), *remarks]))
+        found.append(Section("Code checks", [aashto_table(checks.by_detail), *code_remarks(checks)]))
     if plan.life_cycle:
         found.append(_cost_section(case, plan, plan.life_cycle))
     return found
@@ -130,11 +129,11 @@ def _beta_chart(case: Case, plan: Renewals) -> Chart:
     marks.append(Line(time, _drawn(histories["interval"]), _every(plan), color="black"))
     last = [target, *(beta[-1] for beta in histories.values() if math.isfinite(beta[-1]))]
     return Chart(
-        "Reliability against time, by when the pavement is renewed",
+        BETA_CHART,
         time_axis(case),
         Axis("Reliability index β", limits=(min(last) - 0.5, max(last) + 3)),
         [*marks, Rule("y", target, "target", "red"), *_today(case, plan)],
-        "The lowest β of the details. It falls fastest late in each pavement's life, and a renewal never restores it.",
+        "Each line is the lowest β of the details, if the road is renewed as its label says. Renewal never restores β.",
     )
 
 
@@ -149,8 +148,8 @@ def _interval_chart(plan: Renewals) -> Chart:
         Axis("Years between renewals"),
         Axis("Reliability index β"),
         [*marks, *_unsafe(plan)],
-        "The lowest β of this interval and every shorter one, so that renewing early is never the less safe. The curve "
-        "stops where a pavement would pass the very poor class, beyond which the model says nothing.",
+        "Each point is the lowest β of that interval and all shorter ones, so renewing early is never less safe. "
+        "The curve stops where a pavement would pass the very poor class, beyond which the model says nothing.",
     )
 
 
@@ -228,7 +227,7 @@ def _cost_chart(case: Case, plan: Renewals, life_cycle: LifeCycleCost, currency:
         Axis("Years between renewals"),
         Axis(f"Present value{currency}", limits=(min(0.0, total.min()), top if top > 0 else None)),
         marks,
-        "From today to the end of the life. The total steps where one renewal more falls within it.",
+        "The cost counts from today to the end of the life. It steps up where one more renewal falls within that time.",
     )
 
 
@@ -258,5 +257,7 @@ def _sensitivity_table(life_cycle: LifeCycleCost, currency: str) -> Table:
     signs = f"−{SWING:.0%}", f"+{SWING:.0%}"
     columns = [Column(f"Interval at {sign}", "years", 3) for sign in signs]
     columns += [Column(f"Cost at {sign}{currency}") for sign in signs]
-    caption = "The cheapest safe fixed interval with one input changed, the most telling input first."
+    caption = (
+        "Each row gives the cheapest safe interval with one input changed, starting with the input that matters most."
+    )
     return Table("What moves the answer", [Column("Input"), *columns], rows, caption)

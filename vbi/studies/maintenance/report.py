@@ -29,12 +29,13 @@ LIMITS = {
 }
 COST_PARTS = ("Renewals", "Closures", "Road users", "Expected failure", "Residual value")
 _BASIS = (
-    "This answer is on the paper's basis (Deng, Wang and Cai 2017), whose model is far from measured roads: for one "
-    'to act on, set pavement.surface to "asphalt" or "concrete".'
+    'For an answer to act on, set pavement.surface to "asphalt" or "concrete". This one is on the paper\'s basis '
+    "(Deng, Wang and Cai 2017), whose model is far from measured roads."
 )
 _TELLING_OF_FORM = 0.03  # an interval shorter than FORM's by this share deserves a warning
 _ALL_THE_PROFILES = (
-    " That takes all of the table's `cov` as the profile's, which is too severe: give damage.profile_cov."
+    " That takes all of the table's `cov` to come from the road's profile, which is too severe. "
+    "Give damage.profile_cov."
 )
 _TOO_SEVERE = " That model lets one truck, perhaps the heaviest, stand for all, which is too severe for real traffic."
 _SCATTERS = {
@@ -47,9 +48,8 @@ _SCATTERS = {
 }
 _DECISION = (
     "β comes from the probability of failure, by numerical integration. The interval is the longest that holds the "
-    "target at the end of the life, as every shorter one does; it stops where a pavement would pass the owner's "
-    "limit on the IRI, or the very poor class. A renewal restores the pavement, and none of the "
-    "girders' life."
+    "target at the end of the life, as every shorter one does. It is cut short where a pavement would pass the "
+    "owner's limit on the IRI, or the very poor class. A renewal restores the pavement, and none of the girders' life."
 )
 COST_METHOD = (
     "The cost is the present value of the renewals, closures, road users and expected failure from today on, less the "
@@ -57,18 +57,27 @@ COST_METHOD = (
 )
 
 
-def answer(case: Case, damage: PassageDamage, plan: Renewals, checks: CodeChecks) -> str:
-    existing = case.existing
-    sentences = [_recommendation(case, plan), _existing(case, plan) if existing else _consequence(plan)]
-    if existing and plan.interval.safe:
+def answer(case: Case, damage: PassageDamage, plan: Renewals) -> str:
+    sentences = [_recommendation(case, plan), _existing(case, plan) if case.existing else _consequence(plan)]
+    if case.existing and plan.interval.safe:
         sentences.reverse()
     if any(part.member.section.tendons for part in damage.reinforcement.values()) and plan.interval.safe:
         sentences.append("That holds for the nominal prestress only, whose scatter can lower β by several units.")
-    sentences += [_cheapest(case, plan) if plan.costs else "", _under_threshold(damage, plan) or differs(plan, checks)]
-    return " ".join(filter(None, [*sentences, _BASIS]))
+    return " ".join(filter(None, sentences))
 
 
-def differs(plan: Renewals, checks: CodeChecks) -> str:
+def next_steps(case: Case, plan: Renewals) -> list[str]:
+    name = "the detail" if case.damage else plan.governing
+    strengthen = [] if plan.interval.safe else [f"Plan to strengthen {name} or to limit the trucks."]
+    return [*strengthen, _BASIS]
+
+
+def remarks(case: Case, damage: PassageDamage, plan: Renewals, checks: CodeChecks) -> list[str]:
+    found = [_differs(plan, checks), _under_threshold(damage, plan), _cheapest(case, plan) if plan.costs else ""]
+    return list(filter(None, found))
+
+
+def _differs(plan: Renewals, checks: CodeChecks) -> str:
     limits = plan.interval.limit in ("fatigue", "none safe")
     return disagreement(checks, limits, plan.interval.safe, plan.target, threshold_counts=False)
 
@@ -114,25 +123,26 @@ def _recommendation(case: Case, plan: Renewals) -> str:
     every, beta = interval_years(interval), plan.beta
     detail = "" if case.damage else f" at {plan.governing}"
     if interval.limit == "fatigue":
+        held = f"the reliability index β at {target} or more"
         which = f"; {plan.governing} governs" if detail else ""
-        return f"Renew the pavement every {every} years or sooner to hold β ≥ {target} for {life}{which}."
+        return f"Renew the pavement every {every} years or sooner, to hold {held} for {life}{which}."
     if interval.limit in ("ride", "age"):
         alone, limit = plan.in_fatigue, q(plan.owner.iri_limit or math.inf, "m/km")
         why = f" to keep its IRI under {limit}" if interval.limit == "ride" else ", which is your cap on its age"
         allowed = f"would allow {interval_years(alone)} years" if alone.limit == "fatigue" else "never governs"
-        fatigue = f"Fatigue{detail}, at β ≥ {target} for {life}, {allowed}."
+        fatigue = f"Fatigue{detail} {allowed}, with a target reliability index β of {target} for {life}."
         return f"Renew the pavement every {every} years or sooner{why}. {fatigue}"
     if not interval.safe:
         return (
-            f"No renewal interval is safe: the best within reach, a new pavement every {every} years, "
-            f"leaves β = {beta:.2f}{detail} after {life}, below the target of {target}."
+            f"No renewal interval is safe. Even a new pavement every {every} years, the best within reach, "
+            f"leaves a reliability index β of {beta:.2f}{detail} after {life}, below the target of {target}."
         )
-    left = f"each pavement is left to the end of the very poor class, {every} years"
+    left = f"each pavement is left for {every} years, to the end of the very poor class"
     if plan.service.pavement.growth:
         left = f"the interval is {every} years, the longest that keeps every pavement within the very poor class"
-    reserve = f"β is still {beta:.2f}{detail} after {life}, against a target of {target}"
+    reserve = f"the reliability index β is still {beta:.2f}{detail} after {life}, against a target of {target}"
     return (
-        f"Fatigue never governs: even if {left if interval.limit == 'pavement' else 'the pavement is never renewed'}, "
+        f"Fatigue never governs. Even if {left if interval.limit == 'pavement' else 'the pavement is never renewed'}, "
         f"{reserve if math.isfinite(plan.beta) else 'no stress range passes the cut-off'}."
     )
 
@@ -141,7 +151,7 @@ def _consequence(plan: Renewals) -> str:
     if not plan.interval.safe:
         year = plan.recommended.year_of_target or 0.0
         when = f"after {years(year)} years" if year >= 1 else "within a year"
-        return f"The target is lost {when}, so the detail or the traffic must change."
+        return f"The target is lost {when}."
     if plan.interval.limit != "fatigue":
         return "The model says nothing of a rougher road." if plan.interval.limit == "pavement" else ""
     count, (name, spent) = len(plan.recommended.renewal_years), plan.worst_class
@@ -161,7 +171,7 @@ def _existing(case: Case, plan: Renewals) -> str:
         return f"The target is already lost: β is {plan.beta_today:.2f} today, and no renewal restores it."
     life = f"over {horizon(service) - service.age:g}" if left is None else years(left + 1e-3)
     if not plan.interval.safe:
-        return f"Even so the remaining fatigue life is {life} years, so the detail or the traffic must change."
+        return f"The remaining fatigue life is {life} years."
     if year is None:
         return "No renewal is needed within the service life."
     return f"The next renewal is due {_due(case, plan, year)}, for a remaining fatigue life of {life} years."
@@ -204,7 +214,7 @@ def headline(case: Case, plan: Renewals, checks: CodeChecks) -> list[Fact]:
     if interval.limit in ("ride", "age"):
         facts.append(_interval_fact("Without that limit", plan.in_fatigue))
     if plan.bounds and interval.limit == "fatigue":
-        facts.append(Fact("Its sampling error alone", _confidence(plan)))
+        facts.append(Fact("Its range, from the sampling error alone", _confidence(plan)))
     if paper:
         facts.append(_interval_fact("The paper's method (FORM) gives", paper.interval))
     if not case.damage:
@@ -212,7 +222,11 @@ def headline(case: Case, plan: Renewals, checks: CodeChecks) -> list[Fact]:
     facts += [
         Fact("Highest IRI, before a renewal", plan.recommended.highest_iri, "m/km", 3),
         Fact("β at the end of the life", finite(plan.beta), digits=3),
-        Fact("β if renewed only when very poor ends", finite(worst.beta_at_life) if worst else None, digits=3),
+        Fact(
+            "β if renewed only at the end of the very poor class",
+            finite(worst.beta_at_life) if worst else None,
+            digits=3,
+        ),
     ]
     if case.existing:
         year = plan.next_renewal
@@ -240,7 +254,7 @@ def warnings(case: Case, plan: Renewals) -> list[str]:
             f"allows {interval_years(by_form)} years. The answer's interval is `interval.years_by_sampling`."
         )
     if not plan.bounds and not case.damage:
-        found.append("One profile cannot tell how precise the answer is. Simulate more crossings.")
+        found.append("With only one road profile, the precision of the answer is unknown. Simulate more crossings.")
     elif plan.bounds and plan.bounds[0].safe != plan.bounds[1].safe:
         found.append("The sampling error leaves it open whether any interval is safe. Simulate more crossings.")
     elif plan.bounds and plan.bounds[0].limit != plan.interval.limit:

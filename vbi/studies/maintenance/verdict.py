@@ -3,12 +3,13 @@
 import math
 
 from vbi.analysis.damage_simulation import CodeChecks
-from vbi.results.result import Fact
+from vbi.results.result import Fact, Verdict
 
+PAST_SAVING = Verdict(False, "No paving is enough to meet the target in fatigue")
 _FINITE = "Fatigue I fails, which says only that the life is finite. Fatigue II finds it long enough."
 _CODE_IS_STRICTER = (
-    "AASHTO's fatigue checks fail all the same: they put a standard truck on the worst line of the roadway, where this "
-    "answer takes this case's trucks in their lanes. For a design, the code's verdict stands."
+    "AASHTO's fatigue checks fail all the same. They put a standard truck on the worst line of the roadway, whereas "
+    "this answer takes the case's own trucks in their lanes. For a design, the code's verdict stands."
 )
 
 
@@ -41,21 +42,21 @@ def disagreement(checks: CodeChecks, limits: bool, safe: bool, target: float, th
         return _CODE_IS_STRICTER * safe
     if not limits:
         return ""
-    own = f"where this answer takes this case's trucks and road, and accepts {odds(target)}."
+    own = f"whereas this answer takes the case's own trucks and road, and accepts {odds(target)}."
     if _ratios(checks)[0] > 1:
-        return f"AASHTO's Fatigue II passes all the same: it takes a standard truck and accepts about 1 in 40, {own}"
+        return f"AASHTO's Fatigue II passes all the same. It takes a standard truck and accepts about 1 in 40, {own}"
     if threshold_counts:
-        return f"AASHTO's Fatigue I passes all the same: it takes a standard truck and a certain threshold, {own}"
+        return f"AASHTO's Fatigue I passes all the same. It takes a standard truck and a certain threshold, {own}"
     return (
         "AASHTO's Fatigue I passes all the same, since the code takes ranges under the threshold to do no harm, and "
         "the paper's model counts them all."
     )
 
 
-def code_remarks(checks: CodeChecks, differs: str) -> list[str]:
+def code_remarks(checks: CodeChecks) -> list[str]:
     """For the report, beside the table of the checks."""
     first, second = _ratios(checks)
-    return [differs] if differs else [_FINITE] * (second <= 1 < first)
+    return [_FINITE] * (second <= 1 < first)
 
 
 def _ratios(checks: CodeChecks) -> list[float]:

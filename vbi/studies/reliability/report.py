@@ -7,11 +7,14 @@ import numpy as np
 from vbi.descriptions.reliability import (
     SAMPLING_NAMES,
     assessment_table,
+    data_steps,
     finite,
     importance_chart,
     probability_chart,
+    target_verdict,
     variables_table,
 )
+from vbi.ranks import minor
 from vbi.reliability.assessment import Assessment
 from vbi.reliability.first_order import FormResult
 from vbi.results.display import q
@@ -63,29 +66,42 @@ def with_assessment(fits: Result, assessment: Assessment, case: Case, problem: P
         method=[*_METHOD[: 2 if sampling else 1], *fits.method],
         warnings=[*assessment.warnings, *_formula_warnings(problem), *fits.warnings],
         arrays={**arrays, **fits.arrays},
+        next_steps=_next_steps(assessment, target),
+        remarks=_by_form(assessment),
+        verdict=None if (meets := assessment.meets(target)) is None else target_verdict(meets),
     )
 
 
 def _answer(assessment: Assessment, target: float | None) -> str:
-    form, sampling = assessment.form, assessment.sampling
+    sampling = assessment.sampling
     if sampling and assessment.sampled and sampling.is_bound:
         side, seen = ("below", "all") if sampling.failures else ("above", "none")
-        answer = f"The reliability index is {side} {sampling.beta:.2f}: {seen} of {sampling.samples:,} samples failed"
+        answer = f"The reliability index β is {side} {sampling.beta:.2f}: {seen} of {sampling.samples:,} samples failed"
     else:
         source = SAMPLING_NAMES[sampling.method].replace("Imp", "imp") if sampling and assessment.sampled else "FORM"
         chance = q(assessment.pf, digits=2) if assessment.pf else "less than 1e-300"
-        answer = f"The reliability index is {assessment.beta:.2f} by {source}, a probability of failure of {chance}"
+        answer = (
+            f"The reliability index β is {assessment.beta:.2f} by {source}, or a probability of failure of {chance}"
+        )
     meets = assessment.meets(target)
-    if meets is not None:
-        answer += f", which {'meets' if meets else 'falls short of'} the target of {target:g}"
-    if not form.converged:
-        return answer + ". FORM did not converge."
-    name, share = max(form.importance.items(), key=lambda item: item[1])
-    other = f" FORM gives {form.beta:.2f}." if assessment.sampled else ""
-    tied = sum(each > share - 0.005 for each in form.importance.values()) > 1 or len(form.variables) == 1
-    return f"{answer}.{other}" + (
-        "" if tied or len(form.points) > 1 else f" {name} matters most, with {share:.0%} of the variance."
-    )
+    judged = "" if meets is None else f" That {'meets' if meets else 'falls short of'} the target of {target:g}."
+    return f"{answer}.{judged}"
+
+
+def _by_form(assessment: Assessment) -> list[str]:
+    form, name = assessment.form, "The first-order reliability method (FORM)"
+    return [f"{name} gives {form.beta:.2f}."] * assessment.sampled if form.converged else [f"{name} did not converge."]
+
+
+def _next_steps(assessment: Assessment, target: float | None) -> list[str]:
+    steps = data_steps(assessment.form)
+    if target is None:
+        steps.append("Give target.beta, to have the result judged against a target.")
+    elif assessment.meets(target) is False:
+        steps.insert(0, f"Raise the resistance or lower the load until β reaches {target:g}.")
+    elif assessment.meets(target) is None:
+        steps.insert(0, f"Allow more samples, to tell whether β reaches {target:g}.")
+    return steps or ["Check any other way of failing as a case of its own. This β covers one limit state."]
 
 
 def _design_points_table(form: FormResult, units: dict[str, str]) -> Table:
@@ -131,6 +147,7 @@ def fits_result(fits: list[FittedData]) -> Result:
     ]
     return Result(
         answer=" ".join(sentences[:3]),
+        next_steps=["Check in the probability plot that the fit follows the tail that would cause a failure."],
         summary={"fits": {fit.name: fit_summary(fit) for fit in fits}} if fits else {},
         headline=[Fact(f"Best fit to {fit.name}", fit.best.name) for fit in fits],
         sections=[_section(fit, sentence) for fit, sentence in zip(fits, sentences, strict=True)],
@@ -165,8 +182,11 @@ def _fit_warnings(data: FittedData) -> list[str]:
     left_out, count = data.left_out, data.values.size
     remarks = {
         f"{data.empty_cells} empty cell(s) were passed over": data.empty_cells,
-        f"{', '.join(left_out)} cannot hold values of this sign, and is left out": left_out,
         f"even the best fit is rejected at the 5% level, by {', '.join(rejecting).replace('_', '-')}": rejecting,
         f"{count} values say little about a tail, and β takes no account of that doubt": count < _FEW_VALUES,
     }
-    return [f"In the fit to {data.name}, {remark}." for remark, applies in remarks.items() if applies]
+    found = [f"In the fit to {data.name}, {remark}." for remark, applies in remarks.items() if applies]
+    if left_out:
+        text = f"In the fit to {data.name}, {', '.join(left_out)} cannot hold values of this sign, and is left out."
+        found.append(minor(text, f"distributions left out of the fit to {data.name}"))
+    return found

@@ -39,4 +39,7 @@ def run(prepared: tuple[Case, TrafficLoading], context: Context) -> Result:
         method=report.method(effects),
         warnings=report.warnings(effects),
         arrays=arrays(effects),
+        next_steps=report.next_steps(effects),
+        remarks=report.remarks(effects),
+        figure_title=report.figure_title(effects),
     )

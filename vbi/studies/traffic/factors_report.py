@@ -15,9 +15,8 @@ from vbi.results.result import Block, Column, Section, Table
 
 _FLEET_METHOD = (
     "Each record becomes a rigid truck, or a tractor with hinged trailers, that carries exactly its axle loads at its "
-    "spacings. Its springs, dampers and inertias are drawn from the ranges listed, which are assumed and have not been "
-    "compared with field measurements. Vehicles that share the bridge are solved together; each event finds the bridge "
-    "at rest and counts as one closed loop."
+    "spacings. Its springs, dampers and inertias are drawn from the ranges listed, which are assumed. Vehicles that "
+    "share the bridge are solved together. Each event finds the bridge at rest, and counts as one closed loop."
 )
 _SAMPLE_METHOD = (
     "The events were sampled in strata of their static range, and the heaviest for each output were all solved. Errors "
@@ -31,14 +30,15 @@ def sentence(site: SiteFactors, name: str) -> str:
     factors, road = site.outputs[name], site.fleet.roads[0].name
     if factors.mean_impact is None:
         return f"The trucks have no static effect on {name}, so it has no impact factor."
-    parts = [f"the mean impact on {name} is {q(factors.mean_impact, '%', 2)}"]
+    impact = q(factors.mean_impact, "%", 2)
+    parts = [f"With the trucks on their springs on this road ({road}), the mean impact on {name} is {impact}."]
     for factor, words in (
         (factors.characteristic_ratio, "characteristic effect"),
         (factors.fatigue_factor, "fatigue-equivalent range"),
     ):
         if factor is not None:
-            parts.append(f"the {words} is {factor:.2f} times the static one")
-    return f"As sprung vehicles on this road ({road}), {'; '.join(parts)}."
+            parts.append(f"The {words} is {factor:.2f} times the static one.")
+    return " ".join(parts)
 
 
 def method(fleet: Fleet) -> list[str]:
@@ -102,9 +102,7 @@ def _code_table(factors: dict[str, DynamicFactors]) -> Table:
                 values = [1 + each.codes[code].value if code in each.codes else None for each in factors.values()]
                 rows.append([provision.source, kind, *values])
     columns = [Column("Source"), Column("For"), *(Column(name, digits=3) for name in factors)]
-    caption = (
-        "Factors on the static effect. A code's factor goes with its own design load, and not with weighed trucks."
-    )
+    caption = "Each factor multiplies the static effect. A code's goes with its design load, not with weighed trucks."
     return Table("The site beside the codes", columns, rows, caption)
 
 

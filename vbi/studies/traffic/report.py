@@ -7,7 +7,7 @@ import numpy as np
 from vbi.analysis.sites import Site
 from vbi.analysis.traffic_effects import SIGNS, Extreme, OutputEffects, TrafficEffects, TrafficLoading
 from vbi.descriptions.bridge import SHOWN_UNITS, bridge_assumptions, bridge_method, describe_output
-from vbi.descriptions.fatigue import aashto_table, curve_facts
+from vbi.descriptions.fatigue import aashto_table, curve_facts, life_steps
 from vbi.descriptions.fleet import fleet_assumptions
 from vbi.descriptions.road import road_facts
 from vbi.descriptions.solver import solver_facts
@@ -24,13 +24,15 @@ _MOST_CHARTS, _MOST_BARS, _MOST_NAMED = 4, 10, 4
 _WORTH_LISTING = 0.05  # of the peak of the other sign
 _HEADLINE_OUTPUTS = 6
 _VERY_LONG_LIFE = 1000
+_BLOCKS, _SPECTRA = "The extreme of each block of time", "Rainflow spectra"
 _EXACT = (
     "Static effects are exact for the influence lines. They are evaluated whenever an axle passes a breakpoint of its "
     "line, on both sides of each jump, and at every stationary point between; there is no time step."
 )
 _COUNTING = {
-    True: "The stream is rainflow-counted as one history, without bins, and closed at its end as if it repeated.",
-    False: "Each event is rainflow-counted as a closed loop, without bins.",
+    True: "Cycles are counted by the rainflow method, without bins. The whole stream is one history, which is closed "
+    "at its end as if it repeated.",
+    False: "Cycles are counted by the rainflow method, without bins. Each event is one closed loop.",
 }
 _LIFE = (
     "The life is the time in which Miner's sum on the S-N curve reaches one, with no partial factor, from today's "
@@ -39,10 +41,28 @@ _LIFE = (
 
 
 def answer(effects: TrafficEffects) -> str:
-    sentences = [_life_sentence(effects), _peak_sentence(effects)]
-    if effects.factors:
-        sentences.append(factors_report.sentence(effects.factors, effects.static_governing))
-    return " ".join(filter(None, sentences))
+    return " ".join(filter(None, [_life_sentence(effects), _peak_sentence(effects)]))
+
+
+def next_steps(effects: TrafficEffects) -> list[str]:
+    worst, loaded, steps = effects.governing, effects.most_loaded, []
+    if effects.design_load and (loaded.bias or 0.0) > 1:
+        steps.append(f"Check the strength at “{loaded.output.name}”. The traffic exceeds {effects.design_load.name}.")
+    checks = {name: each.aashto for name, each in effects.outputs.items() if each.aashto}
+    if failing := [name for name, each in checks.items() if not (each.infinite_life.passes or each.finite_life.passes)]:
+        steps.append(f"Assess “{'”, “'.join(failing)}” further, where both of AASHTO's fatigue checks fail.")
+    if worst.life is not None:
+        steps += life_steps(worst.output.name, worst.life)
+    longer = 'For a design peak, run the study "extreme-traffic". A longer time brings heavier trucks than these.'
+    return [*steps, longer][:3]
+
+
+def remarks(effects: TrafficEffects) -> list[str]:
+    return [factors_report.sentence(effects.factors, effects.static_governing)] if effects.factors else []
+
+
+def figure_title(effects: TrafficEffects) -> str:
+    return _BLOCKS if effects.governing.life is None else _SPECTRA
 
 
 def _life_sentence(effects: TrafficEffects) -> str:
@@ -66,7 +86,7 @@ def _peak_sentence(effects: TrafficEffects) -> str:
     worst, intake = effects.most_loaded, effects.site.intake
     period = f" over {q(intake.days, 'days')}" if intake.days and intake.days > 1 else ""
     peak = q(worst.peak, _unit(worst), 4)
-    sentence = f"Under {intake.kept} vehicles{period}, the {worst.output.effect} “{worst.output.name}” reaches {peak}"
+    sentence = f"Under {intake.kept:,} vehicles{period}, the {worst.output.effect} “{worst.output.name}” reaches {peak}"
     if worst.bias and effects.design_load:
         sentence += f", which is {worst.bias:.2f} times the effect of {effects.design_load.name}"
     return sentence + "."
@@ -78,7 +98,7 @@ def headline(effects: TrafficEffects) -> list[Fact]:
         name = each.output.name
         facts.append(Fact(f"{name}: peak", each.peak, _unit(each)))
         if each.design:
-            facts.append(Fact(f"{name}: bias", each.bias, digits=3))
+            facts.append(Fact(f"{name}: bias, the peak over the design load's", each.bias, digits=3))
         if each.life is not None:
             facts.append(Fact(f"{name}: fatigue life", each.life if each.life < np.inf else "not reached", "years", 3))
     name = effects.static_governing
@@ -144,7 +164,7 @@ def _extremes_section(site: Site, outputs: Sequence[OutputEffects], ranking: Seq
     blocks += [_events_table(site, each) for each in drawn]
     if len(outputs[0].blocks.start) > 1:
         caption = f"{_basis(site)} Blocks that the records cover only in part are left out."
-        blocks += _panels("The extreme of each block of time", drawn, _block_chart, caption)
+        blocks += _panels(_BLOCKS, drawn, _block_chart, caption)
         blocks.append(_block_table(outputs))
     return Section("Extremes", blocks)
 
@@ -156,7 +176,9 @@ def _fatigue_section(site: Site, outputs: Sequence[OutputEffects]) -> Section:
     blocks: list[Block] = [_cycles_table(site, outputs)]
     if checks := {each.output.name: each.aashto for each in outputs if each.aashto}:
         blocks.append(aashto_table(checks))
-    blocks += _panels("Rainflow spectra", cycled, _spectrum_chart, f"Cycles in the whole record. {_basis(site)}")
+    blocks += _panels(
+        _SPECTRA, cycled, _spectrum_chart, f"The bars count the cycles of the whole record. {_basis(site)}"
+    )
     blocks += _panels("Damage by class", cycled, _share_chart)
     blocks += [_share_table(cycled, by) for by in ("class", "lane")]
     return Section("Cycles and fatigue", [*blocks, *map(_spectrum_table, cycled)])
@@ -172,8 +194,8 @@ def _panels(
 
 def _basis(site: Site) -> str:
     if site.traffic.impact:
-        return "The effects hold the case's dynamic factor."
-    return "The effects are those of the influence lines, with no dynamic factor."
+        return "The effects include the case's dynamic factor."
+    return "The effects are static, with no dynamic factor."
 
 
 def _unit(each: OutputEffects) -> str:
@@ -317,5 +339,5 @@ def _share_table(outputs: Sequence[OutputEffects], by: str) -> Table:
             columns.append(Column(f"{name}, a year", digits=3))
             cells.append({key: yearly * share for key, share in shares.items()})
     names = dict.fromkeys(name for parts in cells for name in parts)
-    caption = "Each cycle of the influence lines is laid to the vehicle that gave most of its larger end."
+    caption = "Each static cycle is assigned to the vehicle that contributed most to its larger peak."
     return Table(f"Damage by {by}", columns, [[name, *(c.get(name, 0.0) for c in cells)] for name in names], caption)

@@ -17,9 +17,11 @@ from vbi.analysis.traffic_reliability import (
 from vbi.analysis.truck_moments import CURB_CLEARANCE, TRACK, ClassMoment
 from vbi.descriptions.bridge import bridge_assumptions, describe_output, distribution_facts
 from vbi.descriptions.concrete import strength_warnings
+from vbi.descriptions.reliability import target_verdict
 from vbi.descriptions.traffic import paper_chart, period_name, traffic_assumptions, traffic_facts, traffic_warnings
 from vbi.growth import DAYS_A_YEAR
 from vbi.io.case.unused import not_used
+from vbi.ranks import minor
 from vbi.results.charts import Axis, Bars, Chart, Line, Mark, Panels, Rule
 from vbi.results.result import Block, Cell, Column, Fact, Result, Section, Table
 from vbi.studies.traffic_reliability.case import Case
@@ -65,7 +67,18 @@ def result(case: Case, found: TrafficReliability) -> Result:
         _METHOD,
         _warnings(case, found),
         arrays(found),
+        next_steps=_next_steps(found, last),
+        verdict=target_verdict(found.lowest_beta(last) >= last.target) if last.years else None,
     )
+
+
+def _next_steps(found: TrafficReliability, period: Period) -> list[str]:
+    steps = [] if period.years else ["Give `periods` in years. The passage of one truck says little about safety."]
+    if "resistance" not in found.girder.judged:
+        return [*steps, "To judge a real girder, give its `resistance`. It is stronger than a code's factored moment."]
+    if found.lowest_beta(period) < period.target:
+        return ["Strengthen the girder, or limit the heaviest trucks.", *steps]
+    return steps or ["Check shear and the other girders too, and run this again if the traffic grows or steel is lost."]
 
 
 def _label(capacity: str) -> str:
@@ -121,9 +134,9 @@ def _answer(found: TrafficReliability, period: Period) -> str:
     if not period.years:
         return f"Under one truck of today's traffic, β is {listed(period.by_share, True)}. A span of years gives less."
     answer = (
-        f"Over {period_name(period.years)}, β is {listed(period.governing, True)}, {verdict} the target of "
-        f"{period.target:.2f}. Oliveira's model, which counts the heaviest truck of one class only, gives "
-        f"{listed(period.by_share, False)}."
+        f"Over {period_name(period.years)}, the reliability index β is {listed(period.governing, True)}, "
+        f"{verdict} the target of {period.target:.2f}. Oliveira's model, which counts the heaviest truck of one "
+        f"class only, gives {listed(period.by_share, False)}."
     )
     return answer if "resistance" in names else answer + " This judges the codes' loads, not a built girder's strength."
 
@@ -179,7 +192,12 @@ def _warnings(case: Case, found: TrafficReliability) -> list[str]:
         warnings.append("The dead moment is one total, so its pavement is taken to vary as little as the structure.")
     outcomes = [outcome for period in periods for outcome in (period.by_share, period.governing)]
     if any(abs(beta) >= HIGHEST_BETA for outcome in outcomes for beta in outcome.beta.values()):
-        warnings.append(f"A β of ±{HIGHEST_BETA:g} stands for that value or beyond.")
+        warnings.append(
+            minor(
+                f"A β of ±{HIGHEST_BETA:g} stands for that value or beyond.",
+                "a β lies beyond the range that is computed",
+            )
+        )
     return list(dict.fromkeys(warnings))
 
 

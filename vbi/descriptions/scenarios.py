@@ -1,0 +1,32 @@
+"""What a case says of its scenarios together."""
+
+from collections.abc import Sequence
+
+from vbi.descriptions.series import Series, headline_series, shared_remarks, shared_steps, verdicts
+from vbi.ranks import by_rank, reworded
+from vbi.results.result import Result
+
+
+def scenarios_result(results: Sequence[Result]) -> Result:
+    """Without a value in common, as with different studies, each scenario answers for itself."""
+    common = [each for each in headline_series(results) if len(each.cells) == len(results) and not each.fact.limit]
+    telling = next((each for each in common if each.changes and each.ends), None)
+    answer = " ".join(f"{each.title}: {each.lead}" for each in results)
+    if telling:
+        answer = f"{verdicts(results, 'scenarios')} {telling.sentence(f'{len(results)} scenarios')}".strip()
+    steps = shared_steps(results) or _steps_at_the_ends(results, telling)
+    return Result(answer, {}, next_steps=steps, remarks=shared_remarks(results), warnings=_gathered(results))
+
+
+def _steps_at_the_ends(results: Sequence[Result], telling: Series | None) -> list[str]:
+    ends = [results[index] for index in dict.fromkeys(telling.ends)] if telling else results[:3]
+    return [f"For {each.title}: {each.next_steps[0]}" for each in ends if each.next_steps]
+
+
+def _gathered(results: Sequence[Result]) -> list[str]:
+    """Each warning once, with the scenarios that it concerns unless that is all of them."""
+    found = []
+    for warning in by_rank(warning for result in results for warning in result.warnings):
+        names = [result.title for result in results if warning in result.warnings]
+        found.append(warning if len(names) == len(results) else reworded(warning, f"{', '.join(names)}: {warning}"))
+    return found
