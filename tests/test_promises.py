@@ -28,7 +28,8 @@ CORRECTED = {
         # These describe the answer's interval, which was FORM's 11.71 years and is the integrated 11.67.
         *("interval.years_in_worst_class", "interval.highest_iri", "interval.years_by_class", "reliability."),
         *("variants.scatter.averaged", "variants.roughness.continuous.beta", "variants.conversion.golden_car.years"),
-    )
+    ),
+    2: (),
 }
 
 
@@ -98,7 +99,7 @@ def test_a_stored_result_of_each_format_opens_whole(tmp_path, number):
 def test_a_stored_case_of_each_format_still_gives_its_summary(number):
     def holds(old, new, path=""):
         if isinstance(old, dict):
-            kept = old.keys() - {"solver", "warnings"}
+            kept = old.keys() - {"solver", "warnings", "minor_warnings", "next_steps", "remarks"}
             return all(holds(old[key], new[key], f"{path}.{key}") for key in kept)
         if isinstance(old, list):
             return all(holds(*pair, path) for pair in zip(old, new, strict=True))

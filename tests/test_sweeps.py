@@ -72,10 +72,19 @@ def test_a_point_with_no_safe_interval_is_not_hidden_in_the_range_of_the_others(
     counts, targets = [1500, 2000, 400_000], [2 + step / 5 for step in range(5)]
     sweeps = [{"key": "traffic.adtt", "values": counts}, {"key": "target.life", "values": [50, 75]}]
     result = vbi.run(PUBLISHED | {"sweeps": [*sweeps, {"key": "target.beta", "values": targets}]})
-    assert result.answer.startswith("“Longest safe interval” has no value at traffic.adtt = 400000")
+    assert result.answer.startswith("No paving is enough") and "has no value in" in result.answer
+    assert result.remarks[0].startswith("“Longest safe interval” has no value at traffic.adtt = 400000")
     none_safe = vbi.run(PUBLISHED | {"sweeps": [{"key": "traffic.adtt", "values": [4e5, 5e5]}]})
-    assert "No renewal interval is safe" in none_safe.answer
+    assert "No renewal interval is safe" in none_safe.remarks[0]
     assert [len(chart.marks) for chart in result.charts["Longest safe interval"].charts] == [5, 5]
+
+
+def test_a_pavement_that_outlasts_the_measured_ones_ends_the_range():
+    sweeps = [{"key": "owner.iri_limit", "values": [1.2, 2.7]}]
+    result = vbi.run(PUBLISHED | {"pavement": {"surface": "asphalt"}, "sweeps": sweeps})
+    assert next(fact.value for fact in result.headline if fact.label == "A new pavement lasts").endswith(
+        "over 30 years"
+    )
 
 
 def test_check_names_the_points_that_would_fail(tmp_path, vbi_command):

@@ -34,10 +34,10 @@ def assert_sound(page):
     assert widths
     assert all(widths)
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
-    assert page.locator("h1 + .answer").inner_text()
-    headings = set(page.locator("h2, h3").all_inner_texts())
-    assert {"Warnings", "Assumptions", "Method", "Inputs"} <= headings
-    assert "\ue000" not in page.inner_text("body")
+    assert page.locator("h1 + .opening .answer").inner_text()
+    headings = set(page.locator("h2, h3").all_text_contents())
+    assert {"What to do next", "Main results", "Assumptions", "Method", "Inputs"} <= headings
+    assert "\ue000" not in page.text_content("body")
     # On A4 paper there is no scrolling, so every table must fit.
     page.emulate_media(media="print")
     page.set_viewport_size({"width": 660, "height": 900})

@@ -137,9 +137,9 @@ def bridge_assumptions(bridge: Bridge) -> list[Fact]:
 def bridge_method(bridge: Bridge) -> str:
     if isinstance(bridge, GirderBridge):
         return (
-            "The deck is a finite-element shell, a Kirchhoff plate with membrane action, on eccentric Euler-Bernoulli "
-            "girders. It is linear, fully composite and uncracked. Girder forces come from virtual work, and include "
-            "the slab's share."
+            "The slab is modelled by shell finite elements (a Kirchhoff plate with membrane action), and the girders "
+            "are Euler-Bernoulli beams set below it. The deck is linear, fully composite and uncracked. A girder's "
+            "forces come from virtual work, and include the slab's share."
         )
     if isinstance(bridge, Beam):
         return "The bridge is one linear Euler-Bernoulli beam, solved by finite elements. It does not twist."

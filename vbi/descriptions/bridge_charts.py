@@ -41,8 +41,8 @@ def cross_section_charts(
     for color, wheels in enumerate(sorted({tuple(sorted(set(map(float, wheels)))) for wheels in vehicles})):
         marks += [_box(y, _TIRE_WIDTH, 0, _TIRE_HEIGHT, "black") for y in wheels]
         marks.append(_box((wheels[0] + wheels[-1]) / 2, wheels[-1] - wheels[0] + _TIRE_WIDTH, 1.05, 1.7, color))
-    caption = "At midspan, facing +x, with the girders' numbers." + (
-        " Red girders hold outputs." if any(watched) else ""
+    caption = "The section is at midspan, facing +x, and the girders are numbered." + (
+        " The red ones have outputs." if any(watched) else ""
     )
     across = Axis("y", "m", limits=(-half - 0.3, half + 0.3), reverse=True)
     height = Axis("Height", "m", limits=(lowest - 0.7, 2.0 if len(vehicles) else 1.3))
@@ -73,7 +73,7 @@ def mode_charts(bridge: Bridge, modes: Modes, count: int = 4) -> Panels:
     caption = (
         "Dots mark the supports."
         if len(offsets) == 1
-        else "Vertical motion in plan. The two colors move opposite ways."
+        else "The plans show vertical motion. The two colors move in opposite directions."
     )
     return Panels("Mode shapes", charts, caption)
 

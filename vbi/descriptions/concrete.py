@@ -97,8 +97,9 @@ def _section_table(member: Member) -> Table:
         for (key, value), unit in zip(section_summary(member).items(), units, strict=True)
     ]
     caption = (
-        "Nominal values, in the girder's concrete, with depths from the compressed face. The cracked values leave out "
-        "any prestress. The two moments take the section as built all at once, which can overstate them under a slab."
+        "The values are nominal, in terms of the girder's concrete, with depths from the compressed face. The cracked "
+        "values leave out any prestress. The two moments take the section as built all at once, which can overstate "
+        "them under a slab."
     )
     return Table("Section properties", [Column("Property"), Column("Value")], rows, caption)
 
@@ -133,7 +134,7 @@ def factors_table(factors: Mapping[str, Factor]) -> Table:
     rows: list[list[Cell]] = [
         [name, f.distribution if f.cov else "fixed", f.bias, f.cov, f.source] for name, f in factors.items()
     ]
-    caption = "Each is an independent factor on the nominal value, and the bias is its mean."
+    caption = "Each variable is an independent factor on its nominal value. The bias is the mean of that factor."
     return Table("Random variables", columns, rows, caption)
 
 
@@ -191,7 +192,10 @@ def situation_warnings(situation: Situation[GirderCase]) -> list[str]:
     outputs = tuple(surface.output for surface in surfaces.values())
     warnings = [*bridge.warnings(outputs, dynamic=False), *(w for s in surfaces.values() for w in s.warnings)]
     if member.section.tendons and len(bridge.spans) > 1 and "moment" in member.stages and not case.permanent.moment:
-        warnings.append("The permanent moment leaves out the secondary moment of prestress. Type the sum in.")
+        warnings.append(
+            "The permanent moment leaves out the secondary moment of prestress. Give the sum of both as "
+            "permanent.moment."
+        )
     computed = [surface for effect, surface in surfaces.items() if effect not in case.permanent.model_fields_set]
     warnings += [warning for surface in computed for warning in dead_load_warnings(surface)]
     # The bridge and the section describe one girder twice, so say when they disagree.

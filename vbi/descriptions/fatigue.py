@@ -61,8 +61,8 @@ def life_steps(name: str, life: float) -> list[str]:
     if life > _BEYOND_SERVICE:
         return []
     return [
-        f"Set the life at “{name}” against the bridge's age, since it leaves out past damage. If what remains is "
-        "shorter than the planned service, inspect that detail."
+        f"Compare the life at “{name}” with the bridge's age plus its planned service, since it leaves out past "
+        "damage. If the life is shorter, inspect that detail."
     ]
 
 

@@ -144,7 +144,7 @@ def importance_chart(form: FormResult) -> Chart:
         for chosen, label, color in ((values < 0, "Acts as a resistance", 0), (values >= 0, "Acts as a load", 1))
         if chosen.any()
     ]
-    caption = "Each variable's share of the variance of the limit state, at the nearest design point."
+    caption = "The bars show each variable's share of the variance of the limit state, at the likeliest failure."
     if len(form.variables) > _MOST_BARS:
         caption += f" The {_MOST_BARS} largest are shown."
     names = Axis("Variable", ticks=[name for name, _ in sensitivity])

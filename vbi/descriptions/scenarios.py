@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from vbi.descriptions.series import Series, headline_series, shared_remarks, shared_steps, verdicts
+from vbi.descriptions.series import Series, headline_series, overall, shared_remarks, shared_steps
 from vbi.ranks import by_rank, reworded
 from vbi.results.result import Result
 
@@ -13,7 +13,7 @@ def scenarios_result(results: Sequence[Result]) -> Result:
     telling = next((each for each in common if each.changes and each.ends), None)
     answer = " ".join(f"{each.title}: {each.lead}" for each in results)
     if telling:
-        answer = f"{verdicts(results, 'scenarios')} {telling.sentence(f'{len(results)} scenarios')}".strip()
+        answer = overall(results, telling, "scenarios")
     steps = shared_steps(results) or _steps_at_the_ends(results, telling)
     return Result(answer, {}, next_steps=steps, remarks=shared_remarks(results), warnings=_gathered(results))
 

@@ -5,8 +5,9 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import cast
 
-from vbi.results.comparison import is_number
+from vbi.results.comparison import is_number, shared_limit
 from vbi.results.display import q
 from vbi.results.result import Cell, Fact, Result, Verdict
 
@@ -71,11 +72,11 @@ class Series:
         parts += [f"{words} at {count} point{'s' * (count > 1)}" for words, count in others.items()]
         return Fact(self.fact.label, "; ".join(filter(None, parts)))
 
-    def sentence(self, over: str) -> str:
+    def sentence(self) -> str:
         low, high = (f"{self._text(index)} ({self.titles[index]})" for index in self.ends)
         reach = f"is {low}" if low == high else f"runs from {low} to {high}"
-        blank = f", and has no value at {len(self.blanks)} of them" * bool(self.blanks)
-        return f"Over {over}, “{self.fact.label}” {reach}{blank}."
+        blank = f", and has no value in {len(self.blanks)} of the {len(self.cells)}" * bool(self.blanks)
+        return f"“{self.fact.label}” {reach}{blank}."
 
 
 def headline_series(results: Sequence[Result]) -> list[Series]:
@@ -93,6 +94,14 @@ def headline_series(results: Sequence[Result]) -> list[Series]:
 
 def listed(names: Sequence[str], most: int = _MOST_NAMED) -> str:
     return "; ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
+
+
+def overall(results: Sequence[Result], series: Series, plural: str) -> str:
+    """Which of them fall short, and the range of one value."""
+    judged, extent = verdicts(results, plural), series.sentence()
+    if limit := shared_limit(results, series.fact.label):
+        extent = f"{extent[:-1]}, against {q(cast(float, limit.value), limit.unit, limit.digits)} for “{limit.label}”."
+    return f"{judged} {extent}" if judged else f"Over {len(results)} {plural}, {extent}"
 
 
 def verdicts(results: Sequence[Result], plural: str) -> str:

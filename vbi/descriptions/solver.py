@@ -7,9 +7,10 @@ from vbi.dynamics.settings import Chosen
 from vbi.results.result import Fact
 
 SOLVER_METHOD = (
-    "The bridge's modes and the vehicles are coupled through the tires and integrated together by fourth-order "
-    "Runge-Kutta. Each load effect is its exact influence line times the current tire forces, plus the modes' dynamic "
-    "remainder. Accelerations hold the kept modes alone, and grow with their cut-off frequency."
+    "The bridge's modes and the vehicles are coupled through the tires, and their motion is solved together, step by "
+    "step in time. Each load effect is its exact influence line times the tire forces at that instant, plus the "
+    "dynamic part that the modes add. Accelerations include only the modes that were kept, and grow when more are "
+    "kept."
 )
 _MUCH_LIFT_OFF = 0.1
 

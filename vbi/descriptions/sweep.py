@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
-from vbi.descriptions.series import Series, headline_series, listed, shared_remarks, shared_steps, verdicts
+from vbi.descriptions.series import Series, headline_series, listed, overall, shared_remarks, shared_steps, verdicts
 from vbi.errors import InputError
 from vbi.io.case.sweeps import Sweep
 from vbi.ranks import Minor, reworded
@@ -29,13 +29,17 @@ def sweep_result(sweeps: Sequence[Sweep], groups: Sequence[str], points: Sequenc
     changing = [each for each in series if each.changes]
     table = _table(sweeps, groups, points)
     blocks: list[Block] = [*_figures(sweeps, groups, series, changing), table]
+    steps, remarks = _next_steps(solved, list(reasons)), [*_blanks(points, series), *shared_remarks(solved)]
     return Result(
         answer=_answer(points, changing),
-        next_steps=_next_steps(solved, list(reasons)),
-        remarks=[*_blanks(points, series), *shared_remarks(solved)],
+        next_steps=steps,
+        remarks=remarks,
         summary={"sweeps": [{"key": sweep.key, "points": sweep.names()} for sweep in sweeps], "failed": [*reasons]},
         headline=[Fact("Points", len(points)), *(each.extent() for each in changing)],
-        sections=[Section("The sweep", blocks), Section("The answer at each point", _answers(points))],
+        sections=[
+            Section("The sweep", blocks),
+            Section("The answer at each point", _answers(points, [*steps, *remarks])),
+        ],
         assumptions=[fact for fact in solved[0].assumptions if all(fact in point.assumptions for point in solved)],
         method=list(dict.fromkeys(text for point in solved for text in point.method)),
         warnings=[*failure_warnings(reasons), *_warnings(solved)],
@@ -48,10 +52,10 @@ def failure_warnings(reasons: Mapping[str, str]) -> list[str]:
     return [f"There is no answer at {listed(each)}. {reason}" for reason, each in names.items()]
 
 
-def _answers(points: Sequence[Result]) -> list[str]:
-    shared = shared_remarks([point for point in points if "failed" not in point])
+def _answers(points: Sequence[Result], told: Sequence[str]) -> list[str]:
+    """Without the steps and remarks that the sweep's opening has `told`."""
     answers = [
-        " ".join([f"{point.title}:", point.answer, *point.next_steps, *(r for r in point.remarks if r not in shared)])
+        " ".join([f"{point.title}:", point.answer, *(t for t in (*point.next_steps, *point.remarks) if t not in told)])
         for point in points[:_MOST_ANSWERS]
     ]
     return answers + ["The others are in summary.json."] * (len(points) > _MOST_ANSWERS)
@@ -69,7 +73,7 @@ def _warnings(points: Sequence[Result]) -> list[str]:
     for by_point in kinds.values():
         names, text = list(by_point), next(iter(by_point.values()))
         if len(set(by_point.values())) > 1:
-            told = f"At {names[0]}: {text} The same holds at {listed(names[1:])}, with figures that summary.json gives."
+            told = f"At {names[0]}: {text} Much the same holds at {listed(names[1:])}, as summary.json shows."
         else:
             told = text if len(names) == len(points) else f"At {listed(names)}: {text}"
         found.append(reworded(text, told))
@@ -79,12 +83,13 @@ def _warnings(points: Sequence[Result]) -> list[str]:
 def _answer(points: Sequence[Result], changing: Sequence[Series]) -> str:
     """The range of the first value that changes. A point that has no such value must not hide in it."""
     solved = [point for point in points if "failed" not in point]
-    extent = f"No headline value changes over the {len(solved)} points, in the digits shown."
     if results := [each for each in changing if each.ends and not each.fact.limit]:
-        extent = results[0].sentence(f"{len(solved)} points")
+        answer = overall(solved, results[0], "points")
+    else:
+        alike = f"No headline value changes over the {len(solved)} points, in the digits shown."
+        answer = f"{verdicts(solved, 'points')} {alike}".strip()
     failed = len(points) - len(solved)
-    lost = f"{failed} more gave no answer." * bool(failed)
-    return " ".join(filter(None, [verdicts(solved, "points"), extent, lost]))
+    return answer + f" Another {failed} gave no answer." * bool(failed)
 
 
 def _blanks(points: Sequence[Result], series: Sequence[Series]) -> list[str]:

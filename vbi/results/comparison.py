@@ -1,12 +1,12 @@
 """Several results side by side, by their headline facts."""
 
 from collections.abc import Sequence
-from typing import Any, TypeGuard
+from typing import Any, TypeGuard, cast
 
 import numpy as np
 
-from vbi.results.charts import Axis, Bars, Chart, Panels
-from vbi.results.result import Block, Column, Result, Table
+from vbi.results.charts import Axis, Bars, Chart, Mark, Panels, Rule
+from vbi.results.result import Block, Column, Fact, Result, Table
 
 
 def is_number(cell: Any) -> TypeGuard[float]:
@@ -36,6 +36,14 @@ def comparison(scenarios: Sequence[Result]) -> Table:
     return Table("The scenarios compared", [Column("Scenario"), *columns.values()], cells_by_row)
 
 
+def shared_limit(results: Sequence[Result], label: str) -> Fact | None:
+    """The target that goes with the fact of this label, if there is just one and all the results have it."""
+    charts = {fact.chart for fact in results[0].headline if fact.label == label and fact.chart}
+    limits = {fact for each in results for fact in each.headline if fact.limit and fact.chart in charts}
+    limit = limits.pop() if len(limits) == 1 else None
+    return limit if limit and is_number(limit.value) and all(limit in each.headline for each in results) else None
+
+
 def compared(scenarios: Sequence[Result]) -> list[Block]:
     """That table, and charts of the first few numbers that differ."""
     table = comparison(scenarios)
@@ -44,6 +52,9 @@ def compared(scenarios: Sequence[Result]) -> list[Block]:
     for index, column in enumerate(table.columns):
         values: list[Any] = [row[index] for row in table.rows]
         if all(isinstance(value, float) for value in values) and len(set(values)) > 1:
-            charts.append(Chart(column.label, names, Axis("", column.unit), [Bars(range(len(values)), values)]))
+            marks: list[Mark] = [Bars(range(len(values)), values)]
+            if limit := shared_limit(scenarios, column.label):
+                marks.append(Rule("y", cast(float, limit.value), limit.label, "red"))
+            charts.append(Chart(column.label, names, Axis("", column.unit), marks))
     columns = 2 if sum(len(scenario.title) + 2 for scenario in scenarios) < 45 else 1
     return [table, Panels(table.title, charts[: 2 * columns], columns=columns)] if charts else [table]

@@ -39,10 +39,10 @@ _RETURN_VALUE = (
     "special transports or jams that the record lacks."
 )
 _BY_CLASS = (
-    "Each class's tail is carried on by itself, since the class that governs decades need not govern the record. "
-    "Bounded, normal, exponential and heavier tails are weighed by how well they fit its largest values, and the upper "
-    "bound allows for all that fit. The lower bound is a recorded value, since a legal limit or a truck's capacity may "
-    "end a tail just beyond the record."
+    "Each class of truck is extrapolated separately, since the class that governs over decades need not govern in the "
+    "record. Bounded, normal, exponential and heavier tails are weighted by how well they fit the class's largest "
+    "values. The upper bound allows for every tail that fits. The lower bound is a recorded value, since a legal "
+    "limit or a truck's capacity may end a tail just beyond the record."
 )
 _LINES = (
     "Nowak's (1999) method draws each class's upper tail as a straight line on normal probability paper, and reads it "

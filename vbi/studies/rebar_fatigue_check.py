@@ -125,10 +125,10 @@ def run(situation: Situation[Case], context: Context) -> Result:
         "section": section_summary(member),
     }
     headline = [
+        Fact("β", found.beta, digits=3),
         Fact("Design margin Ω", design),
         Fact("Mean margin G", sampled.mean),
         Fact("Bias, mean G over Ω", check.bias, digits=3),
-        Fact("β", found.beta, digits=3),
         Fact("Chance that G is below Ω", sampled.below, "%", 2),
     ]
     reversal, remark = [reversal_warning(member)] if check.reverses else [], ""

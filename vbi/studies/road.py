@@ -28,9 +28,9 @@ _COARSEST_FOR_IRI = 0.31
 _SHORTEST_FOR_CLASS = 200.0
 _POINTS_DRAWN = 3000
 _METHOD = (
-    "The IRI is the golden car's mean suspension stroke per distance at 80 km/h, with the 250 mm tire filter and an "
-    "exact state transition over each step (Sayers 1995). The car runs on from one segment into the next. With two "
-    "tracks, the IRI is the mean of the two.",
+    "The IRI is the mean travel of the suspension of a standard quarter car, the golden car, per distance driven at "
+    "80 km/h. It uses the 250 mm tire filter and an exact solution over each step (Sayers 1995). The car runs on from "
+    "one segment into the next. With two tracks, the IRI is the mean of the two.",
     "The spectrum is Welch's estimate on the slope, averaged over the octave, third-octave and twelfth-octave bands "
     "of ISO 8608. The class comes from the best line with a waviness of 2, and the fitted waviness from the best line "
     "of any slope, both with equal weight on each octave.",
@@ -171,6 +171,7 @@ def _next_steps(road: dict[str, Any]) -> list[str]:
     poor = [each for each in road["segments"] if (each["iri"] or 0.0) > POOR_RIDE]
     limit, count = q(POOR_RIDE, "m/km", 2), len(road["segments"])
     where = f"{len(poor)} of its {count} segments are" if len(poor) > 1 else "its roughest segment is"
+    where = "the whole road is" if len(poor) == count else where
     repave = f"Consider repaving: {where} over {limit}, which the US federal rule calls poor."
     return [*[repave] * bool(poor), "To see what this road does to a bridge, give it as a road of the impact study."]
 
@@ -241,7 +242,7 @@ def _spectrum_chart(estimate: Estimate) -> Chart:
         Line(ends, power_density(level, ends, waviness), f"Fit, waviness {waviness:.2f}", "dashed", 1),
     ]
     axes = Axis("Wavenumber [cycles/m]", log=True), Axis("Spectral density", "m³/cycle", log=True)
-    return Chart("Spectrum", *axes, marks, "The gray lines part the classes of ISO 8608.")
+    return Chart("Spectrum", *axes, marks, "The gray lines separate the classes of ISO 8608.")
 
 
 def _coherence_chart(road: Road, estimate: Estimate) -> list[Chart]:

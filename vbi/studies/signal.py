@@ -31,10 +31,10 @@ _SUMMARY_KEYS = (
     "duration", "damage", "damage_per_year", "life_years",
 )  # fmt: skip
 _METHOD = (
-    "Each channel is counted by rainflow (ASTM E1049), exactly and without bins; the spectrum is binned only for "
-    "display. Damage is Miner's sum on the S-N curve. The life is the time in which that sum reaches one if the "
-    "record repeats unchanged, counted from an undamaged detail. Time in which a channel measured nothing is not "
-    "counted as service. The samples are taken as they are, with no filter."
+    "The cycles of each channel are counted exactly by the rainflow method (ASTM E1049), and sorted into bins only "
+    "for display. The damage is Miner's sum on the S-N curve. The life is the time in which that sum reaches one, if "
+    "the record repeats unchanged and the detail starts undamaged. Time in which a channel measured nothing does not "
+    "count as service. The samples are not filtered."
 )
 
 

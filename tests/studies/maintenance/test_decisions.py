@@ -184,7 +184,7 @@ def test_the_owners_schedules_and_the_saving():
     assert sum(optimum["parts"].values()) == pytest.approx(optimum["cost"])
     assert optimum["trigger"]["cost"] == pytest.approx(optimum["cost"], rel=1e-3)  # one thing, without growth
     assert (present["within_classes"], present["safe"], planned["within_classes"]) == (True, False, False)
-    assert "which is not safe" in result["answer"]
+    assert "which is not safe" in result.remarks[-1]
     users = next(row for row in optimum["sensitivity"] if row["input"] == "road_users")
     assert users["raised"]["years"] < optimum["years"] < users["lowered"]["years"]
 

@@ -17,6 +17,10 @@ ONE_TRUCK = SIMULATED | {"pavement": {"wear": "6 %", "initial_iri": 1.0}, "fatig
 FLAT = [[year, iri] for year, iri in zip(range(4, 27, 4), [1.32, 1.24, 1.18, 1.24, 1.2, 1.22], strict=True)]
 
 
+def opening(result):
+    return " ".join([result.answer, *result.next_steps, *result.remarks])
+
+
 def told(result):
     return " ".join(result.warnings)
 
@@ -24,8 +28,8 @@ def told(result):
 def test_the_pavement_chooses_the_basis_unless_the_case_does():
     paper = vbi.run(PUBLISHED)
     assert paper["basis"] == "paper"
-    assert "paper's basis" in paper.answer
-    assert "pavement.surface" in paper.answer
+    assert "paper's basis" in opening(paper)
+    assert "pavement.surface" in opening(paper)
     assert vbi.run(TABLE)["basis"] == "field"
     assert vbi.run(TABLE | {"pavement": MeasuredWear()})["interval"] == vbi.run(TABLE)["interval"]
     forced = vbi.run(PUBLISHED, set={"assessment.basis": "field"})
@@ -41,13 +45,13 @@ def test_the_pavement_chooses_the_basis_unless_the_case_does():
 def test_a_road_that_does_not_wear_is_a_finding(case, existing):
     result = vbi.run(case | {"existing": {"age": 27, **existing}})
     assert result["existing"]["iri"] == pytest.approx(existing.get("iri", 1.23), rel=0.04)
-    assert "no wear" in told(result) or "over 30 years" in result.answer
+    assert "no wear" in told(result) or "over 30 years" in opening(result)
 
 
 def test_no_pavement_is_promised_an_age_that_the_measured_ones_did_not_reach():
     result = vbi.run(TABLE)
     assert result["pavement"]["years_to_limit"]["median"] > 50
-    assert "over 30 years" in result.answer
+    assert "over 30 years" in opening(result)
     assert "owner.longest_interval" in told(result)
     assert not vbi.run(TABLE, set={"owner.longest_interval": 20}).warnings
 
@@ -79,7 +83,7 @@ def test_a_pavement_of_unlikely_age_wears_as_its_surveys_say():
 def test_a_survey_past_the_limit_makes_repaving_due_whatever_the_trend():
     surveys = [[2, 1.0], [6, 1.15], [10, 1.3], [14, 1.5], [16, 2.8]]
     result = vbi.run(TABLE | {"existing": {"age": 16, "surveys": surveys}})
-    assert "The last survey read 2.8 m/km, so repaving is due now" in result.answer
+    assert "The last survey read 2.8 m/km, so repaving is due now" in opening(result)
     assert result["existing"]["years_to_next_renewal"] == 0
 
 
@@ -87,7 +91,7 @@ def test_a_bump_that_a_renewal_removes_makes_paving_matter():
     plank = {"shape": "plank", "x": 5, "length": 0.5, "height": "40 mm", "removed_by_renewal": True}
     result = vbi.run(ONE_TRUCK | {"road": {"bumps": [plank]}, "fatigue": {"category": "E"}})
     assert result["fatigue"]["paving_matters"]
-    assert "Mend the bumps" in result.answer
+    assert "Mend the bumps" in opening(result)
 
 
 def test_a_detail_under_its_threshold_does_not_crack_and_the_papers_basis_says_so_too():
@@ -99,9 +103,7 @@ def test_a_detail_under_its_threshold_does_not_crack_and_the_papers_basis_says_s
     assert "under the threshold" in result.answer
     assert "no heavier truck" in told(result)
     assert result["fatigue"]["life"]["low"] < 75
-    assert (
-        "no simulated range there reaches the threshold" in vbi.run(busy | {"pavement": SIMULATED["pavement"]}).answer
-    )
+    assert "no simulated stress range" in opening(vbi.run(busy | {"pavement": SIMULATED["pavement"]}))
 
 
 def test_one_truck_gets_no_credit_for_a_threshold_that_fatigue_i_denies():
@@ -129,7 +131,7 @@ def test_a_joint_does_the_damage_of_its_two_steps_and_more_if_it_is_never_levell
     bumps = [{"shape": "step", "x": x, "height": height} for x, height in ((0, 0.03), (15, -0.03))]
     joint, steps = vbi.run(case | {"joint": {"step": "30 mm"}}), vbi.run(case | {"road": {"bumps": bumps}})
     assert joint["fatigue"]["beta_without_threshold"] == pytest.approx(steps["fatigue"]["beta_without_threshold"])
-    assert "step at the joint" in joint.answer
+    assert "step at the joint" in opening(joint)
     levelled, left = (
         vbi.run(case | {"joint": {"settlement": "2 mm/year", "levelled": each}}) for each in (True, False)
     )
@@ -200,6 +202,6 @@ def test_the_demo_answers_as_the_readme_says_with_no_warning():
     assert not result.warnings
     assert "β" not in result.answer
     lines = (ROOT / "README.md").read_text("utf-8").splitlines()
-    assert result.answer.startswith(" ".join(line[2:] for line in lines if line.startswith("> ")))
+    assert opening(result).startswith(" ".join(line[2:] for line in lines if line.startswith("> ")))
     assert result["interval"]["low"] < result["interval"]["years"] < result["interval"]["high"]
     assert next(iter(result.charts)) == "Fatigue life against the IRI at which the owner repaves"

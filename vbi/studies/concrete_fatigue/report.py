@@ -116,8 +116,8 @@ def _beta_table(steels: list[SteelFatigue]) -> Table:
             betas = each.beta, sampling.beta if sampling else None, unfitted
             rows.append([steel.name, origin, *moments, each.limit.mean, *betas])
     caption = (
-        "FORM and sampling both take the fitted lognormal damage. The last column samples the girder's own variables "
-        "around their likeliest failure, and so tests that fit. The answer rests on this one."
+        "FORM and sampling both use a lognormal fitted to the damage. The last column uses no fit: it samples the "
+        "girder's own variables around their likeliest failure. The answer rests on that column."
     )
     return Table("Fatigue reliability", columns, rows, caption)
 
@@ -140,7 +140,9 @@ def _life_table(steels: list[SteelFatigue]) -> Table:
         [s.name, s.resistance.life_curve.name, s.largest_range, s.damage_per_year, _rough(s.life) or "no end"]
         for s in steels
     ]
-    caption = "At nominal values, with the concrete's design tensile strength and failure at a Miner sum of one."
+    caption = (
+        "The lives take nominal values, the concrete's design tensile strength, and failure at a Miner sum of one."
+    )
     return Table("Fatigue life of the nominal girder", columns, rows, caption)
 
 
@@ -237,7 +239,7 @@ def _damage_papers(steels: list[SteelFatigue]) -> Chart:
         dots = dots[damages[dots] > 1e-8 * damages[-1]]
         marks.append(Line(damages[dots], scores[dots], steel.name.capitalize(), "points", color))
         marks.append(Line(fitted.from_normal(scores[[0, -1]]), scores[[0, -1]], style="thin", color=color))
-    caption = "The samples, and the lognormals fitted to them as lines. The upper tail decides β."
+    caption = "The points are the samples, and the lines are the lognormals fitted to them. The upper tail decides β."
     x = Axis("Miner sum over the period", log=True)
     return Chart("Damage on lognormal paper", x, Axis("Standard normal score"), marks, caption)
 
@@ -283,9 +285,10 @@ _METHOD = (
     "and uncracked lengths. Both are shown. Bars beside tendons take the bond factor.",
     "Stirrups follow NBR 6118's truss, with half of the concrete's share of the shear (their Eq. 17). Each crossing's "
     "largest cycle of torsion is added to its largest cycle of shear. By default their curves are those of a bent bar.",
-    "A Latin hypercube of the girder's variables gives Miner sums on the median S-N curves, and a lognormal is fitted "
-    "to them. The Miner sum at failure is a Weibull variable, weighted by the damage on each branch of the curve. FORM "
-    "gives β for one against the other. A steel with a curve from the case has a lognormal limit instead.",
+    "The girder's variables are sampled by a Latin hypercube. Each sample gives a Miner sum on the median S-N curves, "
+    "and a lognormal is fitted to these sums. The Miner sum at failure is a Weibull variable, weighted by the damage "
+    "on each branch of the curve, or a lognormal one if the case gives the curve. FORM gives β from the one against "
+    "the other.",
     "A prestressed girder's damage is far from lognormal, since its cracks open in some samples only. So β is also "
     "found with no fit, by importance sampling of the girder's variables, and the answer rests on that one.",
     "The traffic itself is taken as known. The variable stress_model is the error of the analysis. "

@@ -20,10 +20,11 @@ from vbi.traffic.surfaces import METHOD_NAMES, InfluenceSurface
 METHOD = (
     "Along the road, each vehicle takes its exact worst position, heading and variable spacing. Across it, lanes are "
     "searched for the worst arrangement. Spread loads cover only the areas where they are adverse.",
-    "Dead load is each girder's own strip, with the barriers shared equally. On a girder deck, construction is "
-    "unshored: the bare girder carries itself and the wet slab, before any rotational springs act. The composite one "
-    "carries the barriers and the pavement; on steel, with three times the modular ratio for the slab's creep. "
-    "Girders are continuous from the start. Prestress, shrinkage and temperature are left out.",
+    "Each girder carries the dead load of its own strip, and an equal share of the barriers. A girder deck is built "
+    "unshored: the bare girder carries itself and the wet slab, before any rotational springs act. The composite "
+    "girder then carries the barriers and the pavement. On steel, the modular ratio is tripled for those loads, to "
+    "allow for the slab's creep. Girders are continuous from the start. Prestress, shrinkage and temperature are left "
+    "out.",
 )
 _SKEWED = (
     "Each girder takes the dead load of its own strip, which ignores the skew. Near an obtuse corner, the "
@@ -238,14 +239,15 @@ def _girder_tables(bridge: Bridge, found: Envelopes) -> list[Block]:
             "Section moduli",
             [Column("Output"), Column("Modular ratio n"), Column("Kg", "m⁴"), *columns],
             moduli,
-            "At the girder's bottom and top, with its tributary slab. Kg is AASHTO's longitudinal stiffness parameter.",
+            "The moduli are for the girder's bottom and top, with its tributary slab.",
         ),
         Table(
             "Distribution factors",
             [Column("Output"), *(Column(label, digits=3) for label in labels)],
             factors,
-            "In lanes per girder. A load's own is its larger peak over that of one lane on the girder alone, by the "
-            f"method of the answer: {METHOD_NAMES[found.distribution]}. A load whose lanes differ has none.",
+            "The factors are in lanes per girder. A load's own factor is its larger peak, divided by that of one lane "
+            "on the girder alone. A load whose lanes differ has none. The method is that of the answer: "
+            f"{METHOD_NAMES[found.distribution]}.",
         ),
     ]
     return [table for table in tables if table.rows]
@@ -340,7 +342,7 @@ def _method_table(used: str, effect: Effect, found: list[SectionEffects]) -> Tab
             peaks = {method: ends.max if own.positive_governs else ends.min for method, ends in own.by_method.items()}
             rows.append([each.output.name, load, *map(peaks.get, METHOD_NAMES)])
     columns = [Column("Output"), Column("Load"), *(Column(name, SHOWN_UNITS[effect]) for name in METHOD_NAMES.values())]
-    caption = f"The larger peak of each. The answer uses: {used}."
+    caption = f"Each value is the larger peak. The answer uses this method: {used}."
     return Table(f"{effect.capitalize()} by method", columns, rows, caption)
 
 

@@ -342,7 +342,8 @@ def _source_tables(found: OutputImpact) -> list[Table]:
             [p.title, p.edition, p.clause, basis, "confirmed" if p.confirmed else "unconfirmed"]
             for p, basis in provisions
         ],
-        "Confirmed means seen in a public secondary source. Check the standard itself before you quote a clause.",
+        "A confirmed formula has been seen in a public secondary source. Check the standard itself before you quote a "
+        "clause.",
     )
     rows = [[PROVISIONS[key].title, reason] for key, reason in found.codes_left_out.items()]
     return [sources, Table("Codes left out", [Column("Code"), Column("Reason")], rows)] if rows else [sources]
@@ -381,7 +382,7 @@ def _factor_table(impact: ImpactFactors, measure: Measure) -> Table:
         for name, found in impact.outputs.items()
         for road in found.roads
     ]
-    caption = "Over all the speeds, with 95% confidence intervals."
+    caption = "The factors are over all the speeds, with 95% confidence intervals."
     return Table(f"{_NAMES[measure]} by road", [*columns, Column("Wheel lifted", "%", 2)], rows, caption)
 
 
@@ -395,4 +396,4 @@ def _speed_table(impact: ImpactFactors) -> Table:
         for road in found.roads
         for speed, peak, fatigue in zip(impact.speeds, road.peak.by_speed, road.fatigue.by_speed, strict=True)
     ]
-    return Table("Factors by speed", columns, rows, "Their confidence intervals are in summary.json.")
+    return Table("Factors by speed", columns, rows, "The confidence intervals of these factors are in summary.json.")

@@ -69,7 +69,7 @@ def _on_field_basis(job: Maintenance, plan: Repaving, checks: CodeChecks) -> Res
 
 def _on_papers(case: Case, damage: PassageDamage, plan: Renewals, checks: CodeChecks) -> Result:
     return Result(
-        report.answer(case, damage, plan),
+        report.answer(case, plan),
         summary(case, damage, plan, checks),
         headline=report.headline(case, plan, checks),
         sections=renewal_report.sections(case, plan, checks),
@@ -77,7 +77,7 @@ def _on_papers(case: Case, damage: PassageDamage, plan: Renewals, checks: CodeCh
         method=report.method(case),
         warnings=report.warnings(case, plan),
         arrays=arrays(plan),
-        next_steps=report.next_steps(case, plan),
+        next_steps=report.next_steps(case, damage, plan),
         remarks=report.remarks(case, damage, plan, checks),
         figure_title=renewal_report.BETA_CHART,
         verdict=None if plan.interval.safe else PAST_SAVING,

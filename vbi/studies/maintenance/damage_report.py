@@ -39,9 +39,9 @@ _CUTOFF = " that allows for fatigue.cutoff, which takes nothing off the table's 
 _COUNTING = "The stress cycles of each crossing are counted exactly by the rainflow method, as a closed loop."
 _CLASSES = " Each class is simulated at the geometric middle of its range of spectra."
 _SITE_METHOD = (
-    "The same events cross each road, several of them on each profile. A road's mean is the exact static damage of "
-    "all the traffic for each truck, times the sample's ratio of dynamic to static damage. Vehicles up to 3.5 t add "
-    "their static damage, and count as no passage."
+    "The same traffic events cross each road, with several on each profile. The sample gives the ratio of dynamic to "
+    "static damage. The mean damage of a truck on that road is this ratio times the exact static damage of all the "
+    "traffic, per truck. Vehicles up to 3.5 t add their static damage, but do not count as passages."
 )
 
 
@@ -196,7 +196,10 @@ def _damage_tables(
     ranges += [Column("Equivalent cycles", digits=3), Column("Cycles above the threshold", "%", 2)]
     ranges.append(Column("Crossings with lift-off", "%", 2))
     values = cycles.mean_range, cycles.largest_range, cycles.equivalent_cycles, above, lifted
-    caption = "Equivalent cycles are those of a crossing's largest range that do all of its damage (Deng's Eq. 12)."
+    caption = (
+        "The equivalent cycles are how often a crossing's largest range would have to repeat to do all of its damage "
+        "(Deng's Eq. 12)."
+    )
     return [
         Table(f"Damage per passage at {gauge.name}", columns, rows),
         Table(f"Stress cycles at {gauge.name}", ranges, list(zip(names, *values, strict=True)), caption),
@@ -224,7 +227,7 @@ def _roughness_chart(damage: PassageDamage, governing: str) -> list[Chart]:
 def _class_chart(detail: Detail, damage: ClassDamage, static: float = 0.0) -> list[Chart]:
     mean, low, high, caption = damage.mean, None, None, ""
     if damage.precision is not None:
-        half, caption = np.minimum(damage.precision, 0.95), "The mean, with its 95% confidence interval."
+        half, caption = np.minimum(damage.precision, 0.95), "The points are means, with their 95% confidence intervals."
         low, high = _on_log_axis(mean * (1 - half)), _on_log_axis(mean * (1 + half))
     marks: list[Mark] = [Line(np.arange(len(mean)), _on_log_axis(mean), style="marked", low=low, high=high)]
     marks += [Rule("y", static, "static")] if static else []
@@ -240,7 +243,10 @@ def _speed_chart(truck: OneTruck, cycles: StressCycles) -> list[Chart]:
         for rank, name in reversed(list(enumerate(_road_names(truck))))
     ]
     marks += [Rule("y", cycles.static_damage, "static")] if cycles.static_damage else []
-    axes, caption = (Axis("Speed", "km/h"), _damage_axis(cycles.gauge.detail)), f"The mean at {cycles.gauge.name}."
+    axes, caption = (
+        (Axis("Speed", "km/h"), _damage_axis(cycles.gauge.detail)),
+        f"This is the mean damage at {cycles.gauge.name}.",
+    )
     return (
         [Chart(f"Damage by speed and road{'' if truck.roads.iris else ' class'}", *axes, marks, caption)]
         if means.any()
@@ -279,8 +285,9 @@ def _fit_table(fits: Sequence[dict[str, FitTest]]) -> list[Table]:
     columns = [Column("Class"), Column("Lognormal χ²", digits=3), Column("Lognormal passes")]
     columns += [Column("Normal χ²", digits=3), Column("Normal passes")]
     caption = (
-        f"Ten equally likely bins, on the first {MOST_TO_TEST:,} crossings at most, against the paper's threshold of "
-        "23.21. β always takes the lognormal, with the sample's mean and CoV. Large samples fail any fit."
+        f"The test uses ten equally likely bins, at most the first {MOST_TO_TEST:,} crossings, and the paper's "
+        "threshold of 23.21. Whatever its outcome, β takes a lognormal with the sample's mean and CoV. A large sample "
+        "fails any fit."
     )
     return [Table("Chi-square test of the damage's distribution", columns, rows, caption)] if rows else []
 

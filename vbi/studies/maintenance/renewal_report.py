@@ -82,7 +82,7 @@ def _pavement_section(case: Case, plan: Renewals) -> Section:
     columns += [Column("Trucks in it"), Column("Years in it, from today on", digits=3)]
     trucks = [round(count) if math.isfinite(count) else None for count in service.class_trucks]
     rows = list(zip(DENG_CLASSES, limits, map(finite, ends), trucks, plan.years_by_class, strict=True))
-    caption = "Ages and trucks are for a pavement laid today; the last column is for the schedule above."
+    caption = "The ages and the trucks are for a pavement laid today. The last column is for the recommended schedule."
     return Section("The pavement", [chart, Table("Road classes", columns, rows, caption)])
 
 
@@ -133,7 +133,7 @@ def _beta_chart(case: Case, plan: Renewals) -> Chart:
         time_axis(case),
         Axis("Reliability index β", limits=(min(last) - 0.5, max(last) + 3)),
         [*marks, Rule("y", target, "target", "red"), *_today(case, plan)],
-        "Each line is the lowest β of the details, if the road is renewed as its label says. Renewal never restores β.",
+        "Each line is the lowest β of the details under one policy. A renewal never restores it.",
     )
 
 
@@ -176,15 +176,19 @@ def _policy_table(plan: Renewals) -> Table:
     columns = [Column("Renewal"), Column("Renewals to come"), Column("β at the end of the life", digits=3)]
     columns += [Column("Years to the target"), Column("Renewals to the target")]
     if plan.girders.by_form:
-        caption = "For comparison with Deng, Wang and Cai (2017) only. FORM counts one way to fail, and can overrate β."
+        caption = (
+            "These values are only for comparison with Deng, Wang and Cai (2017). FORM counts one way to fail, and "
+            "can overrate β."
+        )
         return Table("Renewal policies by the paper's method, FORM", columns, rows, caption)
     rows += [row(OWNERS[key], each, service.life) for key, each in plan.owners.items()]
     caption = "The last two columns count from the opening."
     betas = [each.beta_at_life for each in plan.policies.values() if each and math.isfinite(each.beta_at_life)]
     if betas != sorted(betas, reverse=True):
         caption += (
-            " A later renewal shows a higher β here, and is not safer: Eq. 17 draws each class apart, so spreading the "
-            "trucks over more classes lowers the scatter; or the life happens to end on a young pavement."
+            " A later renewal shows a higher β here, but is not safer. Either the life happens to end on a young "
+            "pavement, or the scatter is lower because the paper's Eq. 17 draws each class separately and the trucks "
+            "spread over more classes."
         )
     return Table("Renewal policies", columns, rows, caption)
 

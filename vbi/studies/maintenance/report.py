@@ -32,6 +32,7 @@ _BASIS = (
     'For an answer to act on, set pavement.surface to "asphalt" or "concrete". This one is on the paper\'s basis '
     "(Deng, Wang and Cai 2017), whose model is far from measured roads."
 )
+_PRESTRESS = 'Check the girder with the study "concrete-fatigue". This answer holds for the nominal prestress only.'
 _TELLING_OF_FORM = 0.03  # an interval shorter than FORM's by this share deserves a warning
 _ALL_THE_PROFILES = (
     " That takes all of the table's `cov` to come from the road's profile, which is too severe. "
@@ -57,23 +58,26 @@ COST_METHOD = (
 )
 
 
-def answer(case: Case, damage: PassageDamage, plan: Renewals) -> str:
+def answer(case: Case, plan: Renewals) -> str:
     sentences = [_recommendation(case, plan), _existing(case, plan) if case.existing else _consequence(plan)]
     if case.existing and plan.interval.safe:
         sentences.reverse()
-    if any(part.member.section.tendons for part in damage.reinforcement.values()) and plan.interval.safe:
-        sentences.append("That holds for the nominal prestress only, whose scatter can lower β by several units.")
     return " ".join(filter(None, sentences))
 
 
-def next_steps(case: Case, plan: Renewals) -> list[str]:
+def next_steps(case: Case, damage: PassageDamage, plan: Renewals) -> list[str]:
     name = "the detail" if case.damage else plan.governing
-    strengthen = [] if plan.interval.safe else [f"Plan to strengthen {name} or to limit the trucks."]
-    return [*strengthen, _BASIS]
+    if not plan.interval.safe:
+        return [f"Plan to strengthen {name} or to limit the trucks.", _BASIS]
+    prestressed = any(part.member.section.tendons for part in damage.reinforcement.values())
+    return [*[_PRESTRESS] * prestressed, _BASIS]
 
 
 def remarks(case: Case, damage: PassageDamage, plan: Renewals, checks: CodeChecks) -> list[str]:
-    found = [_differs(plan, checks), _under_threshold(damage, plan), _cheapest(case, plan) if plan.costs else ""]
+    unharmed, differs = _under_threshold(damage, plan), _differs(plan, checks)
+    if unharmed and all(each.infinite_life.passes for each in checks.by_detail.values()):
+        differs = ""  # it would give the same reason
+    found = [differs, unharmed, _cheapest(case, plan) if plan.costs else ""]
     return list(filter(None, found))
 
 
@@ -89,8 +93,9 @@ def _under_threshold(damage: PassageDamage, plan: Renewals) -> str:
     if (largest := cycles.largest_range[: plan.classes_met].max()) >= threshold:
         return ""
     return (
-        f"On these roads no simulated range there reaches the threshold of {q(threshold, 'MPa')} (the largest is "
-        f"{q(largest, 'MPa')}), so the codes would expect no crack at all; the paper's model counts every range."
+        f"On these roads no simulated stress range at {plan.governing} reaches the threshold of {q(threshold, 'MPa')}. "
+        f"The largest is {q(largest, 'MPa')}, so the codes would expect no crack at all. The paper's model counts "
+        "every range."
     )
 
 
@@ -202,7 +207,7 @@ def _cheapest(case: Case, plan: Renewals) -> str:
     fault = "" if outcome.within_iri_limit else ", which lets the IRI pass its limit"
     fault = fault if outcome.safe else ", which is not safe"
     difference = f"{money(abs(saving), case)} {'less' if saving >= 0 else 'more'}"
-    return f"{text}: {difference} than {OWNERS[key].lower()}{fault}."
+    return f"{text}. That is {difference} than {OWNERS[key].lower()}{fault}."
 
 
 def headline(case: Case, plan: Renewals, checks: CodeChecks) -> list[Fact]:

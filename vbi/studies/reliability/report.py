@@ -31,11 +31,13 @@ _FITTING = (
     "account of the fitting, so a low one rejects a distribution but a high one does not confirm it."
 )
 _METHOD = (
-    "The variables are mapped to independent standard normal ones, with Nataf's model for correlation. FORM searches "
-    "from many starts for the failures that lie nearest the origin there; β is that distance, and is negative when the "
-    "medians already fail. SORM corrects for curvature (Hohenbichler and Rackwitz, 1988).",
-    "Sampling makes no assumption about the limit state's shape. Importance sampling draws around every design point, "
-    "around the failures that a subset simulation finds, and a share widely, to reach what both may have missed.",
+    "The variables are mapped to independent standard normal ones, with Nataf's model for correlation. FORM then "
+    "searches, from many starting points, for the failure that lies nearest the origin. β is its distance from the "
+    "origin, and is negative if the median values already fail. SORM corrects that for the curvature of the limit "
+    "state (Hohenbichler and Rackwitz, 1988).",
+    "Sampling makes no assumption about the shape of the limit state. Importance sampling draws around every design "
+    "point, and around the failures that a subset simulation finds. It also spreads some samples widely, to reach "
+    "what both may have missed.",
 )
 
 

@@ -40,7 +40,7 @@ def _overview(intake: Intake, summary: dict[str, Any]) -> str:
     if presence := summary["multiple_presence"]:
         sentences.append(
             f"{q(presence['share'], '%', 2)} of the trucks share the bridge with another, and "
-            f"{q(presence['side_by_side'], '%', 2)} are side by side; the most at once is {presence['most_at_once']}. "
+            f"{q(presence['side_by_side'], '%', 2)} are side by side. The most at once is {presence['most_at_once']}. "
             f"{summary['overlaps']} vehicles overlap the one ahead in their lane."
         )
     return " ".join(sentences)

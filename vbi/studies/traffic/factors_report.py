@@ -19,8 +19,9 @@ _FLEET_METHOD = (
     "share the bridge are solved together. Each event finds the bridge at rest, and counts as one closed loop."
 )
 _SAMPLE_METHOD = (
-    "The events were sampled in strata of their static range, and the heaviest for each output were all solved. Errors "
-    "are one standard error of that sampling, and say nothing of the model's own."
+    "The events were sorted into groups by their static range, and each group was sampled. The heaviest events for "
+    "each output were all solved. An error is one standard error of that sampling, and says nothing of errors in the "
+    "model."
 )
 _MOST_CHARTS, _MOST_POINTS = 6, 5000
 _SHOWN_CODES = ("aashto_lrfd", "nbr_7188")

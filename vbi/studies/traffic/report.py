@@ -158,7 +158,7 @@ def sections(effects: TrafficEffects) -> list[Section]:
 def _extremes_section(site: Site, outputs: Sequence[OutputEffects], ranking: Sequence[OutputEffects]) -> Section:
     """Tables keep the case's order. Only some outputs are drawn, so figures follow the `ranking`."""
     blocks: list[Block] = [_peaks_table(outputs)]
-    caption = "The static influence line of each loaded lane, and where the axles stand at the peak."
+    caption = "The lines are the static influence lines of the loaded lanes. The points are the axles at the peak."
     drawn = [each for each in ranking if each.extremes[each.side]]
     blocks += _panels("The governing events", drawn, lambda each: _position_chart(site, each), caption)
     blocks += [_events_table(site, each) for each in drawn]
@@ -210,9 +210,9 @@ def _peaks_table(outputs: Sequence[OutputEffects]) -> Table:
         bias = [each.bias] if each.design else []
         rows.append([each.output.name, describe_output(each.output), *(q(v, _unit(each), 4) for v in values), *bias])
     caption = (
-        "The bias is the traffic's peak over the design load's, on the side of the larger effect. It holds for the "
-        "time that the records cover: a longer time brings heavier events. The Eurocode's loads hold a "
-        "dynamic allowance of their own, which static traffic lacks."
+        "The bias is the traffic's peak divided by the design load's, on the side of the larger effect. It holds only "
+        "for the time that the records cover. The Eurocode's loads include a dynamic allowance, which static traffic "
+        "lacks."
     )
     columns = [Column("Output"), Column("Effect"), *(Column(label, digits=3) for label in labels)]
     return Table("Peak effects", columns, rows, caption if outputs[0].design else "")

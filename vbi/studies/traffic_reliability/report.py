@@ -50,6 +50,8 @@ _MODELS = (
 def result(case: Case, found: TrafficReliability) -> Result:
     girder, last = found.girder, found.deciding
     headline = [Fact(f"Target β, {period_name(last.years)}", last.target, digits=3, chart=_BETA, limit=True)]
+    if len(girder.judged) > 1 or last.beta_reversed is not None:
+        headline.insert(0, Fact("Lowest β", found.beta, digits=3, chart=_BETA))
     if last.beta_reversed is not None:
         headline.append(
             Fact(f"β: Own resistance, in {_OTHER_SENSE[girder.sense]}", last.beta_reversed, digits=3, chart=_BETA)
@@ -75,7 +77,10 @@ def result(case: Case, found: TrafficReliability) -> Result:
 def _next_steps(found: TrafficReliability, period: Period) -> list[str]:
     steps = [] if period.years else ["Give `periods` in years. The passage of one truck says little about safety."]
     if "resistance" not in found.girder.judged:
-        return [*steps, "To judge a real girder, give its `resistance`. It is stronger than a code's factored moment."]
+        return [
+            *steps,
+            "To judge a real girder, give its `resistance`. This judges the codes' loads, not a built girder.",
+        ]
     if found.lowest_beta(period) < period.target:
         return ["Strengthen the girder, or limit the heaviest trucks.", *steps]
     return steps or ["Check shear and the other girders too, and run this again if the traffic grows or steel is lost."]
@@ -133,12 +138,11 @@ def _answer(found: TrafficReliability, period: Period) -> str:
     verdict = "which meets" if all(met) else "not all of which meet" if any(met) else "short of"
     if not period.years:
         return f"Under one truck of today's traffic, β is {listed(period.by_share, True)}. A span of years gives less."
-    answer = (
+    return (
         f"Over {period_name(period.years)}, the reliability index β is {listed(period.governing, True)}, "
         f"{verdict} the target of {period.target:.2f}. Oliveira's model, which counts the heaviest truck of one "
         f"class only, gives {listed(period.by_share, False)}."
     )
-    return answer if "resistance" in names else answer + " This judges the codes' loads, not a built girder's strength."
 
 
 def _assumptions(case: Case, found: TrafficReliability) -> list[Fact]:
@@ -240,7 +244,8 @@ def _beta_table(against: Mapping[str, Capacity], periods: Sequence[Period]) -> T
         [*name, period.target, *np.round(list(outcome.beta.values()), 3)] for name, period, outcome in _cases(periods)
     ]
     caption = (
-        "β of the moment against each capacity. “Today” is the passage of one truck, beside the target for a year."
+        "Each column gives β against one capacity. “Today” is the passage of one truck, and its target is that of one "
+        "year."
     )
     return _table("Reliability index", columns, rows, caption)
 
@@ -266,7 +271,8 @@ def _code_table(codes: list[CodeName], periods: Sequence[Period]) -> Table:
         for name, _, outcome in _cases(periods)
     ]
     caption = (
-        "The chance that the live moment passes the code's characteristic one, and what the load factors add to β."
+        "The table gives the chance that the live moment passes the code's characteristic one, and how much the load "
+        "factors add to β. NBR 8681 intends a chance of 25 to 35% in 50 years."
     )
     if "nbr" in codes:
         caption += " NBR 8681 intends a chance of 25 to 35% in 50 years."
@@ -302,7 +308,9 @@ def _class_table(classes: Sequence[ClassMoment], later: list[float]) -> Table:
         ]
         for each in classes
     ]
-    return Table("Static moment of each class", columns, rows, "Without the lane load and the dynamic increment.")
+    return Table(
+        "Static moment of each class", columns, rows, "The moments leave out the lane load and the dynamic increment."
+    )
 
 
 def _time_chart(against: Mapping[str, Capacity], periods: Sequence[Period]) -> Chart:
@@ -327,8 +335,10 @@ def _histograms(against: Mapping[str, Capacity], periods: Sequence[Period]) -> P
         marks += [Rule("x", against[key].nominal, _label(key), color) for color, key in enumerate(ultimate)]
         title = f"{period_name(periods[period].years)}: {best.name}"
         charts.append(Chart(title, Axis("Moment", "kN·m"), Axis("Share of samples", "%"), marks))
-    model = "Of all classes" if periods[-1].drawn is periods[-1].all_classes else "In Oliveira's model"
-    return Panels("Distribution of the total moment", charts, f"{model}, with the nominal capacities.")
+    model = "all classes" if periods[-1].drawn is periods[-1].all_classes else "one class"
+    return Panels(
+        "Distribution of the total moment", charts, f"The model is “{model}”, and the capacities are nominal."
+    )
 
 
 def _ratio_chart(against: Mapping[str, Capacity], period: Period) -> Chart:
