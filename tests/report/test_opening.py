@@ -3,8 +3,10 @@
 import copy
 import json
 import pickle
+import shutil
 from pathlib import Path
 
+import h5py
 import pytest
 
 import vbi
@@ -92,8 +94,10 @@ def test_a_warning_is_minor_only_while_nothing_says_otherwise():
 
 
 def test_format_1_keeps_every_warning_and_figure_and_format_2_its_ranks(tmp_path):
-    old = vbi.load(FORMATS / "1")
-    assert (old.major_warnings, old.next_steps) == (old["warnings"], ())
+    with h5py.File(shutil.copy(FORMATS / "1/results.h5", tmp_path), "r+") as file:  # the sample has no warning
+        file["report"][()] = json.dumps(json.loads(file["report"][()]) | {"warnings": ["A row was lost."]})
+    old = vbi.load(tmp_path)
+    assert (old.major_warnings, old.next_steps) == (["A row was lost."], [])
     write_report(old, tmp_path, "si")
     assert len(list((tmp_path / "figures").iterdir())) == sum(len(each.charts) for each in (old, *old.scenarios))
     new = vbi.load(FORMATS / "2")

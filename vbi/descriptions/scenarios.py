@@ -2,20 +2,25 @@
 
 from collections.abc import Sequence
 
-from vbi.descriptions.series import Series, headline_series, overall, shared_remarks, shared_steps
+from vbi.descriptions.series import Series, headline_series, overall, shared_remarks, shared_steps, verdicts
 from vbi.ranks import by_rank, reworded
 from vbi.results.result import Result
 
 
 def scenarios_result(results: Sequence[Result]) -> Result:
-    """Without a value in common, as with different studies, each scenario answers for itself."""
+    """The answer is the range of the first value that they share and that differs, if there is one."""
     common = [each for each in headline_series(results) if len(each.cells) == len(results) and not each.fact.limit]
     telling = next((each for each in common if each.changes and each.ends), None)
-    answer = " ".join(f"{each.title}: {each.lead}" for each in results)
-    if telling:
+    if len(results) == 1:
+        answer = f"{results[0].title}: {results[0].answer}"
+    elif telling:
         answer = overall(results, telling, "scenarios")
+    elif len(results) > 2:
+        answer = f"{verdicts(results, 'scenarios')} No main result that all the scenarios share differs between them."
+    else:
+        answer = " ".join([verdicts(results, "scenarios"), *(f"{each.title}: {each.lead}" for each in results)])
     steps = shared_steps(results) or _steps_at_the_ends(results, telling)
-    return Result(answer, {}, next_steps=steps, remarks=shared_remarks(results), warnings=_gathered(results))
+    return Result(answer.strip(), {}, next_steps=steps, remarks=shared_remarks(results), warnings=_gathered(results))
 
 
 def _steps_at_the_ends(results: Sequence[Result], telling: Series | None) -> list[str]:

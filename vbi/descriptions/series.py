@@ -100,7 +100,7 @@ def overall(results: Sequence[Result], series: Series, plural: str) -> str:
     """Which of them fall short, and the range of one value."""
     judged, extent = verdicts(results, plural), series.sentence()
     if limit := shared_limit(results, series.fact.label):
-        extent = f"{extent[:-1]}, against {q(cast(float, limit.value), limit.unit, limit.digits)} for “{limit.label}”."
+        extent = f"{extent[:-1]}, where “{limit.label}” is {q(cast(float, limit.value), limit.unit, limit.digits)}."
     return f"{judged} {extent}" if judged else f"Over {len(results)} {plural}, {extent}"
 
 

@@ -3,7 +3,7 @@
 import base64
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -35,9 +35,12 @@ def write_report(result: Result, folder: Path, system: UnitSystem) -> None:
     )
     environment.filters["plain"] = lambda text: plain(text, system)
     blocks = result.blocks
-    figure = opening_figure(blocks, result.figure_title)
+    figure = titled = opening_figure(blocks, result.figure_title)
+    # Scenarios with nothing to draw side by side open with the first one's figure.
+    if figure is None and (figure := opening_figure(parts[0].blocks, parts[0].figure_title)):
+        titled = replace(figure, title=f"{parts[0].title}: {figure.title}")
     page = environment.get_template("page.html").render(
-        figure=figure and writer.block(figure),
+        figure=titled and writer.block(titled),
         comparison=writer.blocks(blocks, figure) if result.compares_scenarios else [],
         parts=[writer.part(part, figure) for part in parts],
         answers=_answers(result),

@@ -198,7 +198,7 @@ class Result(Mapping[str, Any]):
 
 
 def sentences(text: str) -> list[str]:
-    return re.split(r"(?<=\.)(?<!\bEq\.)(?<!\bal\.) (?=[A-Z])", text)
+    return re.split(r"(?<=\.)(?<!\bEq\.)(?<!\bal\.) (?=[A-Z“])", text)
 
 
 def opening_figure(blocks: Sequence[Block], title: str) -> Chart | Panels | None:
