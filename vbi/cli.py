@@ -162,13 +162,13 @@ def verify(
 ) -> None:
     """Check vbi against published and closed-form answers."""
     from vbi import terminal
-    from vbi.validation import suite
+    from vbi.validation import page, suite
 
     with terminal.progress(quiet=False) as track:
         checks = suite.run_checks(track)
     terminal.show_checks(checks)
     if markdown:
-        markdown.write_text(suite.as_markdown(checks), "utf-8")
+        markdown.write_text(page.as_markdown(checks), "utf-8")
     if suite.failures(checks):
         raise typer.Exit(1)
 

@@ -63,7 +63,10 @@ def plan_ensemble(
     settings: Settings = AUTOMATIC,
     seed: int = 0,
 ) -> EnsemblePlan:
-    """Check an ensemble with `profiles` crossings for each road and speed, and choose what is left open."""
+    """Check an ensemble with `profiles` crossings for each road and speed, and choose what is left open.
+
+    `speeds` are in m/s. The center line `y`, and the `approach` driven before the bridge, are in m.
+    """
     for name, values, most in (("speeds", speeds, MAX_SPEEDS), ("roads", roads, MAX_ROADS)):
         if not 1 <= len(values) <= most:
             raise InputError(
@@ -75,11 +78,10 @@ def plan_ensemble(
         check_positive(speeds=speeds)
         check_trip(bridge, Trip(vehicle, max(speeds), 0.0, y))
     trips = [Trip(vehicle, speed, entry_start(bridge, vehicle, y), y) for speed in speeds]
-    planner = Planner(bridge, trips, outputs, roads, settings)
-    step = planner.time_step([max(trips, key=lambda trip: trip.speed)])
+    planner = Planner(bridge, [[trip] for trip in trips], outputs, roads, settings)
     distances = [planner.approach([trip], approach, "ensemble.approach", SETTLED_CROSSING) for trip in trips]
     events = tuple(
-        planner.event([replace(trip, start=trip.start - distance)], step)
+        planner.event([replace(trip, start=trip.start - distance)])
         for trip, distance in zip(trips, distances, strict=True)
     )
     fields = planner.plan_fields(events, max(distances))

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from vbi.dynamics.settings import Settings
+from vbi.dynamics.settings import Method, Settings
 from vbi.io.schema.base import POSITIVE, Length, Schema, Speed, Time, one_or_many
 
 
@@ -14,12 +14,15 @@ class SolverTable(Schema):
     same_keys = Settings
 
     modes: int | None = Field(
-        None, ge=1, description="How many bridge modes to keep. By default, all to well above the wheel hop."
+        None,
+        ge=1,
+        description="How many of the bridge's modes to keep. By default, all up to well above the frequency at which "
+        "the axles hop.",
     )
     time_step: Time | None = Field(
         None,
         gt=0,
-        description="The Runge-Kutta step. By default it follows from the highest frequency, the road and the speed.",
+        description="The time step. By default it follows from the highest frequency, the road and the speed.",
     )
     tail: Time | None = Field(
         None,
@@ -27,18 +30,25 @@ class SolverTable(Schema):
         description="The free vibration kept after the last axle has left. By default, until it has died down.",
     )
     lift_off: bool = Field(True, description="Whether a wheel may leave the road. If false, a tire can pull.")
+    method: Method | None = Field(
+        None,
+        description='How time is stepped. By default "rk4", the papers\' method, for a single crossing, and the faster '
+        '"leapfrog" for many.',
+    )
 
     def build(self) -> Settings:
-        return Settings(self.modes, self.time_step, self.tail, self.lift_off)
+        return Settings(self.modes, self.time_step, self.tail, self.lift_off, self.method)
 
 
 class EnsembleTable(Schema):
     """One vehicle, crossing many times."""
 
     speeds: Annotated[list[Annotated[Speed, POSITIVE]], one_or_many(Speed)] = Field(
-        min_length=1, description="The speeds, each equally likely."
+        min_length=1, description="The vehicle's speeds, which are taken as equally likely."
     )
-    profiles: int | None = Field(None, ge=1, description="Random profiles for each speed and road.")
+    profiles: int | None = Field(
+        None, ge=1, description="How many random profiles are driven, for each speed and road."
+    )
     y: Length = Field(0.0, description="The vehicle's center line, from the deck's.")
     approach: Length | None = Field(
         None,

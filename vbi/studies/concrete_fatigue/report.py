@@ -225,9 +225,7 @@ def _beta_chart(fatigue: ConcreteFatigue) -> Chart:
         if (known := np.isfinite(betas)).any():
             marks.append(Line(years[known], betas[known], steel.name.capitalize(), "marked", color))
     caption = "β comes from sampling, with no fitted distribution. A line ends where failure is all but certain."
-    return Chart(
-        "Reliability against time", Axis("Time in service", "years", limits=(0, None)), Axis(_BETA), marks, caption
-    )
+    return Chart("β against time", Axis("Time in service", "years", limits=(0, None)), Axis(_BETA), marks, caption)
 
 
 def _damage_papers(steels: list[SteelFatigue]) -> Chart:

@@ -109,7 +109,7 @@ def _road_chart(case: Case, plan: Repaving) -> Chart:
         ", as stated." if wear.known else f", with a 90% range of {slow} to {fast}."
     )
     axis = Axis("IRI", "m/km", limits=(0.0, 1.1 * max(1.25 * plan.iri, own[1].max(initial=0.0))))
-    return Chart("The roughness of today's pavement, if it is not renewed", time_axis(case), axis, marks, caption)
+    return Chart("The roughness of the pavement in use, if it is left", time_axis(case), axis, marks, caption)
 
 
 def _inputs(source: Source, plan: Repaving) -> dict[str, tuple[str, str]]:
