@@ -55,8 +55,8 @@ def test_maintenance_at_the_worst_place_is_maintenance_at_that_place():
     found, fixed = run(ONE_TRUCK, PLATED), run(ONE_TRUCK, PLATED, x=5, side="before")
     assert place_of(found) == place_of(fixed) == (5, None, "before")
     assert found["outputs"]["it"].pop("search")["judged_by"]
-    assert {**found, "answer": ""} == {**fixed, "answer": ""}
-    assert found.answer.endswith("at x = 5 m, just before the change of section, on its weaker side.")
+    assert {**found, "remarks": found["remarks"][1:]} == {**fixed}
+    assert found.remarks[0].endswith("at x = 5 m, just before the change of section, on its weaker side.")
 
 
 def test_the_simulation_overrules_the_screening():

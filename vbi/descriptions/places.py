@@ -10,7 +10,7 @@ from vbi.analysis.worst_places import WorstPlace
 from vbi.descriptions.bridge import SHOWN_UNITS, describe_output
 from vbi.descriptions.plans import life_in_plan, measure_along
 from vbi.results.display import q
-from vbi.results.result import Array, Block, Column, Fact, Result, Section, Table, sentences
+from vbi.results.result import Array, Block, Column, Fact, Result, Section, Table
 from vbi.structure.bridge import Bridge, Output
 from vbi.structure.deck import GirderBridge
 from vbi.structure.stations import changes_section, has_every_section
@@ -109,11 +109,9 @@ def with_places(result: Result, outputs: Sequence[Output], findings: Sequence[Fi
     blocks = [block for each in findings for block in _blocks(each, entries[each.place.output.name])]
     warnings = [text for each in findings for text in (*each.warnings, *_warnings(each, outputs))]
     found = f"The worst place {'; '.join(f'for {name} is {at}' for name, at in told.items())}."
-    has_room = len(sentences(result.answer)) < 3 and len(told) == 1
     return replace(
         result,
-        answer=f"{result.answer} {found}" if has_room else result.answer,
-        remarks=result.remarks if has_room else [found, *result.remarks],
+        remarks=[found, *result.remarks],
         summary=result.summary | {"outputs": entries},
         headline=[*result.headline, *(Fact(f"Worst place for {name}", at) for name, at in told.items())],
         sections=[*result.sections[:1], Section("The worst place", blocks), *result.sections[1:]],
