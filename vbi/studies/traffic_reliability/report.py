@@ -17,9 +17,11 @@ from vbi.analysis.traffic_reliability import (
 from vbi.analysis.truck_moments import CURB_CLEARANCE, TRACK, ClassMoment
 from vbi.descriptions.bridge import bridge_assumptions, describe_output, distribution_facts
 from vbi.descriptions.concrete import strength_warnings
+from vbi.descriptions.reliability import target_verdict
 from vbi.descriptions.traffic import paper_chart, period_name, traffic_assumptions, traffic_facts, traffic_warnings
 from vbi.growth import DAYS_A_YEAR
 from vbi.io.case.unused import not_used
+from vbi.ranks import minor
 from vbi.results.charts import Axis, Bars, Chart, Line, Mark, Panels, Rule
 from vbi.results.result import Block, Cell, Column, Fact, Result, Section, Table
 from vbi.studies.traffic_reliability.case import Case
@@ -48,6 +50,8 @@ _MODELS = (
 def result(case: Case, found: TrafficReliability) -> Result:
     girder, last = found.girder, found.deciding
     headline = [Fact(f"Target β, {period_name(last.years)}", last.target, digits=3, chart=_BETA, limit=True)]
+    if len(girder.judged) > 1 or last.beta_reversed is not None:
+        headline.insert(0, Fact("Lowest β", found.beta, digits=3, chart=_BETA))
     if last.beta_reversed is not None:
         headline.append(
             Fact(f"β: Own resistance, in {_OTHER_SENSE[girder.sense]}", last.beta_reversed, digits=3, chart=_BETA)
@@ -65,7 +69,21 @@ def result(case: Case, found: TrafficReliability) -> Result:
         _METHOD,
         _warnings(case, found),
         arrays(found),
+        next_steps=_next_steps(found, last),
+        verdict=target_verdict(found.lowest_beta(last) >= last.target) if last.years else None,
     )
+
+
+def _next_steps(found: TrafficReliability, period: Period) -> list[str]:
+    steps = [] if period.years else ["Give `periods` in years. The passage of one truck says little about safety."]
+    if "resistance" not in found.girder.judged:
+        return [
+            *steps,
+            "To judge a real girder, give its `resistance`. This judges the codes' loads, not a built girder.",
+        ]
+    if found.lowest_beta(period) < period.target:
+        return ["Strengthen the girder, or limit the heaviest trucks.", *steps]
+    return steps or ["Check shear and the other girders too, and run this again if the traffic grows or steel is lost."]
 
 
 def _label(capacity: str) -> str:
@@ -120,12 +138,11 @@ def _answer(found: TrafficReliability, period: Period) -> str:
     verdict = "which meets" if all(met) else "not all of which meet" if any(met) else "short of"
     if not period.years:
         return f"Under one truck of today's traffic, β is {listed(period.by_share, True)}. A span of years gives less."
-    answer = (
-        f"Over {period_name(period.years)}, β is {listed(period.governing, True)}, {verdict} the target of "
-        f"{period.target:.2f}. Oliveira's model, which counts the heaviest truck of one class only, gives "
-        f"{listed(period.by_share, False)}."
+    return (
+        f"Over {period_name(period.years)}, the reliability index β is {listed(period.governing, True)}, "
+        f"{verdict} the target of {period.target:.2f}. Oliveira's model, which counts the heaviest truck of one "
+        f"class only, gives {listed(period.by_share, False)}."
     )
-    return answer if "resistance" in names else answer + " This judges the codes' loads, not a built girder's strength."
 
 
 def _assumptions(case: Case, found: TrafficReliability) -> list[Fact]:
@@ -179,7 +196,12 @@ def _warnings(case: Case, found: TrafficReliability) -> list[str]:
         warnings.append("The dead moment is one total, so its pavement is taken to vary as little as the structure.")
     outcomes = [outcome for period in periods for outcome in (period.by_share, period.governing)]
     if any(abs(beta) >= HIGHEST_BETA for outcome in outcomes for beta in outcome.beta.values()):
-        warnings.append(f"A β of ±{HIGHEST_BETA:g} stands for that value or beyond.")
+        warnings.append(
+            minor(
+                f"A β of ±{HIGHEST_BETA:g} stands for that value or beyond.",
+                "a β lies beyond the range that is computed",
+            )
+        )
     return list(dict.fromkeys(warnings))
 
 
@@ -222,7 +244,8 @@ def _beta_table(against: Mapping[str, Capacity], periods: Sequence[Period]) -> T
         [*name, period.target, *np.round(list(outcome.beta.values()), 3)] for name, period, outcome in _cases(periods)
     ]
     caption = (
-        "β of the moment against each capacity. “Today” is the passage of one truck, beside the target for a year."
+        "Each column gives β against one capacity. “Today” is the passage of one truck, and its target is that of one "
+        "year."
     )
     return _table("Reliability index", columns, rows, caption)
 
@@ -248,7 +271,8 @@ def _code_table(codes: list[CodeName], periods: Sequence[Period]) -> Table:
         for name, _, outcome in _cases(periods)
     ]
     caption = (
-        "The chance that the live moment passes the code's characteristic one, and what the load factors add to β."
+        "The table gives the chance that the live moment passes the code's characteristic one, and how much the load "
+        "factors add to β. NBR 8681 intends a chance of 25 to 35% in 50 years."
     )
     if "nbr" in codes:
         caption += " NBR 8681 intends a chance of 25 to 35% in 50 years."
@@ -284,7 +308,9 @@ def _class_table(classes: Sequence[ClassMoment], later: list[float]) -> Table:
         ]
         for each in classes
     ]
-    return Table("Static moment of each class", columns, rows, "Without the lane load and the dynamic increment.")
+    return Table(
+        "Static moment of each class", columns, rows, "The moments leave out the lane load and the dynamic increment."
+    )
 
 
 def _time_chart(against: Mapping[str, Capacity], periods: Sequence[Period]) -> Chart:
@@ -309,8 +335,10 @@ def _histograms(against: Mapping[str, Capacity], periods: Sequence[Period]) -> P
         marks += [Rule("x", against[key].nominal, _label(key), color) for color, key in enumerate(ultimate)]
         title = f"{period_name(periods[period].years)}: {best.name}"
         charts.append(Chart(title, Axis("Moment", "kN·m"), Axis("Share of samples", "%"), marks))
-    model = "Of all classes" if periods[-1].drawn is periods[-1].all_classes else "In Oliveira's model"
-    return Panels("Distribution of the total moment", charts, f"{model}, with the nominal capacities.")
+    model = "all classes" if periods[-1].drawn is periods[-1].all_classes else "one class"
+    return Panels(
+        "Distribution of the total moment", charts, f"The model is “{model}”, and the capacities are nominal."
+    )
 
 
 def _ratio_chart(against: Mapping[str, Capacity], period: Period) -> Chart:
