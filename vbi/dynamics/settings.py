@@ -58,8 +58,8 @@ class Settings:
     """The solver's settings. None leaves a value to the solver.
 
     `modes` is how many of the bridge's to keep. `time_step` is in s, and so is `tail`, the free vibration kept after
-    the last axle. Without `lift_off`, a tire can pull on the road. `method` is "rk4", the papers' Runge-Kutta method, or
-    the faster "leapfrog".
+    the last axle. Without `lift_off`, a tire can pull on the road. `method` is "rk4", the papers' Runge-Kutta method,
+    or the faster "leapfrog".
     """
 
     modes: int | None = None
