@@ -1,5 +1,6 @@
 """Where the command starts, as `vbi` or as `python -m vbi`. It imports nothing slow before it listens for Ctrl-C."""
 
+import gc
 import signal
 import sys
 
@@ -28,6 +29,9 @@ def main() -> None:
     if listening := signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, interrupt)
         sys.unraisablehook = unraisable
+    # Libraries and numba's compiler make millions of small objects that last. At its usual pace, the collector of
+    # cycles would spend a sixth of a short run in looking through them, and a tenth more as Python ends.
+    gc.set_threshold(200_000)
     try:
         from vbi import cli
 
@@ -38,6 +42,7 @@ def main() -> None:
             raise SystemExit(130) from None
         raise
     finally:
+        gc.freeze()
         if listening:
             signal.signal(signal.SIGINT, signal.SIG_DFL)
 

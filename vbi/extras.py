@@ -1,7 +1,11 @@
 """Imports that wait until they are needed: optional dependencies, and a layer's public names."""
 
+import ast
 import importlib
-from collections.abc import Callable, Mapping
+import sys
+from collections.abc import Callable
+from importlib.util import find_spec
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -19,12 +23,21 @@ def require(module: str, extra: str) -> ModuleType:
         ) from error
 
 
-def on_first_use(package: str, homes: Mapping[str, str]) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
-    """A package's `__getattr__` and `__dir__`, for names that `homes` places in its modules."""
+def on_first_use(package: str) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
+    """A package's `__getattr__` and `__dir__`. They make its imports under `if TYPE_CHECKING` when a name is asked for.
+
+    So one module of a layer can be imported without the others.
+    """
+    module = sys.modules[package]
 
     def get(name: str) -> Any:
-        if name not in homes:
-            raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        return getattr(importlib.import_module(f"{package}.{homes[name]}"), name)
+        if name in module.__all__:
+            for node in ast.walk(ast.parse(Path(str(module.__file__)).read_bytes())):
+                if isinstance(node, ast.ImportFrom) and any(each.name == name for each in node.names):
+                    setattr(module, name, getattr(importlib.import_module(str(node.module)), name))
+                    return getattr(module, name)
+        elif name.isidentifier() and not name.startswith("_") and find_spec(f"{package}.{name}"):
+            return importlib.import_module(f"{package}.{name}")
+        raise AttributeError(f"module {package!r} has no attribute {name!r}")
 
-    return get, lambda: sorted(homes)
+    return get, lambda: sorted(module.__all__)

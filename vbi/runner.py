@@ -15,7 +15,6 @@ from threadpoolctl import threadpool_limits
 from vbi.batches import BatchMap, Tracker, preparing, untracked
 from vbi.checks import units_read
 from vbi.descriptions.files import FILES_HEADING, file_sections, file_tables
-from vbi.descriptions.sweep import sweep_result
 from vbi.errors import AnalysisError, InputError
 from vbi.execution.checkpoint import Checkpoint, fingerprint
 from vbi.execution.context import Context
@@ -174,6 +173,8 @@ def _solve(prepared: Sequence[Prepared], context: Context) -> Result:
         return _solve_one(each, replace(context, folder=context.folder and context.folder / "scenarios" / name))
 
     if loaded.sweeps:
+        from vbi.descriptions.sweep import sweep_result
+
         outcomes = list(zip(prepared, _each_alone(prepared, solve), strict=True))
         results = [_failed(each, found) if isinstance(found, Exception) else found for each, found in outcomes]
         first = next(each for each, found in outcomes if isinstance(found, Result))

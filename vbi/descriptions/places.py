@@ -1,19 +1,22 @@
 """What every study says of where its outputs are, and of the search for the worst place."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from vbi.analysis.worst_places import WorstPlace
 from vbi.descriptions.bridge import SHOWN_UNITS, describe_output
-from vbi.descriptions.plans import life_in_plan, measure_along
 from vbi.results.display import q
 from vbi.results.result import Array, Block, Column, Fact, Result, Section, Table
 from vbi.structure.bridge import Bridge, Output
 from vbi.structure.deck import GirderBridge
 from vbi.structure.stations import changes_section, has_every_section
+
+if TYPE_CHECKING:
+    from vbi.analysis.worst_places import WorstPlace
 
 Trial = Callable[[Sequence[Output]], Any]
 """Gives the case with these outputs in the stead of the one that is searched for."""
@@ -140,6 +143,8 @@ def _arrays(place: WorstPlace) -> dict[str, Array]:
 
 
 def _blocks(finding: Finding, entry: dict[str, Any]) -> list[Block]:
+    from vbi.descriptions.plans import life_in_plan, measure_along
+
     place, name = finding.place, finding.place.output.name
     effect = describe_output(replace(place.output, girder=None, side=None)).partition(" at ")[0]
     text = f"For {name}, the {effect} is worst {where(place.bridge, place.output)}. "

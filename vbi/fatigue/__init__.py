@@ -3,12 +3,12 @@
 from typing import TYPE_CHECKING
 
 from vbi.extras import on_first_use
-from vbi.fatigue.curves import SNCurve, joined_branches, power_law
-from vbi.fatigue.damage import damage_measure, equivalent_cycles, equivalent_range, miner_damage
-from vbi.fatigue.rainflow import Cycles, RainflowCounter, count_cycles
 
 if TYPE_CHECKING:
+    from vbi.fatigue.curves import SNCurve, joined_branches, power_law
+    from vbi.fatigue.damage import damage_measure, equivalent_cycles, equivalent_range, miner_damage
     from vbi.fatigue.detail import Detail
+    from vbi.fatigue.rainflow import Cycles, RainflowCounter, count_cycles
 
 __all__ = [
     "Cycles",
@@ -23,9 +23,4 @@ __all__ = [
     "miner_damage",
     "power_law",
 ]
-# A detail brings in the reliability layer, which counting does not need.
-__getattr__, _ = on_first_use(__name__, {"Detail": "detail"})
-
-
-def __dir__() -> list[str]:
-    return __all__
+__getattr__, __dir__ = on_first_use(__name__)

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from typing import Any, Literal, get_args
 
 import numpy as np
-from scipy.special import gamma, kv
 
 from vbi.arrays import Floats
 from vbi.checks import check_between, check_choice, check_finite, check_positive
@@ -84,6 +83,8 @@ class Spectrum:
     def track_coherence(self, wavenumber: Floats) -> Floats:
         """The correlation γ between the two tracks at each wavenumber above zero (the magnitude, not its square)."""
         if self.coherence == "isotropic":
+            from scipy.special import gamma, kv
+
             # A surface that is as rough across as along. With w = 2 this is x·K1(x).
             x, order = 2 * np.pi * self.track * wavenumber, self.waviness / 2
             return np.minimum(2 / gamma(order) * (x / 2) ** order * kv(order, x), 1.0)

@@ -4,6 +4,7 @@ SciPy's FFT was measured at about twice the cost of this one, whose every instru
 The work array holds, for each point, the eight real parts and then the eight imaginary parts.
 """
 
+import math
 from functools import lru_cache
 from typing import Any
 
@@ -11,7 +12,6 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
-from scipy.special import entr
 
 from vbi.arrays import Floats, Ints
 from vbi.compiled import njit
@@ -25,7 +25,7 @@ _CHOICES = 2**_BITS
 _GOLDEN_STEP = 633
 _SHARES = np.arange(_CHOICES + 1) / _CHOICES
 _COSINE, _SINE = np.cos(2 * np.pi * _SHARES), np.sin(2 * np.pi * _SHARES)
-_RAYLEIGH = np.sqrt(_CHOICES * np.diff(_SHARES + entr(_SHARES)))
+_RAYLEIGH = np.sqrt(_CHOICES * np.diff(_SHARES - [share and share * math.log(share) for share in _SHARES]))
 
 
 @lru_cache(maxsize=4)

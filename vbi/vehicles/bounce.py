@@ -10,8 +10,6 @@ If all axles are given one bounce, the bodies rise and fall together in just tha
 
 import math
 
-from scipy.optimize import brentq
-
 from vbi.errors import InputError
 from vbi.vehicles.parts import Axle, Bounce, Spring
 
@@ -37,6 +35,8 @@ def spring_for(bounce: Bounce, axle: Axle, carried: float) -> tuple[Spring, floa
 
     stiffness, damping = (undamped, 0.0) if bounce.damping_ratio is None else solved(bounce.damping_ratio)
     if damping < 0:
+        from scipy.optimize import brentq
+
         least = f"at least {brentq(lambda ratio: solved(ratio)[1], 0, 0.9):.2%}" if solved(0.9)[1] > 0 else "more"
         raise InputError(
             "The tires alone damp this bounce more than that",

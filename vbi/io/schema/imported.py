@@ -22,7 +22,6 @@ from vbi.io.meshes.fields import (
     stresses_of,
     tensor_doubts,
 )
-from vbi.io.meshes.read import read_mesh
 from vbi.io.readings import Part, Reading, account_for
 from vbi.io.schema.base import (
     Angle,
@@ -151,6 +150,8 @@ class ImportedTable(Model):
 
     def build(self, loaded: bool = True) -> ImportedBridge:
         """A bridge that will not be `loaded` may lack its scale and damping."""
+        from vbi.io.meshes.read import read_mesh
+
         self.at_most_one("normalization", "modal_masses")
         content = read_mesh(self.file)
         length, force = self.units.sizes() if self.units else content.units or (1.0, 1.0)

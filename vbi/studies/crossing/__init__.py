@@ -1,19 +1,25 @@
 """What happens as these vehicles cross?"""
 
+from typing import TYPE_CHECKING
+
 from vbi.descriptions.bridge import bridge_facts, bridge_method, write_mesh
 from vbi.descriptions.solver import SOLVER_METHOD, solver_facts
 from vbi.descriptions.vehicle import vehicle_facts
 from vbi.dynamics.crossing import solve_crossing
 from vbi.execution.context import Context
+from vbi.extras import on_first_use
 from vbi.io.meshes.write import write_time_series
 from vbi.results.result import Fact, Result
 from vbi.structure.governing import ranked
 from vbi.studies.crossing import report
 from vbi.studies.crossing.case import Case, Trips, prepare
-from vbi.studies.crossing.search import find_place
 from vbi.studies.crossing.summary import arrays, summary
 
+if TYPE_CHECKING:
+    from vbi.studies.crossing.search import find_place
+
 __all__ = ["Case", "describe", "find_place", "prepare", "run"]
+__getattr__, __dir__ = on_first_use(__name__)
 
 
 def describe(trips: Trips) -> list[Fact]:

@@ -1,15 +1,21 @@
 """What are the influence lines and the design load effects?"""
 
+from typing import TYPE_CHECKING
+
 from vbi.analysis.envelopes import LoadedSections
 from vbi.descriptions.bridge import bridge_facts, bridge_method, distribution_facts
 from vbi.execution.context import Context
+from vbi.extras import on_first_use
 from vbi.results.result import Fact, Result
 from vbi.studies.envelope import report
 from vbi.studies.envelope.case import Case, prepare
-from vbi.studies.envelope.search import find_place
 from vbi.studies.envelope.summary import arrays, summary
 
+if TYPE_CHECKING:
+    from vbi.studies.envelope.search import find_place
+
 __all__ = ["Case", "describe", "find_place", "prepare", "run"]
+__getattr__, __dir__ = on_first_use(__name__)
 
 
 def describe(loaded: LoadedSections) -> list[Fact]:

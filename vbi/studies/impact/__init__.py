@@ -1,18 +1,24 @@
 """How large is the dynamic allowance, beside the codes' values?"""
 
+from typing import TYPE_CHECKING
+
 from vbi.analysis.governing_vehicle import VehicleImpacts
 from vbi.descriptions.bridge import bridge_facts, bridge_method
 from vbi.descriptions.solver import SOLVER_METHOD, solver_facts
 from vbi.descriptions.vehicle import vehicle_facts
 from vbi.execution.context import Context
+from vbi.extras import on_first_use
 from vbi.results.result import Fact, Result
 from vbi.studies.impact import report
 from vbi.studies.impact.case import Case, Job, prepare
-from vbi.studies.impact.search import find_place
 from vbi.studies.impact.summary import arrays, summary
 from vbi.studies.impact.vehicles_report import with_vehicles
 
+if TYPE_CHECKING:
+    from vbi.studies.impact.search import find_place
+
 __all__ = ["Case", "describe", "find_place", "prepare", "run"]
+__getattr__, __dir__ = on_first_use(__name__)
 
 
 def describe(job: Job) -> list[Fact]:

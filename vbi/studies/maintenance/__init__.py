@@ -1,7 +1,7 @@
 """When must the pavement be renewed, for the ride and for the girders' reliability in fatigue?"""
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from vbi.analysis.damage_simulation import CodeChecks, OneTruck, Simulation
 from vbi.analysis.passage_damage import PassageDamage
@@ -11,13 +11,17 @@ from vbi.descriptions.bridge import write_mesh
 from vbi.descriptions.fleet import write_vehicles
 from vbi.descriptions.traffic import write_traffic
 from vbi.execution.context import Context
+from vbi.extras import on_first_use
 from vbi.results.result import Fact, Result
 from vbi.studies.maintenance import damage_report, field_answer, field_report, field_summary, renewal_report, report
 from vbi.studies.maintenance.case import Case, Maintenance, prepare
-from vbi.studies.maintenance.search import find_place
 from vbi.studies.maintenance.summary import arrays, simulation_arrays, simulation_summary, summary
 
+if TYPE_CHECKING:
+    from vbi.studies.maintenance.search import find_place
+
 __all__ = ["Case", "describe", "find_place", "prepare", "run"]
+__getattr__, __dir__ = on_first_use(__name__)
 
 
 def describe(job: Maintenance) -> list[Fact]:

@@ -1,18 +1,24 @@
 """What does recorded or generated traffic do to the bridge?"""
 
+from typing import TYPE_CHECKING
+
 from vbi.analysis.traffic_effects import TrafficLoading
 from vbi.descriptions.bridge import bridge_facts
 from vbi.descriptions.fleet import fleet_facts, write_vehicles
 from vbi.descriptions.traffic import traffic_facts, write_traffic
 from vbi.execution.context import Context
+from vbi.extras import on_first_use
 from vbi.results.result import Fact, Result
 from vbi.studies.traffic import report
 from vbi.studies.traffic.case import Case
 from vbi.studies.traffic.census_report import census_section
-from vbi.studies.traffic.search import find_place
 from vbi.studies.traffic.summary import arrays, summary
 
+if TYPE_CHECKING:
+    from vbi.studies.traffic.search import find_place
+
 __all__ = ["Case", "describe", "find_place", "prepare", "run"]
+__getattr__, __dir__ = on_first_use(__name__)
 
 
 def prepare(case: Case) -> tuple[Case, TrafficLoading]:
