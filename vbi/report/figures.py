@@ -10,15 +10,18 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps, rc_context
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, LogNorm
 from matplotlib.figure import Figure
-from matplotlib.font_manager import fontManager
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 from numpy.typing import ArrayLike
+from PIL import Image
 
 from vbi.arrays import Floats
+from vbi.report.fonts import families_for
 from vbi.report.labels import fits, fitted, told_apart, width_of
+from vbi.report.rulers import use_rulers
 from vbi.results.charts import Axis, Band, Bars, Chart, Color, Mark, Note, Panels, Ribbons, Rule, Shade, Shape, Surface
 from vbi.results.display import UnitSystem, plain, shown_in
 
@@ -37,14 +40,7 @@ _LINE_STYLES: dict[str, dict[str, Any]] = {
     "ring": {"marker": "o", "markersize": 14, "markerfacecolor": "none", "markeredgewidth": 2, "linestyle": "none"},
 }
 _RULE_DASHES = ("--", "-.", ":", (0, (7, 2, 1, 2, 1, 2)))
-# matplotlib's own font has no Chinese, Japanese, Korean, Indic or Thai letters. Windows, macOS or Linux has these.
-_OTHER_SCRIPTS = (
-    "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Nirmala UI", "Leelawadee UI", "Arial Unicode MS", "Hiragino Sans",
-    "Noto Sans CJK JP", "Noto Sans CJK SC", "WenQuanYi Zen Hei", "WenQuanYi Micro Hei", "Droid Sans Fallback",
-    "IPAGothic", "Noto Sans Devanagari", "Noto Sans Thai",
-)  # fmt: skip
 _STYLE: Any = {
-    "font.family": ["sans-serif", *(name for name in _OTHER_SCRIPTS if name in fontManager.get_font_names())],
     "text.parse_math": False,  # a user's "$" is a dollar sign
     "text.usetex": False,
     "font.size": 9.5,
@@ -75,15 +71,24 @@ class _Figure(Figure):
 
 def draw(block: Chart | Panels, system: UnitSystem) -> bytes:
     """The figure as a PNG image. Its title and caption belong to the page."""
-    return figure_of(block, system)._repr_png_()
+    figure, image = figure_of(block, system), io.BytesIO()
+    canvas = FigureCanvasAgg(figure)
+    with rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
+        use_rulers(figure)
+        canvas.draw()  # once, where `savefig` would draw twice
+    Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(
+        image, "png", compress_level=3, dpi=(_DPI, _DPI)
+    )
+    return image.getvalue()
 
 
 def figure_of(block: Chart | Panels, system: UnitSystem) -> _Figure:
     charts = [block] if isinstance(block, Chart) else list(block.charts)
     columns = 1 if isinstance(block, Chart) else max(1, min(block.columns, len(charts)))
     rows = math.ceil(len(charts) / columns)
-    # A name may hold letters that the font lacks, and a log axis may have nothing positive to show.
-    with rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
+    families, note = families_for("".join(text for chart in charts for text in _texts(chart, block)))
+    # matplotlib would warn of each letter that the note is about, and of a log axis with nothing positive to show.
+    with rc_context(_STYLE | {"font.family": families}), warnings.catch_warnings(action="ignore"):
         figure = _Figure(dpi=_DPI, layout="constrained")
         legend: dict[str, Any] = {}
         colors: dict[str, str] = {}
@@ -99,8 +104,16 @@ def figure_of(block: Chart | Panels, system: UnitSystem) -> _Figure:
                 margins[-1] += 0.16 * title.count("\n")
                 canvas.axes.set_title(title, loc="left")
         height = max(heights, default=1) + max(margins, default=0)
-        figure.set_size_inches(_WIDTH, rows * height + _add_legend(figure, legend))
+        if note:
+            figure.suptitle(note, fontsize=8.5, color=_NAMED["red"])
+        figure.set_size_inches(_WIDTH, rows * height + _add_legend(figure, legend) + 0.35 * bool(note))
     return figure
+
+
+def _texts(chart: Chart, block: Chart | Panels) -> list[str]:
+    texts = [mark.text if isinstance(mark, Note) else mark.label for mark in chart.marks]
+    texts += [text for axis in (chart.x, chart.y) for text in (axis.label, axis.unit, *(axis.ticks or ()))]
+    return texts if chart is block else [*texts, chart.title]
 
 
 def _add_legend(figure: Figure, entries: dict[str, Any]) -> float:
