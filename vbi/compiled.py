@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import numba
 from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
+from numba.core.types import unliteral
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -32,7 +33,10 @@ class _Cache(FunctionCache):
 
 def njit(*, cache: bool = False, **options: Any) -> Callable[[Function], Function]:
     def compiled(function: Function) -> Function:
-        dispatcher: Any = numba.njit(**options)(function)  # noqa: TID251
+        dispatcher: Any = numba.njit(no_cfunc_wrapper=True, **options)(function)  # noqa: TID251
+        if typed := getattr(dispatcher, "get_call_template", None):
+            # numba would compile it anew for each constant that a caller gives, such as a counter's first 0.
+            dispatcher.get_call_template = lambda types, keywords: typed(tuple(map(unliteral, types)), keywords)
         try:
             if cache:
                 dispatcher._cache = _Cache(function)
@@ -41,3 +45,17 @@ def njit(*, cache: bool = False, **options: Any) -> Callable[[Function], Functio
         return dispatcher
 
     return compiled
+
+
+# With no reference counts, a function compiles and loads much sooner. It cannot make an array, so its caller does.
+_BARE: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+
+
+def kernel(function: Function) -> Function:
+    """For a function that Python calls, and that allocates nothing. Dividing by zero raises nothing either."""
+    return njit(cache=True, nogil=True, **_BARE)(function)
+
+
+def inlined(function: Function) -> Function:
+    """For a piece of a `kernel`, which Python cannot call."""
+    return njit(forceinline=True, no_cpython_wrapper=True, **_BARE)(function)

@@ -5,15 +5,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from vbi.compiled import njit
+from vbi import compiled
 
-_BARE: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-_UNWRAPPED: dict[str, Any] = _BARE | {"no_cpython_wrapper": True}
+inlined: Any = compiled.inlined
+
 _INLINED_SOURCES = "compiling.py", "contact.py", "forces.py", "lanes.py", "layout.py"
 _DIGEST = zlib.crc32(b"".join(Path(__file__).with_name(name).read_bytes() for name in _INLINED_SOURCES))
-
-inlined: Any = njit(forceinline=True, **_UNWRAPPED)
-"""For a piece of a kernel."""
 
 
 def kernel(function: Callable[..., None]) -> Any:
@@ -23,4 +20,4 @@ def kernel(function: Callable[..., None]) -> Any:
     goes by the function's name, so that name takes a digest of the other files.
     """
     function.__qualname__ += f"_{_DIGEST:08x}"
-    return njit(cache=True, nogil=True, **_BARE)(function)
+    return compiled.kernel(function)

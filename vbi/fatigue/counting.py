@@ -8,12 +8,12 @@ compared, never rounded or binned, so the count is exact.
 import numpy as np
 
 from vbi.arrays import Floats, Ints
-from vbi.compiled import njit
+from vbi.compiled import inlined, kernel
 
 BLOCK = 2048  # samples thinned to turning points at a time: they stay in the first-level cache
 
 
-@njit(cache=True, nogil=True)
+@inlined
 def turning_points(values: Floats, out: Floats) -> int:
     """Write the first value, the reversals and the last value to `out`, and return how many. A plateau counts once."""
     if len(values) == 0:
@@ -30,12 +30,12 @@ def turning_points(values: Floats, out: Floats) -> int:
     return top + 1
 
 
-@njit(cache=True, nogil=True)
+@inlined
 def _encloses(first: float, second: float, third: float, fourth: float) -> bool:
     return (min(second, third) >= min(first, fourth)) & (max(second, third) <= max(first, fourth))
 
 
-@njit(cache=True, nogil=True)
+@inlined
 def feed(values: Floats, stack: Floats, depth: int, low: Floats, high: Floats, found: int) -> tuple[int, int]:
     """Continue a history with `values`, and return the new `depth` and `found`.
 
@@ -56,17 +56,18 @@ def feed(values: Floats, stack: Floats, depth: int, low: Floats, high: Floats, f
     return depth, found
 
 
-@njit(cache=True, nogil=True)
-def feed_samples(values: Floats, stack: Floats, depth: int, low: Floats, high: Floats, found: int) -> tuple[int, int]:
-    """`feed`, faster for a finely sampled history."""
-    turns = np.empty(min(BLOCK, len(values)))
+@kernel
+def feed_samples(
+    values: Floats, stack: Floats, depth: int, low: Floats, high: Floats, found: int, turns: Floats
+) -> tuple[int, int]:
+    """`feed`, faster for a finely sampled history. `turns` needs room for a `BLOCK`."""
     for start in range(0, len(values), BLOCK):
         count = turning_points(values[start : start + BLOCK], turns)
         depth, found = feed(turns[:count], stack, depth, low, high, found)
     return depth, found
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def locate_cycles(values: Floats, residue: Ints, earlier: Ints, later: Ints) -> tuple[int, int]:
     """Count as `feed` does, by position: where each cycle's two ends and each point of the residue lie in `values`.
 
@@ -89,42 +90,37 @@ def locate_cycles(values: Floats, residue: Ints, earlier: Ints, later: Ints) -> 
     return depth, found
 
 
-@njit(cache=True, nogil=True)
-def close_residue(residue: Floats, low: Floats, high: Floats, found: int) -> int:
-    """Append the cycles of a residue that is read from its highest point round to that point again."""
+@kernel
+def close_residue(residue: Floats, low: Floats, high: Floats, found: int, stack: Floats) -> int:
+    """Append the cycles of a residue that is read from its highest point round to that point again.
+
+    `stack` needs room for `len(residue) + 1`.
+    """
     if len(residue) < 2:
         return found
     peak = 0
     for i in range(len(residue)):
         if residue[i] > residue[peak]:
             peak = i
-    stack = np.empty(len(residue) + 1)
-    depth, found = feed(residue[peak:], stack, np.int64(0), low, high, found)  # type: ignore[arg-type]
+    depth, found = feed(residue[peak:], stack, 0, low, high, found)
     depth, found = feed(residue[: peak + 1], stack, depth, low, high, found)
     low[found], high[found] = stack[1], stack[0]  # highest, lowest, highest is all that can be left
     return found + 1
 
 
-@njit(cache=True, nogil=True)
-def count_loop(values: Floats, stack: Floats, low: Floats, high: Floats) -> int:
-    """Count a closed loop, such as one passage, into whole cycles, and return how many.
-
-    `stack` needs room for `len(values)`, and `low` and `high` for half as many.
-    """
-    nothing = np.int64(0)  # not a literal, for which numba would compile `feed` a second time
-    depth, found = feed_samples(values, stack, nothing, low, high, nothing)  # type: ignore[arg-type]
-    return close_residue(stack[:depth], low, high, found)
-
-
-@njit(cache=True, nogil=True)
 def count_passages(values: Floats, offsets: Ints) -> tuple[Floats, Floats, Ints]:
     """Count each `values[offsets[i]:offsets[i + 1]]` as a closed loop: the low end, high end and `i` of every cycle."""
-    room = len(values) // 2
-    stack, low, high, passage = np.empty(len(values)), np.empty(room), np.empty(room), np.empty(room, dtype=np.int64)
+    low, high, counts = np.empty(len(values) // 2), np.empty(len(values) // 2), np.diff(offsets)
+    work = np.empty((3, max(BLOCK, counts.max(initial=0) + 1)))
+    total = _count_loops(values, offsets, low, high, counts, work)
+    return low[:total], high[:total], np.repeat(np.arange(len(counts)), counts)
+
+
+@kernel
+def _count_loops(values: Floats, offsets: Ints, low: Floats, high: Floats, counts: Ints, work: Floats) -> int:
     total = 0
-    for i in range(len(offsets) - 1):
-        found = count_loop(values[offsets[i] : offsets[i + 1]], stack, low[total:], high[total:])
-        for cycle in range(total, total + found):
-            passage[cycle] = i
-        total += found
-    return low[:total], high[:total], passage[:total]
+    for i in range(len(counts)):
+        depth, found = feed_samples(values[offsets[i] : offsets[i + 1]], work[0], 0, low, high, total, work[1])
+        found = close_residue(work[0, :depth], low, high, found, work[2])
+        counts[i], total = found - total, found
+    return total

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from vbi.arrays import Floats
 from vbi.checks import check_finite, check_not_negative
 from vbi.errors import InputError
-from vbi.fatigue.counting import close_residue, feed_samples
+from vbi.fatigue.counting import BLOCK, close_residue, feed_samples
 
 Residue = Literal["closed", "half", "discard"]
 """What becomes of the ranges still open at the end: whole cycles as if the record repeated, half cycles, or none."""
@@ -78,9 +78,9 @@ class RainflowCounter:
         depth = len(self._open)
         stack, low, high = (np.empty(depth + len(values)) for _ in range(3))
         stack[:depth] = self._open
-        depth, whole = feed_samples(values, stack, depth, low, high, 0)
+        depth, whole = feed_samples(values, stack, depth, low, high, 0, np.empty(BLOCK))
         self._open = points = stack[:depth].copy()
-        found = whole = close_residue(points, low, high, whole) if residue == "closed" else whole
+        found = whole = close_residue(points, low, high, whole, np.empty(depth + 1)) if residue == "closed" else whole
         if residue == "half":
             found += max(depth - 1, 0)
             low[whole:found], high[whole:found] = np.sort([points[:-1], points[1:]], axis=0)

@@ -6,13 +6,14 @@ oscillating (Zhang and Der Kiureghian, 1995). The limit state is Python, so it i
 starts; the rest is compiled.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from vbi.arrays import Floats, Ints
-from vbi.compiled import njit
+from vbi.compiled import inlined, kernel
 
 RUNNING, CONVERGED, MERGED, FLAT, UNDEFINED, STALLED, TOO_FAR = range(7)
 MAX_ROUNDS = 200
@@ -52,18 +53,19 @@ def descend(linearize: Linearize, starts: Floats) -> Ends:
     u, gradient, direction = starts.copy(), np.zeros((count, size)), np.zeros((count, size))
     inverse_hessian, scalars = np.zeros((count, size, size)), np.zeros((count, 4))
     status = np.zeros(count, dtype=np.int64)
-    trials, points = starts.copy(), 0
+    trials, points, work = starts.copy(), 0, np.empty((4, size))
     with np.errstate(all="ignore"):
         for _ in range(MAX_ROUNDS):
             points += len(trials)
             values, slopes = linearize(trials)
-            trials = _advance(trials, values, slopes, u, gradient, direction, inverse_hessian, scalars, status)
+            kept = _advance(trials, values, slopes, u, gradient, direction, inverse_hessian, scalars, status, work)
+            trials = trials[:kept]
             if not len(trials):
                 break
     return Ends(u, scalars[:, 0], gradient, status, points)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel
 def _advance(
     trials: Floats,
     values: Floats,
@@ -74,12 +76,12 @@ def _advance(
     inverse_hessian: Floats,
     scalars: Floats,
     status: Ints,
-) -> Floats:
-    """Accept or shorten each running start's trial step, and return the next trials.
+    work: Floats,
+) -> int:
+    """Accept or shorten each running start's trial step. The next trials replace the first rows; returns how many.
 
     A row of `scalars` is g, the step along `direction` (zero before the first), the multiplier and the penalty.
     """
-    following = np.empty_like(trials)
     row = kept = 0
     for k in range(len(u)):
         if status[k] != RUNNING:
@@ -88,11 +90,11 @@ def _advance(
         row += 1
         step, multiplier = scalars[k, 1], scalars[k, 2]
         steepness = _dot(slope, slope)
-        usable = np.isfinite(value) and 0 < steepness < np.inf
+        usable = math.isfinite(value) and 0 < steepness < np.inf
         if step == 0 and not usable:
             status[k] = FLAT if steepness == 0 else UNDEFINED
         elif step == 0 or (usable and _improves(u[k], gradient[k], direction[k], scalars[k], trial, value)):
-            _learn(inverse_hessian[k], direction[k], step, multiplier, u[k], gradient[k], slope)
+            _learn(inverse_hessian[k], direction[k], step, multiplier, u[k], gradient[k], slope, work)
             for i in range(len(trial)):
                 u[k, i], gradient[k, i] = trial[i], slope[i]
             scalars[k, 0] = value
@@ -100,16 +102,16 @@ def _advance(
             _aim(inverse_hessian[k], u[k], slope, direction[k], scalars[k])
         else:
             scalars[k, 1] = step * 0.4
-            if step * np.sqrt(_dot(direction[k], direction[k])) < 1e-7:
+            if step * math.sqrt(_dot(direction[k], direction[k])) < 1e-7:
                 status[k] = STALLED
         if status[k] == RUNNING:
             for i in range(len(trial)):
-                following[kept, i] = u[k, i] + scalars[k, 1] * direction[k, i]
+                trials[kept, i] = u[k, i] + scalars[k, 1] * direction[k, i]
             kept += 1
-    return following[:kept]
+    return kept
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@inlined
 def _improves(u: Floats, gradient: Floats, direction: Floats, scalars: Floats, trial: Floats, value: float) -> bool:
     """Armijo's test on the merit, or close to the surface on the augmented Lagrangian.
 
@@ -125,7 +127,7 @@ def _improves(u: Floats, gradient: Floats, direction: Floats, scalars: Floats, t
     return near and gain <= 0.1 * step * min(slope - multiplier * g - 2 * g * g / steepness, 0.0)
 
 
-@njit(cache=True, nogil=True)
+@inlined
 def _dot(a: Floats, b: Floats) -> float:
     total = 0.0
     for i in range(len(a)):
@@ -133,7 +135,7 @@ def _dot(a: Floats, b: Floats) -> float:
     return total
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@inlined
 def _verdict(k: int, u: Floats, g: float, gradient: Floats, status: Ints) -> int:
     steepness, radius = _dot(gradient, gradient), _dot(u[k], u[k])
     off_normal = radius - _dot(u[k], gradient) ** 2 / steepness
@@ -148,7 +150,7 @@ def _verdict(k: int, u: Floats, g: float, gradient: Floats, status: Ints) -> int
     return TOO_FAR if radius > RADIUS**2 else RUNNING
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@inlined
 def _aim(inverse_hessian: Floats, u: Floats, gradient: Floats, direction: Floats, scalars: Floats) -> None:
     """Solve the quadratic subproblem for the direction, and set the first step along it and the merit's penalty."""
     along = across = 0.0
@@ -158,14 +160,21 @@ def _aim(inverse_hessian: Floats, u: Floats, gradient: Floats, direction: Floats
     multiplier = (scalars[0] - along) / across
     for i in range(len(u)):
         direction[i] = -_dot(inverse_hessian[i], u) - multiplier * direction[i]
-    scalars[1] = min(1.0, _LONGEST_STEP / np.sqrt(_dot(direction, direction)))
+    scalars[1] = min(1.0, _LONGEST_STEP / math.sqrt(_dot(direction, direction)))
     scalars[2] = multiplier
-    scalars[3] = 1.2 * max(abs(multiplier), np.sqrt(_dot(u, u) / _dot(gradient, gradient)))
+    scalars[3] = 1.2 * max(abs(multiplier), math.sqrt(_dot(u, u) / _dot(gradient, gradient)))
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@inlined
 def _learn(
-    inverse_hessian: Floats, direction: Floats, step: float, multiplier: float, u: Floats, old: Floats, new: Floats
+    inverse_hessian: Floats,
+    direction: Floats,
+    step: float,
+    multiplier: float,
+    u: Floats,
+    old: Floats,
+    new: Floats,
+    work: Floats,
 ) -> None:
     """The BFGS update with Powell's damping. After a long step, whose curvature is not the solution's, start afresh."""
     size = len(u)
@@ -174,7 +183,7 @@ def _learn(
             for j in range(size):
                 inverse_hessian[i, j] = 1.0 if i == j else 0.0
         return
-    s, y, expected, mapped = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
+    s, y, expected, mapped = work[0], work[1], work[2], work[3]
     for i in range(size):
         s[i] = step * direction[i]
         y[i] = s[i] + multiplier * (new[i] - old[i])

@@ -7,12 +7,11 @@ and however heavy its tail. Nothing is fitted and nothing is sampled.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
 from vbi.arrays import Floats, Ints
-from vbi.compiled import njit
+from vbi.compiled import inlined, kernel
 
 _STEP, _MIDDLE = 0.125, 128
 SCORES: Floats = np.linspace(-_MIDDLE * _STEP, _MIDDLE * _STEP, 2 * _MIDDLE + 1)
@@ -25,11 +24,6 @@ _FARTHEST = 15.2  # a sum's table runs straight past this score, where the table
 _NEGLIGIBLE = 12.0  # the logarithm of a ratio of probabilities
 _FLAT = 1e-9
 _WEIGHTS = np.exp(-((_STRIDE * _STEP * np.arange(_MIDDLE)) ** 2))
-
-# The kernel allocates nothing, so it needs no reference counts.
-_BARE: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-_UNWRAPPED: dict[str, Any] = _BARE | {"no_cpython_wrapper": True}
-_inlined: Any = njit(forceinline=True, **_UNWRAPPED)
 
 
 def log_of_sums(tables: Floats, members: Ints) -> Floats:
@@ -71,7 +65,7 @@ def _add(tables: Floats, first: Ints, second: Ints, nodes: Ints, positive: bool)
     return sums
 
 
-@njit(cache=True, nogil=True, **_BARE)
+@kernel
 def _add_pairs(
     tables: Floats, first: Ints, second: Ints, nodes: Ints, positive: bool, sums: Floats, values: Floats, scores: Floats
 ) -> None:
@@ -91,7 +85,7 @@ def _add_pairs(
             table[i] = math.exp(table[i])
 
 
-@_inlined
+@inlined
 def _integrate(x: Floats, y: Floats, nodes: Ints, values: Floats, scores: Floats) -> int:
     """Fill in rising values of the sum and their scores, and return how many."""
     count = 0
@@ -119,26 +113,28 @@ def _integrate(x: Floats, y: Floats, nodes: Ints, values: Floats, scores: Floats
     return count
 
 
-@_inlined
+@inlined
 def _crossing(x: Floats, y: Floats, z: float, shift: int, cell: int) -> tuple[int, float]:
     """The cell and the t at which the sum reaches z, for a d of `shift` steps. The search starts from `cell`."""
-    last = len(x) - 1
-
-    def at(i: int) -> float:
-        return x[min(max(i + shift, 0), last)] + y[min(max(i - shift, 0), last)]
-
-    while cell > 0 and at(cell) > z:
+    while cell > 0 and _sum_at(x, y, shift, cell) > z:
         cell -= 1
-    while cell < last and at(cell + 1) <= z:
+    while cell < len(x) - 1 and _sum_at(x, y, shift, cell + 1) <= z:
         cell += 1
-    low, high = at(cell), at(cell + 1)
+    low, high = _sum_at(x, y, shift, cell), _sum_at(x, y, shift, cell + 1)
     if not low <= z < high:
         return cell, SCORES[cell]
-    share, bend = (z - low) / (high - low), (at(cell + 2) - high - low + at(cell - 1)) / (2 * (high - low))
+    below, above = _sum_at(x, y, shift, cell - 1), _sum_at(x, y, shift, cell + 2)
+    share, bend = (z - low) / (high - low), (above - high - low + below) / (2 * (high - low))
     return cell, SCORES[cell] + _STEP * share * (1 + min(max(bend, -1.0), 1.0) * (1 - share) / 2)
 
 
-@_inlined
+@inlined
+def _sum_at(x: Floats, y: Floats, shift: int, i: int) -> float:
+    last = len(x) - 1
+    return x[min(max(i + shift, 0), last)] + y[min(max(i - shift, 0), last)]
+
+
+@inlined
 def _score_of_tail(tail: float) -> float:
     """−Φ⁻¹: Abramowitz and Stegun's 26.2.23, and a step of Halley's method."""
     small = min(tail, 1 - tail)
@@ -148,25 +144,20 @@ def _score_of_tail(tail: float) -> float:
     return math.copysign(u + step / (1 - u * step / 2), 0.5 - tail)
 
 
-@_inlined
+@inlined
 def _interpolate(scores: Floats, values: Floats, table: Floats) -> None:
     """A rising cubic through the points (Fritsch and Carlson 1980), which runs straight beyond them."""
-    last = len(scores) - 1
-
-    def chord(k: int) -> float:
-        return (values[k + 1] - values[k]) / (scores[k + 1] - scores[k])
-
-    def slope(k: int) -> float:
-        if k == 0 or k == last:
-            return chord(min(k, last - 1))
-        share = (scores[k] - scores[k - 1]) / (scores[k + 1] - scores[k - 1])
-        return min((1 - share) * chord(k - 1) + share * chord(k), 3 * chord(k - 1), 3 * chord(k))
-
-    i = 0
+    last, i = len(scores) - 1, 0
+    start = mean = (values[1] - values[0]) / (scores[1] - scores[0])
     for k in range(last):
-        width, mean, start, end = scores[k + 1] - scores[k], chord(k), slope(k), slope(k + 1)
+        width, end, following = scores[k + 1] - scores[k], mean, mean
+        if k + 1 < last:
+            following = (values[k + 2] - values[k + 1]) / (scores[k + 2] - scores[k + 1])
+            share = width / (scores[k + 2] - scores[k])
+            end = min((1 - share) * mean + share * following, 3 * min(mean, following))
         while i < len(table) and (SCORES[i] < scores[k + 1] or k == last - 1):
             run = SCORES[i] - scores[k]
             s = min(max(run / width, 0.0), 1.0)
             table[i] = values[k] + run * mean + width * s * (1 - s) * ((start - mean) * (1 - s) - (end - mean) * s)
             i += 1
+        start, mean = end, following

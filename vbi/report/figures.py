@@ -2,7 +2,9 @@
 
 import io
 import math
+import struct
 import warnings
+import zlib
 from dataclasses import dataclass, field
 from itertools import count
 from typing import Any
@@ -15,8 +17,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
-from numpy.typing import ArrayLike
-from PIL import Image
+from numpy.typing import ArrayLike, NDArray
 
 from vbi.arrays import Floats
 from vbi.report.fonts import families_for
@@ -71,15 +72,25 @@ class _Figure(Figure):
 
 def draw(block: Chart | Panels, system: UnitSystem) -> bytes:
     """The figure as a PNG image. Its title and caption belong to the page."""
-    figure, image = figure_of(block, system), io.BytesIO()
+    figure = figure_of(block, system)
     canvas = FigureCanvasAgg(figure)
     with rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
         use_rulers(figure)
         canvas.draw()  # once, where `savefig` would draw twice
-    Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(
-        image, "png", compress_level=3, dpi=(_DPI, _DPI)
-    )
-    return image.getvalue()
+    return _png(np.asarray(canvas.buffer_rgba()))
+
+
+def _png(pixels: NDArray[np.uint8]) -> bytes:
+    """With its rows unfiltered. Trying filters, as Pillow does, takes four times as long and shrinks no chart."""
+    height, width, _ = pixels.shape
+    chunks = [
+        b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 6, 0, 0, 0),
+        b"pHYs" + struct.pack(">IIB", *[round(_DPI / 0.0254)] * 2, 1),
+        b"IDAT" + zlib.compress(np.pad(pixels.reshape(height, -1), ((0, 0), (1, 0))).data, 3),
+        b"IEND",
+    ]
+    framed = (struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk)) for chunk in chunks)
+    return b"\x89PNG\r\n\x1a\n" + b"".join(framed)
 
 
 def figure_of(block: Chart | Panels, system: UnitSystem) -> _Figure:

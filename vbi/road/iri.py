@@ -10,7 +10,7 @@ from scipy.linalg import expm
 
 from vbi.arrays import Floats
 from vbi.checks import check_between, check_positive
-from vbi.compiled import njit
+from vbi.compiled import kernel
 from vbi.errors import InputError
 from vbi.road.profile import Profile
 from vbi.road.spectrum import Spectrum
@@ -51,7 +51,9 @@ def rectified_slope(elevation: Floats, spacing: float) -> Floats:
     transition = expm(_SYSTEM * spacing / _SPEED)
     forcing = np.linalg.solve(_SYSTEM, (transition - np.eye(4)) @ _INPUT)
     start = (elevation[lead] - elevation[0]) / (lead * spacing)
-    return 1000 * _drive(np.ascontiguousarray(transition), forcing, slopes - start)
+    stroke = np.empty(len(slopes))
+    _drive(np.ascontiguousarray(transition), forcing, slopes - start, np.zeros(4), np.zeros(4), stroke)
+    return 1000 * stroke
 
 
 def profile_iri(elevation: Floats, spacing: float) -> float:
@@ -65,9 +67,10 @@ def profile_iri(elevation: Floats, spacing: float) -> float:
     return float(rectified_slope(track.elevation[0], spacing).mean())
 
 
-@njit(cache=True, nogil=True)
-def _drive(transition: Floats, forcing: Floats, slopes: Floats) -> Floats:
-    state, previous, stroke = np.zeros(4), np.zeros(4), np.empty(len(slopes))
+@kernel
+def _drive(
+    transition: Floats, forcing: Floats, slopes: Floats, state: Floats, previous: Floats, stroke: Floats
+) -> None:
     for step in range(len(slopes)):
         state, previous = previous, state
         for i in range(4):
@@ -75,7 +78,6 @@ def _drive(transition: Floats, forcing: Floats, slopes: Floats) -> Floats:
             for j in range(4):
                 state[i] += transition[i, j] * previous[j]
         stroke[step] = abs(state[0] - state[2])
-    return stroke
 
 
 def expected_iri(spectrum: Spectrum) -> float:

@@ -4,13 +4,12 @@ Between two instants at which some axle passes a breakpoint, the effect is one c
 those instants, on either side of a jump, or at a root of its derivative. The sweep visits just these: it has no step.
 """
 
-from typing import Any
+import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from vbi.arrays import Floats, Ints
-from vbi.compiled import njit
+from vbi.compiled import inlined, kernel
 
 SIMULTANEOUS = 1e-9  # axles that reach their breakpoints this close in time do so together
 INSIDE = 1e-8  # reported times lie this far inside their interval, on the governing side of a jump
@@ -21,11 +20,7 @@ ROUNDING = 1e-11  # a reversal below this share of one axle's largest effect is 
 C0, C1, C2, C3, SINCE, UNTIL, DUE, LOAD, SPEED, PACE, ORIGIN = range(11)
 NEXT, LAST, VEHICLE = range(3)
 
-# For the inner functions, which allocate nothing: counting references to their arrays would cost more than they do.
-_uncounted = njit(nogil=True, error_model="numpy", forceinline=True, no_cpython_wrapper=True, _nrt=False)
 
-
-@njit(cache=True, nogil=True, error_model="numpy")
 def turning_points(
     breaks: Floats,
     pieces: Floats,
@@ -45,15 +40,40 @@ def turning_points(
     powers of x - breaks[j]. Vehicle i moves toward +x on line `line[i]`, with its front axle at x = 0 at `start[i]`.
     Event e holds the vehicles `first[e]:first[e + 1]`, and its history runs from zero to zero.
     """
-    events = len(first) - 1
-    most = 1
-    for event in range(events):
-        most = max(most, axles[first[event] : first[event + 1]].sum())
+    most = np.diff(np.concatenate([[0], np.cumsum(axles)])[first]).max(initial=1)
     state, place = np.empty((most, 11)), np.empty((most, 3), np.int64)
-    size = 8 * len(line) + 16
+    size, done = 8 * len(line) + 4 * most * np.diff(line_first).max() + 2, 0
     values, times, leaders = np.empty(size), np.empty(size), np.empty(size, np.int64)
-    begins = np.zeros(events + 1, np.int64)
-    for event in range(events):
+    begins = np.zeros(len(first), np.int64)
+    given = breaks, pieces, line_first, reach, line, start, speed, axles, loads, offsets, first
+    while (done := _sweep_events(*given, done, state, place, values, times, leaders, begins)) < len(first) - 1:
+        values, times, leaders = (np.concatenate([each, np.empty_like(each)]) for each in (values, times, leaders))
+    return values[: begins[-1]], times[: begins[-1]], leaders[: begins[-1]], begins
+
+
+@kernel
+def _sweep_events(
+    breaks: Floats,
+    pieces: Floats,
+    line_first: Ints,
+    reach: float,
+    line: Ints,
+    start: Floats,
+    speed: Floats,
+    axles: Ints,
+    loads: Floats,
+    offsets: Floats,
+    first: Ints,
+    done: int,
+    state: Floats,
+    place: Ints,
+    values: Floats,
+    times: Floats,
+    leaders: Ints,
+    begins: Ints,
+) -> int:
+    """Go on after `done` events until one might not fit into `values`, and return how many are then done."""
+    for event in range(done, len(first) - 1):
         count, crossings, weight = 0, 0, 0.0
         for vehicle in range(first[event], first[event + 1]):
             begin, end = line_first[line[vehicle]], line_first[line[vehicle] + 1]
@@ -72,23 +92,13 @@ def turning_points(
             crossings += axles[vehicle] * (end - begin)
         used = begins[event]
         if used + 4 * crossings + 2 > len(values):
-            room = 2 * used + 4 * crossings + 2
-            values, times, leaders = _grown(values, room), _grown(times, room), _grown(leaders, room)
+            return event
         gate = ROUNDING * weight * reach
         begins[event + 1] = _sweep(breaks, pieces, state, place, count, gate, values, times, leaders, used)
-    used = begins[events]
-    return values[:used], times[:used], leaders[:used], begins
+    return len(first) - 1
 
 
-@njit(cache=True, nogil=True)
-def _grown(array: NDArray[Any], size: int) -> NDArray[Any]:
-    larger = np.empty(size, array.dtype)
-    for index in range(len(array)):
-        larger[index] = array[index]
-    return larger
-
-
-@_uncounted
+@inlined
 def _sweep(
     breaks: Floats,
     pieces: Floats,
@@ -138,7 +148,7 @@ def _sweep(
     return top + 1
 
 
-@_uncounted
+@inlined
 def _cubic_from(now: float, state: Floats, low: int, high: int) -> tuple[float, float, float, float, int]:
     """The effect in powers of the time from now, and the axle that is next to reach a breakpoint."""
     c0 = c1 = c2 = c3 = 0.0
@@ -154,7 +164,7 @@ def _cubic_from(now: float, state: Floats, low: int, high: int) -> tuple[float, 
     return c0, c1, c2, c3, mover
 
 
-@_uncounted
+@inlined
 def _enter_piece(breaks: Floats, pieces: Floats, state: Floats, place: Ints, axle: int) -> None:
     piece, load, speed = place[axle, NEXT], state[axle, LOAD], state[axle, SPEED]
     state[axle, C0] = load * pieces[piece, 0]
@@ -167,7 +177,7 @@ def _enter_piece(breaks: Floats, pieces: Floats, state: Floats, place: Ints, axl
     place[axle, NEXT] = piece + 1
 
 
-@_uncounted
+@inlined
 def _stationary(c1: float, c2: float, c3: float, width: float) -> tuple[float, float]:
     """The roots of c1 + 2 c2 t + 3 c3 t² inside (0, width), in order; -1 stands for none."""
     # A slope that is monotonic over the interval has no root unless its sign changes.
@@ -177,13 +187,13 @@ def _stationary(c1: float, c2: float, c3: float, width: float) -> tuple[float, f
     if discriminant <= 0.0:
         return -1.0, -1.0
     # This form loses no digits when c3 is small or zero.
-    q = -(c2 + np.copysign(np.sqrt(discriminant), c2))
+    q = -(c2 + math.copysign(math.sqrt(discriminant), c2))
     one, other = c1 / q, q / (3.0 * c3)
     early, late = min(one, other), max(one, other)
     return early if 0.0 < early < width else -1.0, late if 0.0 < late < width else -1.0
 
 
-@_uncounted
+@inlined
 def _leader(state: Floats, place: Ints, low: int, high: int, time: float) -> int:
     """The vehicle that gives the largest part of the effect at this instant."""
     leader = place[low, VEHICLE]
