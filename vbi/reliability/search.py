@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vbi.arrays import Floats, Ints
-from vbi.compiled import inlined, kernel
+from vbi.compiled import Deferred, inlined
 
 RUNNING, CONVERGED, MERGED, FLAT, UNDEFINED, STALLED, TOO_FAR = range(7)
 MAX_ROUNDS = 200
@@ -65,7 +65,7 @@ def descend(linearize: Linearize, starts: Floats) -> Ends:
     return Ends(u, scalars[:, 0], gradient, status, points)
 
 
-@kernel
+@Deferred
 def _advance(
     trials: Floats,
     values: Floats,
@@ -102,7 +102,7 @@ def _advance(
             _aim(inverse_hessian[k], u[k], slope, direction[k], scalars[k])
         else:
             scalars[k, 1] = step * 0.4
-            if step * math.sqrt(_dot(direction[k], direction[k])) < 1e-7:
+            if step * np.sqrt(_dot(direction[k], direction[k])) < 1e-7:
                 status[k] = STALLED
         if status[k] == RUNNING:
             for i in range(len(trial)):
@@ -138,7 +138,8 @@ def _dot(a: Floats, b: Floats) -> float:
 @inlined
 def _verdict(k: int, u: Floats, g: float, gradient: Floats, status: Ints) -> int:
     steepness, radius = _dot(gradient, gradient), _dot(u[k], u[k])
-    off_normal = radius - _dot(u[k], gradient) ** 2 / steepness
+    along = _dot(u[k], gradient)
+    off_normal = radius - along * along / steepness
     if g * g <= _OFF_SURFACE**2 * steepness and off_normal <= _OFF_NORMAL**2 * max(radius, 1.0):
         return CONVERGED
     for other in range(len(u)):
@@ -160,9 +161,9 @@ def _aim(inverse_hessian: Floats, u: Floats, gradient: Floats, direction: Floats
     multiplier = (scalars[0] - along) / across
     for i in range(len(u)):
         direction[i] = -_dot(inverse_hessian[i], u) - multiplier * direction[i]
-    scalars[1] = min(1.0, _LONGEST_STEP / math.sqrt(_dot(direction, direction)))
+    scalars[1] = min(1.0, _LONGEST_STEP / np.sqrt(_dot(direction, direction)))
     scalars[2] = multiplier
-    scalars[3] = 1.2 * max(abs(multiplier), math.sqrt(_dot(u, u) / _dot(gradient, gradient)))
+    scalars[3] = 1.2 * max(abs(multiplier), np.sqrt(_dot(u, u) / _dot(gradient, gradient)))
 
 
 @inlined

@@ -125,7 +125,7 @@ def _choice(bits: Any, field: int) -> Any:
     return (bits >> np.uint64(field * 3 * _BITS)) & np.uint64(_CHOICES - 1)
 
 
-@inlined
+@kernel
 def _transform(work: Floats, roots: Floats) -> None:
     """The unscaled inverse FFT, in place, from bit-reversed order. Each half is joined while it is still in cache."""
     for end in range(2, len(work) + 1, 2):

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from vbi.arrays import Floats, Ints
-from vbi.compiled import inlined, kernel
+from vbi.compiled import Deferred, inlined
 
 SIMULTANEOUS = 1e-9  # axles that reach their breakpoints this close in time do so together
 INSIDE = 1e-8  # reported times lie this far inside their interval, on the governing side of a jump
@@ -51,7 +51,7 @@ def turning_points(
     return values[: begins[-1]], times[: begins[-1]], leaders[: begins[-1]], begins
 
 
-@kernel
+@Deferred
 def _sweep_events(
     breaks: Floats,
     pieces: Floats,
@@ -187,7 +187,7 @@ def _stationary(c1: float, c2: float, c3: float, width: float) -> tuple[float, f
     if discriminant <= 0.0:
         return -1.0, -1.0
     # This form loses no digits when c3 is small or zero.
-    q = -(c2 + math.copysign(math.sqrt(discriminant), c2))
+    q = -(c2 + math.copysign(np.sqrt(discriminant), c2))
     one, other = c1 / q, q / (3.0 * c3)
     early, late = min(one, other), max(one, other)
     return early if 0.0 < early < width else -1.0, late if 0.0 < late < width else -1.0
