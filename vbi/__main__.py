@@ -29,10 +29,10 @@ def main() -> None:
     if listening := signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, interrupt)
         sys.unraisablehook = unraisable
-    # Libraries and numba's compiler make millions of small objects that last. At its usual pace, the collector of
-    # cycles would spend a sixth of a short run in looking through them, and a tenth more as Python ends.
-    gc.set_threshold(200_000)
     try:
+        from vbi.startup import shorten_start
+
+        shorten_start()
         from vbi import cli
 
         cli.main()
@@ -42,7 +42,7 @@ def main() -> None:
             raise SystemExit(130) from None
         raise
     finally:
-        gc.freeze()
+        gc.freeze()  # or Python would look through every object once more as it ends
         if listening:
             signal.signal(signal.SIGINT, signal.SIG_DFL)
 

@@ -86,6 +86,7 @@ def run(
     folder = output or Path("results", Path(case).stem)
     with terminal.progress(quiet) as track:
         prepared = runner.prepare_case(case, _settings(settings), track)
+        _load_matplotlib()
         result = runner.run_prepared(prepared, folder, workers=workers, scheduler=scheduler, units=system, track=track)
     terminal.show_result(result, None if quiet else folder, system or result.units)
 
@@ -140,6 +141,7 @@ def report(
     from vbi.runner import redraw
 
     system: Any = units and units.value
+    _load_matplotlib()
     typer.echo(f"Report: {redraw(folder, system)}")
 
 
@@ -166,6 +168,12 @@ def schema() -> None:
     from vbi.case_schema import case_schema
 
     typer.echo(json.dumps(case_schema(), indent=2))
+
+
+def _load_matplotlib() -> None:
+    from vbi.report.loading import load_without_help
+
+    load_without_help()
 
 
 def _settings(pairs: list[str] | None) -> dict[str, Any]:

@@ -1,0 +1,36 @@
+"""What makes a short command start sooner. Each setting holds for the whole process, so the library makes none."""
+
+import gc
+import sys
+import threading
+from collections.abc import Sequence
+from importlib.machinery import ModuleSpec, PathFinder
+from importlib.util import LazyLoader
+from types import ModuleType
+
+_SHORT_RUN = 3.0  # s
+_SELDOM_USED = ("numpy.f2py", "numpy.testing")
+
+
+def shorten_start() -> None:
+    _collect_later()
+    sys.meta_path.insert(0, _Postponer())
+
+
+def _collect_later() -> None:
+    """Imports and numba's compiler make a host of small objects that last, and Python keeps searching them for garbage."""
+    gc.disable()
+    gc.set_threshold(20_000)
+    timer = threading.Timer(_SHORT_RUN, gc.enable)
+    timer.daemon = True
+    timer.start()
+
+
+class _Postponer:
+    """SciPy imports every part of NumPy, even its Fortran tools. These parts wait until they are used."""
+
+    def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
+        spec = PathFinder.find_spec(name, path) if name in _SELDOM_USED else None
+        if spec and spec.loader:
+            spec.loader = LazyLoader(spec.loader)
+        return spec
