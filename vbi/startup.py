@@ -3,27 +3,28 @@
 import gc
 import sys
 import threading
+import time
 from collections.abc import Sequence
 from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import LazyLoader
 from types import ModuleType
 
-_SHORT_RUN = 3.0  # s
+_SHORT_RUN = 3.0  # seconds of processor time
 _SELDOM_USED = ("numpy.f2py", "numpy.testing")
 
 
 def shorten_start() -> None:
-    _collect_later()
+    # Imports and numba's compiler make a host of small objects that last, which Python keeps searching for garbage.
+    gc.disable()
+    gc.set_threshold(20_000)
+    threading.Thread(target=_collect_later, daemon=True).start()
     sys.meta_path.insert(0, _Postponer())
 
 
 def _collect_later() -> None:
-    """Imports and numba's compiler make a host of small objects that last, and Python keeps searching them for garbage."""
-    gc.disable()
-    gc.set_threshold(20_000)
-    timer = threading.Timer(_SHORT_RUN, gc.enable)
-    timer.daemon = True
-    timer.start()
+    while time.process_time() < _SHORT_RUN:
+        time.sleep(0.5)
+    gc.enable()
 
 
 class _Postponer:
