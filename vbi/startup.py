@@ -10,7 +10,7 @@ from importlib.util import LazyLoader
 from types import ModuleType
 
 _SHORT_RUN = 3.0  # seconds of processor time
-_SELDOM_USED = ("numpy.f2py", "numpy.testing")
+_SELDOM_USED = ("numpy.f2py", "numpy.testing", "yaml", "fontTools.agl", "meshio._cli")
 
 
 def shorten_start() -> None:
@@ -28,7 +28,7 @@ def _collect_later() -> None:
 
 
 class _Postponer:
-    """SciPy imports every part of NumPy, even its Fortran tools. These parts wait until they are used."""
+    """Libraries import modules that a run never calls, as SciPy does NumPy's Fortran tools. These wait for a use."""
 
     def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
         spec = PathFinder.find_spec(name, path) if name in _SELDOM_USED else None

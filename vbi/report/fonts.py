@@ -3,10 +3,11 @@
 import logging
 import unicodedata
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 
 from matplotlib import font_manager
-from matplotlib.font_manager import FontProperties, fontManager
+from matplotlib.font_manager import FontEntry, FontProperties, fontManager
 from matplotlib.ft2font import FT2Font
 
 # Any font that has the letters will do, but these suit the figures. Japanese writes some Chinese letters its own way.
@@ -26,7 +27,10 @@ def families_for(text: str) -> tuple[list[str], str]:
         preferred = _JAPANESE * any("\u3040" <= letter <= "\u30ff" for letter in lacking) + _PREFERRED
         installed = _installed()
         for family in [*(name for name in preferred if name in installed), *installed]:
-            if found := _letters_in(installed[family], lacking):
+            if found := _letters_in(installed[family].fname, lacking):
+                # matplotlib would complain at each size of type if the family had no regular weight.
+                if (regular := replace(installed[family], weight=400)) not in fontManager.ttflist:
+                    fontManager.ttflist.append(regular)
                 families.append(family)
                 if not (lacking := lacking - found):
                     break
@@ -41,15 +45,19 @@ def _letters_in(path: str, letters: set[str]) -> set[str]:
 
 
 @cache
-def _installed() -> dict[str, str]:
-    """A file of each family, sans-serif ones first. matplotlib lists the fonts once, and would miss any newer one."""
+def _installed() -> dict[str, FontEntry]:
+    """Each family's plainest font, sans-serif first. matplotlib lists the fonts once, and would miss any newer one."""
     for path in sorted(set(font_manager.findSystemFonts()) - {font.fname for font in fontManager.ttflist}):
         with suppress(*_UNREADABLE):
             fontManager.addfont(path)
     # Last Resort has a box for every letter.
     fonts = [font for font in fontManager.ttflist if "lastresort" not in font.name.lower().replace(" ", "")]
-    fonts.sort(key=lambda font: ("Sans" not in font.name, font.name))
-    return {font.name: font.fname for font in fonts}
+    fonts.sort(key=lambda font: ("Sans" not in font.name, font.name, -_oddness(font)))
+    return {font.name: font for font in fonts}
+
+
+def _oddness(font: FontEntry) -> float:
+    return fontManager.score_style("normal", font.style) + fontManager.score_weight(400, font.weight)
 
 
 def _font_for(letter: str) -> str:

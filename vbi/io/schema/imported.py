@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -13,15 +13,6 @@ from vbi.arrays import Floats, Ints
 from vbi.errors import InputError, under_key
 from vbi.io.meshes.account import listed, mesh_size, stress_source, unused
 from vbi.io.meshes.content import MeshContent, ModeFacts
-from vbi.io.meshes.fields import (
-    check_arrays,
-    mode_names,
-    mode_numbers,
-    motions,
-    on_global_axes,
-    stresses_of,
-    tensor_doubts,
-)
 from vbi.io.readings import Part, Reading, account_for
 from vbi.io.schema.base import (
     Angle,
@@ -37,9 +28,12 @@ from vbi.io.schema.base import (
 from vbi.io.schema.bridge_parts import Damping, Spans, Width
 from vbi.io.schema.outputs import Place
 from vbi.structure.bridge import Effect, Material, ModalMesh
-from vbi.structure.imported import ImportedBridge, Response
-from vbi.structure.surface import Surface, find_surface
 from vbi.units import conversion, read_quantity
+
+# Every case with a bridge loads these keys. What builds an imported bridge waits until there is one.
+if TYPE_CHECKING:
+    from vbi.structure.imported import ImportedBridge, Response
+    from vbi.structure.surface import Surface
 
 AxisName = Literal["x", "y", "z", "+x", "+y", "+z", "-x", "-y", "-z"]
 ModalMass = Annotated[float, quantity("kg"), Field(gt=0)]
@@ -91,7 +85,10 @@ class ResponseTable(Place):
     modal_values: list[Number] | None = Field(None, description="The effect in each mode, scaled as the file's shapes.")
     influence: str | None = Field(None, description="The array with the effect under a unit force down at each point.")
 
-    def build(self, content: MeshContent, to_si: _Conversion, top: Surface, spans: Sequence[float]) -> Response:
+    def build(self, content: MeshContent, to_si: _Conversion, top: "Surface", spans: Sequence[float]) -> "Response":
+        from vbi.io.meshes.fields import check_arrays
+        from vbi.structure.imported import Response
+
         values = influence = None
         if self.modal_values is not None:
             values = to_si.modal(_one_each(self.modal_values, len(to_si.order), "modal_values"), self.effect)
@@ -163,9 +160,11 @@ class ImportedTable(Model):
                     raise InputError("these may be in kg or in the file's units", 'Write the unit, as in "12.5 t"')
         return table
 
-    def build(self, loaded: bool = True) -> ImportedBridge:
+    def build(self, loaded: bool = True) -> "ImportedBridge":
         """A bridge that will not be `loaded` may lack its scale and damping."""
+        from vbi.io.meshes.fields import mode_names, mode_numbers, motions, on_global_axes, stresses_of, tensor_doubts
         from vbi.io.meshes.read import read_mesh
+        from vbi.structure.imported import ImportedBridge
 
         self.at_most_one("normalization", "modal_masses")
         content = read_mesh(self.file)
@@ -219,8 +218,10 @@ class ImportedTable(Model):
             raise InputError("`along` and `up` name the same axis", "Name two different ones", key="up")
         return np.array([along, np.cross(up, along), up])
 
-    def _deck(self, content: MeshContent, length: float) -> tuple[Floats, Surface]:
+    def _deck(self, content: MeshContent, length: float) -> tuple[Floats, "Surface"]:
         """The points in meters from the bridge's origin, and the surface that wheels ride on."""
+        from vbi.structure.surface import find_surface
+
         points = content.points @ self._axes().T * length
         ceiling = np.inf if self.deck_level is None else self.deck_level + 0.01
         if self.origin is None:
@@ -273,6 +274,8 @@ class ImportedTable(Model):
 
     def _stresses(self, content: MeshContent, names: list[str], count: int) -> Floats | None:
         """(modes, points), along the road."""
+        from vbi.io.meshes.fields import check_arrays
+
         if not names:
             return None
         _one_each(range(len(names)), count, "modal_stresses")
@@ -321,7 +324,7 @@ class ImportedTable(Model):
             parts.append(Part(listed(influences), "influence data"))
         return Reading(self.file, mesh_size(content), parts, left_out=unused(content, [*names, *stresses, *influences]))
 
-    def _spans(self, top: Surface, loaded: bool) -> tuple[float, ...]:
+    def _spans(self, top: "Surface", loaded: bool) -> tuple[float, ...]:
         start, end = top.center_line()
         if loaded and not 1.5 <= end - start <= 3000:
             raise InputError(f"the mesh is {end - start:g} m long", "Give the file's units and axes", key="units")
