@@ -95,8 +95,9 @@ def _draw(work: Floats, waves: Floats, places: Ints, seed: Any, indices: Ints, t
         of_road = _mix(_mix(seed, 0), index)
         of_sizes[lane], of_phases[lane] = _mix(of_road, 0), _mix(_mix(of_road, 1), tile)
     turn = np.uint64(tile * _GOLDEN_STEP % _CHOICES * (1 + 2 ** (3 * _BITS)))
-    for i in range(work.size):
-        work.flat[i] = 0.0
+    for point in range(len(work)):
+        for lane in range(_LANES):
+            work[point, 0, lane] = work[point, 1, lane] = 0.0
     for k in range(waves.shape[1]):
         amplitude, coherence = waves[0, k], waves[1, k]
         apart = amplitude * math.sqrt(1 - coherence**2)
