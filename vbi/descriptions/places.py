@@ -13,7 +13,6 @@ from vbi.results.display import q
 from vbi.results.result import Array, Block, Column, Fact, Result, Section, Table
 from vbi.structure.bridge import Bridge, Output
 from vbi.structure.deck import GirderBridge
-from vbi.structure.stations import changes_section, has_every_section
 
 if TYPE_CHECKING:
     from vbi.analysis.worst_places import WorstPlace
@@ -54,6 +53,8 @@ class Finding:
 
 def where(bridge: Bridge, output: Output) -> str:
     """For a sentence: "in girder 2 at x = 5 m, just before the change of section, on its weaker side"."""
+    from vbi.structure.stations import changes_section
+
     girder = f"in girder {output.girder} " if output.girder else ""
     text = f"{girder}at x = {q(output.x, 'm', 4)}" + ("" if output.y is None else f", y = {q(output.y, 'm')}")
     x, side = bridge.section_of(output)
@@ -174,6 +175,8 @@ def _contenders(place: WorstPlace) -> list[Table]:
 
 
 def _warnings(finding: Finding, outputs: Sequence[Output]) -> list[str]:
+    from vbi.structure.stations import has_every_section
+
     place, found = finding.place, []
     output, bridge, along = place.output, place.bridge, place.search.x == "worst"
     if not place.screened:

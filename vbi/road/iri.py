@@ -10,7 +10,7 @@ from scipy.linalg import expm
 
 from vbi.arrays import Floats
 from vbi.checks import check_between, check_positive
-from vbi.compiled import kernel
+from vbi.compiled import inlined, kernel
 from vbi.errors import InputError
 from vbi.road.profile import Profile
 from vbi.road.spectrum import Spectrum
@@ -52,7 +52,7 @@ def rectified_slope(elevation: Floats, spacing: float) -> Floats:
     forcing = np.linalg.solve(_SYSTEM, (transition - np.eye(4)) @ _INPUT)
     start = (elevation[lead] - elevation[0]) / (lead * spacing)
     stroke = np.empty(len(slopes))
-    _drive(np.ascontiguousarray(transition), forcing, slopes - start, np.zeros(4), np.zeros(4), stroke)
+    _drive(np.ascontiguousarray(transition), forcing, slopes - start, stroke)
     return 1000 * stroke
 
 
@@ -68,16 +68,20 @@ def profile_iri(elevation: Floats, spacing: float) -> float:
 
 
 @kernel
-def _drive(
-    transition: Floats, forcing: Floats, slopes: Floats, state: Floats, previous: Floats, stroke: Floats
-) -> None:
+def _drive(transition: Floats, forcing: Floats, slopes: Floats, stroke: Floats) -> None:
+    state = 0.0, 0.0, 0.0, 0.0
     for step in range(len(slopes)):
-        state, previous = previous, state
-        for i in range(4):
-            state[i] = forcing[i] * slopes[step]
-            for j in range(4):
-                state[i] += transition[i, j] * previous[j]
+        given = transition, forcing, slopes[step], state
+        state = _next(0, *given), _next(1, *given), _next(2, *given), _next(3, *given)
         stroke[step] = abs(state[0] - state[2])
+
+
+@inlined
+def _next(i: int, transition: Floats, forcing: Floats, slope: float, state: tuple[float, ...]) -> float:
+    value = forcing[i] * slope
+    for j in range(4):
+        value += transition[i, j] * state[j]
+    return value
 
 
 def expected_iri(spectrum: Spectrum) -> float:

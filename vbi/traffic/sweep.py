@@ -5,8 +5,10 @@ those instants, on either side of a jump, or at a root of its derivative. The sw
 """
 
 import math
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vbi.arrays import Floats, Ints
 from vbi.compiled import Deferred, inlined
@@ -47,8 +49,14 @@ def turning_points(
     begins = np.zeros(len(first), np.int64)
     given = breaks, pieces, line_first, reach, line, start, speed, axles, loads, offsets, first
     while (done := _sweep_events(*given, done, state, place, values, times, leaders, begins)) < len(first) - 1:
-        values, times, leaders = (np.concatenate([each, np.empty_like(each)]) for each in (values, times, leaders))
+        values, times, leaders = (_grown(each, begins[done]) for each in (values, times, leaders))
     return values[: begins[-1]], times[: begins[-1]], leaders[: begins[-1]], begins
+
+
+def _grown(array: NDArray[Any], used: int) -> NDArray[Any]:
+    larger = np.empty(3 * len(array), array.dtype)
+    larger[:used] = array[:used]
+    return larger
 
 
 @Deferred

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, ValidatorFunctionWrapHandler, WrapValidator
 
@@ -10,7 +10,9 @@ from vbi.errors import InputError, under_key
 from vbi.io.schema.base import Length, Name, Schema
 from vbi.structure.bridge import Bridge, Effect, Fiber, Output
 from vbi.structure.lines import Side
-from vbi.structure.stations import Search
+
+if TYPE_CHECKING:
+    from vbi.structure.stations import Search
 from vbi.units import read_quantity
 
 OUTPUT_LIMIT = 500
@@ -120,8 +122,10 @@ class OutputTable(Place):
 
     name: Name = Field(description="What the results call it.")
 
-    def search(self, spans: Sequence[float]) -> Search:
+    def search(self, spans: Sequence[float]) -> "Search":
         along, girder = "x" in self.open_keys, self.girder
+        from vbi.structure.stations import Search
+
         return Search(
             self.name,
             self.effect,
