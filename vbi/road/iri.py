@@ -53,7 +53,7 @@ def rectified_slope(elevation: Floats, spacing: float) -> Floats:
     start = (elevation[lead] - elevation[0]) / (lead * spacing)
     stroke = np.empty(len(slopes))
     _drive(np.ascontiguousarray(transition), forcing, slopes - start, stroke)
-    return 1000 * stroke
+    return np.multiply(1000, stroke, out=stroke)
 
 
 def profile_iri(elevation: Floats, spacing: float) -> float:
