@@ -50,7 +50,7 @@ def test_a_layer_offers_its_names_and_no_others(layer):
 def both_ways(monkeypatch, module, name, work):
     deferred = getattr(module, name)
     for function in deferred.interpreted, deferred.compiled:
-        monkeypatch.setattr(module, name, function)
+        monkeypatch.setattr(module, name, lambda *given, passes, function=function: function(*given))
         with np.errstate(all="ignore"):
             yield work()
 
@@ -85,5 +85,5 @@ def first_value(values):
 def test_a_deferred_kernel_compiles_once_it_has_much_to_do():
     deferred = Deferred(first_value)
     deferred.compiled, deferred._waits = lambda values: "compiled", True
-    sizes = 3, Deferred.FEW_VALUES + 1, 3
-    assert [deferred(np.ones(size)) for size in sizes] == [1, "compiled", "compiled"]
+    sizes = 3, Deferred.FEW_PASSES + 1, 3
+    assert [deferred(np.ones(3), passes=size) for size in sizes] == [1, "compiled", "compiled"]

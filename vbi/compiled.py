@@ -18,6 +18,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 uncached: list[str] = []
 """The functions for whose cache no folder could be written."""
+_NEVER_CALLED_FROM_C: dict[str, Any] = {"no_cfunc_wrapper": True}
 
 
 class _Cache(FunctionCache):
@@ -43,7 +44,7 @@ class _Cache(FunctionCache):
 
 def njit(*, cache: bool = False, **options: Any) -> Callable[[Function], Function]:
     def compiled(function: Function) -> Function:
-        dispatcher: Any = numba.njit(no_cfunc_wrapper=True, **options)(function)  # noqa: TID251
+        dispatcher: Any = numba.njit(**options | _NEVER_CALLED_FROM_C)(function)  # noqa: TID251
         if typed := getattr(dispatcher, "get_call_template", None):
             # numba would compile it anew for each constant that a caller gives, such as a counter's first 0.
             dispatcher.get_call_template = lambda types, keywords: typed(tuple(map(unliteral, types)), keywords)
@@ -78,14 +79,15 @@ class Deferred:
     whose last digit is open, such as a logarithm or a power.
     """
 
-    FEW_VALUES, PATIENCE = 20_000, 0.3  # in the arrays of one call; seconds, over all calls
+    FEW_PASSES, PATIENCE = 30_000, 0.3  # in one call; seconds, over all calls
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self.compiled: Any = kernel(function)
         self._function, self._spent = function, 0.0
 
-    def __call__(self, *arguments: Any) -> Any:
-        if not self._waits or self._spent > self.PATIENCE or sum(map(np.size, arguments)) > self.FEW_VALUES:
+    def __call__(self, *arguments: Any, passes: int) -> Any:
+        """`passes` is about how often the call will run its innermost loop."""
+        if not self._waits or self._spent > self.PATIENCE or passes > self.FEW_PASSES:
             self._waits = False
             return self.compiled(*arguments)
         start = time.thread_time()

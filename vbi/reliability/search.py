@@ -53,13 +53,13 @@ def descend(linearize: Linearize, starts: Floats) -> Ends:
     u, gradient, direction = starts.copy(), np.zeros((count, size)), np.zeros((count, size))
     inverse_hessian, scalars = np.zeros((count, size, size)), np.zeros((count, 4))
     status = np.zeros(count, dtype=np.int64)
-    trials, points, work = starts.copy(), 0, np.empty((4, size))
+    state = u, gradient, direction, inverse_hessian, scalars, status, np.empty((4, size))
+    trials, points = starts.copy(), 0
     with np.errstate(all="ignore"):
         for _ in range(MAX_ROUNDS):
             points += len(trials)
             values, slopes = linearize(trials)
-            kept = _advance(trials, values, slopes, u, gradient, direction, inverse_hessian, scalars, status, work)
-            trials = trials[:kept]
+            trials = trials[: _advance(trials, values, slopes, *state, passes=4 * trials.size * (size + count))]
             if not len(trials):
                 break
     return Ends(u, scalars[:, 0], gradient, status, points)

@@ -18,7 +18,7 @@ def use_rulers(figure: Figure) -> None:
     """The figure's axes can no longer be restyled. Colour bars stay, and so does an axis with a power of ten."""
     for axes in (axes for axes in figure.axes if axes.get_label() != "<colorbar>"):
         for along, axis in enumerate((axes.xaxis, axes.yaxis)):
-            axis.major.formatter.format_ticks(axis.get_majorticklocs())  # type: ignore[union-attr]
+            axis.get_major_formatter().set_locs(list(axis.get_majorticklocs()))
             if not axis.get_major_formatter().get_offset():
                 axis.set_visible(False)
                 axes.add_artist(_Ruler(axis, along))

@@ -44,13 +44,16 @@ def turning_points(
     """
     most = np.diff(np.concatenate([[0], np.cumsum(axles)])[first]).max(initial=1)
     state, place = np.empty((most, 11)), np.empty((most, 3), np.int64)
-    size, done = 8 * len(line) + 4 * most * np.diff(line_first).max() + 2, 0
+    instants = most * np.diff(line_first).max()  # of the largest event
+    size, passes, done = 8 * len(line) + 4 * instants + 2, instants * axles.sum(), 0
     values, times, leaders = np.empty(size), np.empty(size), np.empty(size, np.int64)
     begins = np.zeros(len(first), np.int64)
     given = breaks, pieces, line_first, reach, line, start, speed, axles, loads, offsets, first
-    while (done := _sweep_events(*given, done, state, place, values, times, leaders, begins)) < len(first) - 1:
+    while True:
+        done = _sweep_events(*given, done, state, place, values, times, leaders, begins, passes=passes)
+        if done == len(first) - 1:
+            return values[: begins[-1]], times[: begins[-1]], leaders[: begins[-1]], begins
         values, times, leaders = (_grown(each, begins[done]) for each in (values, times, leaders))
-    return values[: begins[-1]], times[: begins[-1]], leaders[: begins[-1]], begins
 
 
 def _grown(array: NDArray[Any], used: int) -> NDArray[Any]:
