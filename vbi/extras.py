@@ -2,10 +2,10 @@
 
 import ast
 import importlib
+import inspect
 import sys
 from collections.abc import Callable
 from importlib.util import find_spec
-from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -32,7 +32,7 @@ def on_first_use(package: str) -> tuple[Callable[[str], Any], Callable[[], list[
 
     def get(name: str) -> Any:
         if name in module.__all__:
-            for node in ast.walk(ast.parse(Path(str(module.__file__)).read_bytes())):
+            for node in ast.walk(ast.parse(inspect.getsource(module))):
                 if isinstance(node, ast.ImportFrom) and any(each.name == name for each in node.names):
                     setattr(module, name, getattr(importlib.import_module(str(node.module)), name))
                     return getattr(module, name)
