@@ -20,10 +20,11 @@ from vbi.traffic.surfaces import METHOD_NAMES, InfluenceSurface
 METHOD = (
     "Along the road, each vehicle takes its exact worst position, heading and variable spacing. Across it, lanes are "
     "searched for the worst arrangement. Spread loads cover only the areas where they are adverse.",
-    "Dead load is each girder's own strip, with the barriers shared equally. On a girder deck, construction is "
-    "unshored: the bare girder carries itself and the wet slab, before any rotational springs act. The composite one "
-    "carries the barriers and the pavement; on steel, with three times the modular ratio for the slab's creep. "
-    "Girders are continuous from the start. Prestress, shrinkage and temperature are left out.",
+    "Each girder carries the dead load of its own strip, and an equal share of the barriers. A girder deck is built "
+    "unshored: the bare girder carries itself and the wet slab, before any rotational springs act. The composite "
+    "girder then carries the barriers and the pavement. On steel, the modular ratio is tripled for those loads, to "
+    "allow for the slab's creep. Girders are continuous from the start. Prestress, shrinkage and temperature are left "
+    "out.",
 )
 _SKEWED = (
     "Each girder takes the dead load of its own strip, which ignores the skew. Near an obtuse corner, the "
@@ -52,6 +53,31 @@ def answer(found: Envelopes) -> str:
         value, name, where = max(factored, key=_by_size)
         subject = "it" if where == what else f"the {where}"
         text += f" Factored and with dead load, {subject} reaches {q(value, unit, 4)}, under {name}."
+    if beyond := _beyond_the_outputs(found):
+        text += f" Away from the outputs, {beyond[1]} gives a larger {beyond[2]}: {q(beyond[0], unit, 4)}."
+    return text
+
+
+def next_steps(found: Envelopes) -> list[str]:
+    output = found.governing.output
+    if not found.loads:
+        return ["Name a design load in `loads`, such as hl-93 or lm1, to get design effects."]
+    steps = []
+    if beyond := _beyond_the_outputs(found):
+        steps.append(f"Add an output for the {beyond[2]}, and design for that.")
+    if output.effect == "deflection":
+        return [*steps, f"Compare the deflection at “{output.name}” with your code's limit."]
+    if any(own.combined for own in found.governing.loads.values()):
+        return [
+            *steps,
+            f"Check the factored {output.effect} against the design resistance, which is not computed here.",
+        ]
+    return [*steps, f"Add dead load and load factors before you check “{output.name}” against its resistance."]
+
+
+def _beyond_the_outputs(found: Envelopes) -> tuple[float, str, str] | None:
+    """A value, its load and its place, if the envelope along the span passes the governing output."""
+    governing, effect = found.governing, found.governing.output.effect
     anywhere = [
         (value, name, describe_output(replace(line.section, x=round(x, 2), side=None)))
         for line in found.along.values()
@@ -59,9 +85,8 @@ def answer(found: Envelopes) -> str:
         for value, x in (own.highest, own.lowest)
         if line.section.effect == effect
     ]
-    if anywhere and abs((worst := max(anywhere, key=_by_size))[0]) > 1.02 * abs(governing.peak):
-        text += f" Away from the outputs, {worst[1]} gives a larger {worst[2]}: {q(worst[0], unit, 4)}."
-    return text
+    worst = max(anywhere, key=_by_size, default=None)
+    return worst if worst and abs(worst[0]) > 1.02 * abs(governing.peak) else None
 
 
 def _by_size(candidate: tuple[float, str, str]) -> tuple[float, tuple[float, str, str]]:
@@ -214,14 +239,15 @@ def _girder_tables(bridge: Bridge, found: Envelopes) -> list[Block]:
             "Section moduli",
             [Column("Output"), Column("Modular ratio n"), Column("Kg", "m⁴"), *columns],
             moduli,
-            "At the girder's bottom and top, with its tributary slab. Kg is AASHTO's longitudinal stiffness parameter.",
+            "The moduli are for the girder's bottom and top, with its tributary slab.",
         ),
         Table(
             "Distribution factors",
             [Column("Output"), *(Column(label, digits=3) for label in labels)],
             factors,
-            "In lanes per girder. A load's own is its larger peak over that of one lane on the girder alone, by the "
-            f"method of the answer: {METHOD_NAMES[found.distribution]}. A load whose lanes differ has none.",
+            "The factors are in lanes per girder. A load's own factor is its larger peak, divided by that of one lane "
+            "on the girder alone. A load whose lanes differ has none. The method is that of the answer: "
+            f"{METHOD_NAMES[found.distribution]}.",
         ),
     ]
     return [table for table in tables if table.rows]
@@ -275,7 +301,9 @@ def _envelope_figure(bridge: Bridge, found: Envelopes) -> Panels:
         effect = line.section.effect
         axis = Axis(effect.capitalize(), SHOWN_UNITS[effect], reverse=effect == "deflection")
         charts.append(Chart(name.capitalize(), Axis("x", "m"), axis, marks))
-    return Panels("Envelopes", charts, "Traffic with its dynamic allowance, before load factors.", min(len(charts), 2))
+    return Panels(
+        "Envelopes", charts, "The traffic has its dynamic allowance, and no load factor.", min(len(charts), 2)
+    )
 
 
 def _envelope_table(name: str, line: Envelope) -> Table:
@@ -314,7 +342,7 @@ def _method_table(used: str, effect: Effect, found: list[SectionEffects]) -> Tab
             peaks = {method: ends.max if own.positive_governs else ends.min for method, ends in own.by_method.items()}
             rows.append([each.output.name, load, *map(peaks.get, METHOD_NAMES)])
     columns = [Column("Output"), Column("Load"), *(Column(name, SHOWN_UNITS[effect]) for name in METHOD_NAMES.values())]
-    caption = f"The larger peak of each. The answer uses: {used}."
+    caption = f"Each value is the larger peak. The answer uses this method: {used}."
     return Table(f"{effect.capitalize()} by method", columns, rows, caption)
 
 
