@@ -79,7 +79,7 @@ class Deferred:
     whose last digit is open, such as a logarithm or a power.
     """
 
-    FEW_PASSES, PATIENCE = 30_000, 0.3  # in one call; seconds, over all calls
+    FEW_PASSES, PATIENCE = 30_000, 0.5  # in one call; seconds, over all calls
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self.compiled: Any = kernel(function)

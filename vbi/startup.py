@@ -16,7 +16,7 @@ _SELDOM_USED = ("numpy.f2py", "numpy.testing", "yaml", "fontTools.agl", "meshio.
 def shorten_start() -> None:
     # Imports and numba's compiler make a host of small objects that last, which Python keeps searching for garbage.
     gc.disable()
-    gc.set_threshold(20_000)
+    gc.set_threshold(20_000, 50)
     threading.Thread(target=_collect_later, daemon=True).start()
     sys.meta_path.insert(0, _Postponer())
 
@@ -24,6 +24,7 @@ def shorten_start() -> None:
 def _collect_later() -> None:
     while time.process_time() < _SHORT_RUN:
         time.sleep(0.5)
+    gc.freeze()
     gc.enable()
 
 

@@ -90,6 +90,7 @@ def _add_tile(
 @inlined
 def _draw(work: Floats, waves: Floats, places: Ints, seed: Any, indices: Ints, tile: int, keys: Any) -> None:
     """Fill `work` so that its transform has the left track as its real part and the right as its imaginary."""
+    rayleigh, cosine, sine = _RAYLEIGH, _COSINE, _SINE  # numba writes a table out anew wherever it is named
     of_sizes, of_phases = keys[0], keys[1]
     for lane, index in enumerate(indices):
         of_road = _mix(_mix(seed, 0), index)
@@ -104,10 +105,10 @@ def _draw(work: Floats, waves: Floats, places: Ints, seed: Any, indices: Ints, t
         up, down = np.uint64(places[k + 1]), np.uint64(places[len(work) - 1 - k])
         for lane in range(len(indices)):
             sizes, phases = _mix(of_sizes[lane], k) + turn, _mix(of_phases[lane], k)
-            shared, own = amplitude * _RAYLEIGH[_choice(sizes, 0)], apart * _RAYLEIGH[_choice(sizes, 1)]
-            left_re, left_im = shared * _COSINE[_choice(phases, 0)], shared * _SINE[_choice(phases, 0)]
-            right_re = coherence * left_re + own * _COSINE[_choice(phases, 1)]
-            right_im = coherence * left_im + own * _SINE[_choice(phases, 1)]
+            shared, own = amplitude * rayleigh[_choice(sizes, 0)], apart * rayleigh[_choice(sizes, 1)]
+            left_re, left_im = shared * cosine[_choice(phases, 0)], shared * sine[_choice(phases, 0)]
+            right_re = coherence * left_re + own * cosine[_choice(phases, 1)]
+            right_im = coherence * left_im + own * sine[_choice(phases, 1)]
             work[up, 0, lane], work[up, 1, lane] = left_re - right_im, left_im + right_re
             work[down, 0, lane], work[down, 1, lane] = left_re + right_im, right_re - left_im
 
