@@ -14,7 +14,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from vbi.arrays import Floats, Ints
-from vbi.compiled import inlined, kernel
+from vbi.compiled import njit
 
 _LANES = 8
 
@@ -38,6 +38,7 @@ def transform_tables(points: int) -> tuple[Floats, Ints]:
     return np.column_stack([np.cos(angles), np.sin(angles)]), places
 
 
+@njit(cache=True, nogil=True)
 def add_tile(
     coefficients: Floats,
     shift: int,
@@ -56,29 +57,11 @@ def add_tile(
     """
     size = len(window) * 2 * _LANES
     memory = np.empty(size + _LANES)
-    skip = -memory.ctypes.data % 64 // 8  # to a cache line's start
-    work, keys = memory[skip : skip + size].reshape(len(window), 2, _LANES), np.empty((2, _LANES), np.uint64)
-    _add_tile(coefficients, shift, waves, window, roots, places, seed, indices, tile, scales, work, keys)
-
-
-@kernel
-def _add_tile(
-    coefficients: Floats,
-    shift: int,
-    waves: Floats,
-    window: Floats,
-    roots: Floats,
-    places: Ints,
-    seed: Any,
-    indices: Ints,
-    tile: int,
-    scales: Floats,
-    work: Floats,
-    keys: Any,
-) -> None:
+    skip = -np.int64(memory.ctypes.data) % 64 // 8  # to a cache line's start
+    work = memory[skip : skip + size].reshape(len(window), 2, _LANES)
     for first in range(0, len(indices), _LANES):
         chosen = indices[first : first + _LANES]
-        _draw(work, waves, places, seed, chosen, tile, keys)
+        _draw(work, waves, places, seed, chosen, tile)
         _transform(work, roots)
         for point in range(max(shift, 0), min(shift + len(window), len(coefficients))):
             for lane in range(len(chosen)):
@@ -87,21 +70,21 @@ def _add_tile(
                 coefficients[point, 1, first + lane] += weight * work[point - shift, 1, lane]
 
 
-@inlined
-def _draw(work: Floats, waves: Floats, places: Ints, seed: Any, indices: Ints, tile: int, keys: Any) -> None:
+@njit(no_cpython_wrapper=True)
+def _draw(work: Floats, waves: Floats, places: Ints, seed: Any, indices: Ints, tile: int) -> None:
     """Fill `work` so that its transform has the left track as its real part and the right as its imaginary."""
     rayleigh, cosine, sine = _RAYLEIGH, _COSINE, _SINE  # numba writes a table out anew wherever it is named
-    of_sizes, of_phases = keys[0], keys[1]
+    of_sizes, of_phases = np.empty(len(indices), np.uint64), np.empty(len(indices), np.uint64)
     for lane, index in enumerate(indices):
         of_road = _mix(_mix(seed, 0), index)
         of_sizes[lane], of_phases[lane] = _mix(of_road, 0), _mix(_mix(of_road, 1), tile)
     turn = np.uint64(tile * _GOLDEN_STEP % _CHOICES * (1 + 2 ** (3 * _BITS)))
-    for point in range(len(work)):
-        for lane in range(_LANES):
-            work[point, 0, lane] = work[point, 1, lane] = 0.0
+    flat = work.reshape(-1)
+    for i in range(len(flat)):
+        flat[i] = 0.0
     for k in range(waves.shape[1]):
         amplitude, coherence = waves[0, k], waves[1, k]
-        apart = amplitude * math.sqrt(1 - coherence**2)
+        apart = amplitude * np.sqrt(1 - coherence**2)
         up, down = np.uint64(places[k + 1]), np.uint64(places[len(work) - 1 - k])
         for lane in range(len(indices)):
             sizes, phases = _mix(of_sizes[lane], k) + turn, _mix(of_phases[lane], k)
@@ -113,7 +96,7 @@ def _draw(work: Floats, waves: Floats, places: Ints, seed: Any, indices: Ints, t
             work[down, 0, lane], work[down, 1, lane] = left_re + right_im, right_re - left_im
 
 
-@inlined
+@njit(no_cpython_wrapper=True)
 def _mix(state: Any, count: Any) -> Any:
     """Output number `count` of the SplitMix64 generator (Steele, Lea and Flood 2014), which needs no earlier one."""
     z = state + (np.uint64(count) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
@@ -122,12 +105,12 @@ def _mix(state: Any, count: Any) -> Any:
     return z ^ (z >> np.uint64(31))
 
 
-@inlined
+@njit(no_cpython_wrapper=True)
 def _choice(bits: Any, field: int) -> Any:
     return (bits >> np.uint64(field * 3 * _BITS)) & np.uint64(_CHOICES - 1)
 
 
-@kernel
+@njit(cache=True, nogil=True)
 def _transform(work: Floats, roots: Floats) -> None:
     """The unscaled inverse FFT, in place, from bit-reversed order. Each half is joined while it is still in cache."""
     for end in range(2, len(work) + 1, 2):
