@@ -1,5 +1,6 @@
 """Where the command starts, as `vbi` or as `python -m vbi`. It imports nothing slow before it listens for Ctrl-C."""
 
+import gc
 import signal
 import sys
 
@@ -29,6 +30,9 @@ def main() -> None:
         signal.signal(signal.SIGINT, interrupt)
         sys.unraisablehook = unraisable
     try:
+        from vbi.startup import shorten_start
+
+        shorten_start()
         from vbi import cli
 
         cli.main()
@@ -38,6 +42,7 @@ def main() -> None:
             raise SystemExit(130) from None
         raise
     finally:
+        gc.freeze()  # or Python would look through every object once more as it ends
         if listening:
             signal.signal(signal.SIGINT, signal.SIG_DFL)
 

@@ -4,6 +4,7 @@ SciPy's FFT was measured at about twice the cost of this one, whose every instru
 The work array holds, for each point, the eight real parts and then the eight imaginary parts.
 """
 
+import math
 from functools import lru_cache
 from typing import Any
 
@@ -11,7 +12,6 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
-from scipy.special import entr
 
 from vbi.arrays import Floats, Ints
 from vbi.compiled import njit
@@ -25,7 +25,7 @@ _CHOICES = 2**_BITS
 _GOLDEN_STEP = 633
 _SHARES = np.arange(_CHOICES + 1) / _CHOICES
 _COSINE, _SINE = np.cos(2 * np.pi * _SHARES), np.sin(2 * np.pi * _SHARES)
-_RAYLEIGH = np.sqrt(_CHOICES * np.diff(_SHARES + entr(_SHARES)))
+_RAYLEIGH = np.sqrt(_CHOICES * np.diff(_SHARES - [share and share * math.log(share) for share in _SHARES]))
 
 
 @lru_cache(maxsize=4)
@@ -70,9 +70,10 @@ def add_tile(
                 coefficients[point, 1, first + lane] += weight * work[point - shift, 1, lane]
 
 
-@njit(cache=True, nogil=True)
+@njit(no_cpython_wrapper=True)
 def _draw(work: Floats, waves: Floats, places: Ints, seed: Any, indices: Ints, tile: int) -> None:
     """Fill `work` so that its transform has the left track as its real part and the right as its imaginary."""
+    rayleigh, cosine, sine = _RAYLEIGH, _COSINE, _SINE  # numba writes a table out anew wherever it is named
     of_sizes, of_phases = np.empty(len(indices), np.uint64), np.empty(len(indices), np.uint64)
     for lane, index in enumerate(indices):
         of_road = _mix(_mix(seed, 0), index)
@@ -87,15 +88,15 @@ def _draw(work: Floats, waves: Floats, places: Ints, seed: Any, indices: Ints, t
         up, down = np.uint64(places[k + 1]), np.uint64(places[len(work) - 1 - k])
         for lane in range(len(indices)):
             sizes, phases = _mix(of_sizes[lane], k) + turn, _mix(of_phases[lane], k)
-            shared, own = amplitude * _RAYLEIGH[_choice(sizes, 0)], apart * _RAYLEIGH[_choice(sizes, 1)]
-            left_re, left_im = shared * _COSINE[_choice(phases, 0)], shared * _SINE[_choice(phases, 0)]
-            right_re = coherence * left_re + own * _COSINE[_choice(phases, 1)]
-            right_im = coherence * left_im + own * _SINE[_choice(phases, 1)]
+            shared, own = amplitude * rayleigh[_choice(sizes, 0)], apart * rayleigh[_choice(sizes, 1)]
+            left_re, left_im = shared * cosine[_choice(phases, 0)], shared * sine[_choice(phases, 0)]
+            right_re = coherence * left_re + own * cosine[_choice(phases, 1)]
+            right_im = coherence * left_im + own * sine[_choice(phases, 1)]
             work[up, 0, lane], work[up, 1, lane] = left_re - right_im, left_im + right_re
             work[down, 0, lane], work[down, 1, lane] = left_re + right_im, right_re - left_im
 
 
-@njit(cache=True, nogil=True)
+@njit(no_cpython_wrapper=True)
 def _mix(state: Any, count: Any) -> Any:
     """Output number `count` of the SplitMix64 generator (Steele, Lea and Flood 2014), which needs no earlier one."""
     z = state + (np.uint64(count) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
@@ -104,7 +105,7 @@ def _mix(state: Any, count: Any) -> Any:
     return z ^ (z >> np.uint64(31))
 
 
-@njit(cache=True, nogil=True)
+@njit(no_cpython_wrapper=True)
 def _choice(bits: Any, field: int) -> Any:
     return (bits >> np.uint64(field * 3 * _BITS)) & np.uint64(_CHOICES - 1)
 
