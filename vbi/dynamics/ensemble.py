@@ -167,9 +167,14 @@ def run_ensemble(
     return found
 
 
+def member_numbers(plan: EnsemblePlan, road: int, speed: int, profiles: Ints) -> Ints:
+    """The indices by which `random_tracks` knows these profiles."""
+    return _profile_numbers(np.array(0 if plan.same_profiles else road), speed, profiles)
+
+
 def member_event(plan: EnsemblePlan, road: int, speed: int, profile: int) -> Event:
     event = plan.events[speed]
-    number = int(_profile_numbers(np.array(0 if plan.same_profiles else road), speed, np.array(profile)))
+    number = int(member_numbers(plan, road, speed, np.array(profile)))
     return replace(event, trips=(replace(event.trips[0], profile=number),))
 
 

@@ -114,6 +114,25 @@ def random_tracks(
     return Tracks(coefficients, grid)
 
 
+def reading_covariance(road: Road, grid: Grid, weights: Floats) -> Floats:
+    """The covariance of weighted sums of the coefficients of `random_tracks`, at a level of one.
+
+    `weights` is (sums, points, left and right). Every wave of every tile has its own phase, so their parts add.
+    """
+    tile = _tile(replace(road.spectrum or road.template, level=1.0), road.contact_length)
+    (amplitudes, coherence), size = tile.waves, len(tile.window)
+    covariance = np.zeros((len(weights), len(weights)))
+    for number in tile.numbers_over(grid):
+        shift = tile.origin + number * tile.stride - grid.first
+        low, high = max(shift, 0), min(shift + size, grid.points)
+        seen = weights[:, low:high].transpose(2, 0, 1) * tile.window[low - shift : high - shift]
+        left, right = np.fft.rfft(seen, size)[..., 1 : len(amplitudes) + 1] * amplitudes
+        waves = np.hstack([left + coherence * right, np.sqrt(1 - coherence**2) * right])
+        parts = np.hstack([waves.real, waves.imag])
+        covariance += 2 * (parts @ parts.T)
+    return covariance
+
+
 @dataclass(frozen=True, eq=False)
 class _Tile:
     """The waves of a road at unit level, and the weight of each point. Lengths are in points."""
