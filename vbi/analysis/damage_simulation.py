@@ -13,6 +13,7 @@ import numpy as np
 from vbi.analysis.concrete_girders import Component
 from vbi.analysis.damage_swings import EVENTS, damage_swings
 from vbi.analysis.fleets import FleetRun, prepare_fleet, solve_fleet
+from vbi.analysis.linear_control import LinearControl
 from vbi.analysis.passage_damage import AnyDetail, Details, PassageDamage, steel_detail
 from vbi.analysis.sites import Site, prepare_site
 from vbi.arrays import DEFAULT_SEED, Floats, Ints
@@ -35,7 +36,7 @@ from vbi.growth import DAYS_A_YEAR
 from vbi.renewal.accrual import ClassDamage, ratio
 from vbi.renewal.gauges import DAMAGE, Gauge, GaugeSums, StressCycles
 from vbi.renewal.girders import HotSpot
-from vbi.renewal.jackknife import MOST_GROUPS, Events, from_a_fleet, from_one_truck, neyman_profiles
+from vbi.renewal.jackknife import MOST_GROUPS, Control, Events, from_a_fleet, from_one_truck, neyman_profiles
 from vbi.renewal.joint import Joint
 from vbi.renewal.roads import Roads
 from vbi.renewal.service import CLASSES
@@ -245,10 +246,11 @@ class OneTruck(Simulation):
     def solve(self, map: BatchMap, precision_of: RenewalPlanner | None = None) -> PassageDamage:
         asked, found = self.ensemble.precision, list[list[Passages]]()
         count = len(self.roads.names)
-        profiles = np.full(count, self.ensemble.first_profiles)
+        profiles, control = np.full(count, self.ensemble.first_profiles), LinearControl(self.plans, self.gauges)
         while True:
             found = self._cross(found, profiles, map)
-            damage = self._damage(found)
+            control.catch_up(profiles, map)
+            damage = self._damage(found, control)
             if not asked:
                 return damage
             by_class = np.max([each for spot in damage.hot_spots if (each := spot.damage.precision) is not None], 0)
@@ -261,6 +263,8 @@ class OneTruck(Simulation):
                 wanted = _SPARE * neyman_profiles(profiles, decision.margin_by_class, asked / reached)
             else:
                 wanted = np.where(by_class > asked, _SPARE * profiles * (by_class / asked) ** 2, 0)
+            if control.take_up(np.maximum(wanted - profiles, 0)):
+                continue
             more = np.clip(wanted, profiles, _FASTEST_GROWTH * profiles) - profiles
             profiles = profiles + np.ceil(more * min(1.0, (room - count + 1) / (more.sum() + 1))).astype(np.int64)
 
@@ -278,16 +282,19 @@ class OneTruck(Simulation):
         """Add to each plan's passages until each class has this many profiles."""
         done = [len(road.lifted) for road in found[0]] if found else [0] * len(profiles)
         more = [range(start, stop) for start, stop in zip(done, profiles, strict=True)]
+        if not any(more):
+            return found
         label = f"Crossings, up to {int(profiles.sum()) * len(self.ensemble.speeds):,}" if found else "Crossings"
         runs = [run_ensemble(plan, GaugeSums(tuple(self.gauges)), map, more, label) for plan in self.plans]
         if not found:
             return runs
         return [[Passages.join(pair) for pair in zip(*each, strict=True)] for each in zip(found, runs, strict=True)]
 
-    def _damage(self, found: list[list[Passages]]) -> PassageDamage:
+    def _damage(self, found: list[list[Passages]], control: LinearControl) -> PassageDamage:
         by_set, cycles, relieved = [], {}, self._relieved
-        for gauge in self.gauges:
-            by_set.append([self._by_road(gauge, roads, gauge.name in relieved) for roads in found])
+        for index, gauge in enumerate(self.gauges):
+            sets = ((roads, control.by_road(plan, index)) for plan, roads in enumerate(found))
+            by_set.append([self._by_road(gauge, *each, gauge.name in relieved) for each in sets])
             passage = self.static[gauge.output].cycles
             static = gauge.ranges(passage.low, passage.high)
             cycles[gauge.name] = StressCycles(
@@ -317,10 +324,12 @@ class OneTruck(Simulation):
         return {gauge.name for gauge in self.gauges if gauge.detail.threshold} - failed
 
     @staticmethod
-    def _by_road(gauge: Gauge, roads: Sequence[Passages], relieved: bool) -> ClassDamage:
+    def _by_road(
+        gauge: Gauge, roads: Sequence[Passages], controls: Mapping[int, Control], relieved: bool
+    ) -> ClassDamage:
         sums = [gauge.sums(road.sums) for road in roads]
         exponent = gauge.exponent(np.array([each.mean(axis=(0, 1)) for each in sums]))
-        damage = from_one_truck([each[..., DAMAGE] for each in sums], exponent)
+        damage = from_one_truck([each[..., DAMAGE] for each in sums], exponent, controls)
         if not relieved:
             return damage
         ranges = [gauge.largest(road.min, road.max).ravel() for road in roads]

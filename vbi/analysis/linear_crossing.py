@@ -27,7 +27,7 @@ _WAVES, _ROUNDS = 60, 8
 class LinearCrossing:
     """What a road of level one adds to each output at `times`: its `shapes`, each times a standard normal score."""
 
-    times: Floats
+    times: Floats  # since the first wheel entered
     shapes: Floats  # (outputs, terms, times)
     weights: Floats  # (outputs, terms, the road's coefficients)
     road: Road
@@ -54,7 +54,8 @@ class LinearCrossing:
             sizes, modes = np.sqrt(np.maximum(variances[-TERMS:, None], np.finfo(float).tiny)), modes.T[-TERMS:]
             shapes.append(modes * sizes)
             weights.append(modes / sizes @ readings)
-        return cls(time[before + stride - 1 :: stride], np.array(shapes), np.array(weights), road, stretch)
+        times = time[before + stride - 1 :: stride] - event.enters
+        return cls(times, np.array(shapes), np.array(weights), road, stretch)
 
     def scores(self, seed: int, profiles: Ints) -> Floats:
         """(outputs, profiles, terms), on the very roads that the solver gets for these indices."""

@@ -1,7 +1,8 @@
 """From simulated crossings to the damage of one passage, with jackknife replicates for its sampling error."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,20 +12,59 @@ from vbi.renewal.accrual import ClassDamage, ratio
 MOST_GROUPS = 40
 
 
-def from_one_truck(by_class: Sequence[Floats], exponent: float) -> ClassDamage:
-    """Each class's damage is (profiles, speeds), on independent profiles.
+class Control(NamedTuple):
+    """A cheap likeness of the damage on each crossing's `own` road, and its `mean` and mean `square` on other roads.
+
+    Each crossing has other roads of its own, so that the crossings stay independent of each other.
+    """
+
+    own: Floats
+    mean: Floats
+    square: Floats
+
+
+def from_one_truck(
+    by_class: Sequence[Floats], exponent: float, controls: Mapping[int, Control] | None = None
+) -> ClassDamage:
+    """Each class's damage is (profiles, speeds), on independent profiles. `controls` sharpen the classes of some ranks.
 
     So the profile's own scatter is known at each speed alone. It is taken to act alike at all speeds, an upper bound.
     """
     groups = min(MOST_GROUPS, *map(len, by_class))
     rows = []
-    for damage in by_class:
-        count, total, squares = (_with_replicates(np.arange(len(damage)) % groups, damage**k, groups) for k in range(3))
+    for rank, damage in enumerate(by_class):
+        powers = controlled(damage, controls[rank]) if controls and rank in controls else (damage, damage**2)
+        count, total, squares = (
+            _with_replicates(np.arange(len(damage)) % groups, each, groups) for each in (np.ones_like(damage), *powers)
+        )
         mean = total.sum(axis=1) / count.sum(axis=1)
         spread = _deviation(count.sum(axis=1), total.sum(axis=1), squares.sum(axis=1))
         by_profile = _deviation(count, total, squares).mean(axis=1) if groups > 2 else spread
         rows.append([mean, ratio(spread, mean), ratio(by_profile, mean)])
     return _estimate(np.array(rows), exponent)
+
+
+def controlled(damage: Floats, control: Control) -> tuple[Floats, Floats]:
+    """Values with the expectations of the damage and of its square, but with less scatter: a control variate."""
+    luck, middle = control.own - control.mean, damage.mean(axis=0)
+    values = _less(damage, luck)
+    # Squares are taken about the middle, or the variance would be a small difference of two noisy numbers.
+    square_luck = control.own**2 - control.square - 2 * control.mean.mean(axis=0) * luck
+    squares = _less((damage - middle) ** 2, square_luck) + 2 * middle * values - middle**2
+    # Where a few crossings do all the damage, the slope is theirs alone, and the mean might fall below zero.
+    rows = values.sum(axis=1)
+    if rows.sum() <= np.bincount(np.arange(len(rows)) % MOST_GROUPS, rows).max(initial=0.0):
+        return damage, damage**2
+    return values, squares
+
+
+def _less(values: Floats, luck: Floats) -> Floats:
+    """Without the part that follows `luck`, whose expectation is zero.
+
+    Each row takes the slope of the other rows, since a slope that had seen it would bias the mean and hide its error.
+    """
+    parts = (((values - values.mean(axis=0)) * luck).sum(axis=1), (luck**2).sum(axis=1))
+    return values - ratio(*(each.sum() - each for each in parts))[:, None] * luck
 
 
 @dataclass(frozen=True)
