@@ -55,7 +55,7 @@ def cost(place: str, truck: str, precision: float) -> np.ndarray:
 def gains() -> None:
     simulate(*GAINS[0], precision=0.05)  # compiles
     for case in GAINS:
-        for precision in (0.05, 0.015):
+        for precision in (0.05, 0.02):
             controlled = cost(*case, precision)
             with patch.object(linear_control, "WORTH_A_MODEL", np.inf):
                 plain = cost(*case, precision)

@@ -12,19 +12,20 @@ import numpy as np
 
 from vbi.analysis.concrete_girders import Component
 from vbi.analysis.damage_swings import EVENTS, damage_swings
-from vbi.analysis.fleets import FleetRun, prepare_fleet, solve_fleet
+from vbi.analysis.fleets import Fleet, FleetRun, prepare_fleet, solve_fleet
 from vbi.analysis.linear_control import LinearControl
 from vbi.analysis.passage_damage import AnyDetail, Details, PassageDamage, steel_detail
+from vbi.analysis.precision import MOST_CROSSINGS, Precision, first_sample, solve_to_precision
 from vbi.analysis.sites import Site, prepare_site
 from vbi.arrays import DEFAULT_SEED, Floats, Ints
 from vbi.batches import BatchMap, in_turn
-from vbi.checks import check_between, check_choice, check_count, check_kind, check_positive
+from vbi.checks import check_choice, check_count, check_kind
 from vbi.codes.aashto_lrfd.fatigue import LIMIT_OVER_EFFECTIVE, AashtoChecks
 from vbi.codes.sn_curves import MINER_LIMITS
 from vbi.dynamics.crossing import Crossing
 from vbi.dynamics.ensemble import EnsemblePlan, check_speeds, plan_ensemble, run_ensemble, sample_crossing
 from vbi.dynamics.passages import Passages
-from vbi.dynamics.planning import Plan, check_crossings
+from vbi.dynamics.planning import Plan
 from vbi.dynamics.settings import AUTOMATIC, Settings
 from vbi.dynamics.springing import on_springs
 from vbi.dynamics.trips import Trip, unmet_bumps
@@ -52,7 +53,7 @@ from vbi.vehicles.vehicle import Vehicle
 if TYPE_CHECKING:
     from vbi.analysis.renewals import Renewals
 
-USUAL_PROFILES, USUAL_SAMPLE, MOST_CROSSINGS = 20, 2000, 200_000
+USUAL_PROFILES, USUAL_SAMPLE = 20, 2000
 _FIRST_CROSSINGS = 200  # on each class, in a search for precision: fewer misjudge a heavy tail
 _SPARE, _FASTEST_GROWTH = 1.2, 6.0
 _EVENTS_ON_A_PROFILE = 8
@@ -93,31 +94,33 @@ def simulate_damage(
     curves unless `reinforcement` names others. `road` gives what the classes share: bumps, band and contact length.
 
     One `Vehicle` crosses at each of `speeds` in m/s on 20 `profiles`, with its center line at `y` m, after an
-    `approach` in m. With `precision`, crossings are added up to `max_crossings`, until half the 95% confidence interval
-    is that share of each class's mean; or of the interval, if `precision_of` is a function that plans the renewals.
+    `approach` in m. A site's `Traffic` crosses as sprung trucks in its own lanes and at its own speeds, sampled as
+    `fleet` says.
 
-    A site's `Traffic` crosses as sprung trucks in its own lanes and at its own speeds, sampled as `fleet` says.
+    With `precision`, crossings are added up to `max_crossings`, until half the 95% confidence interval is that share
+    of each class's mean; or of the interval, if `precision_of` is a function that plans the renewals.
     """
     steels, roads = reinforcement or {}, Roads(road, None if iris is None else tuple(iris), joint)
     for name in steels:
         check_choice(MINER_LIMITS, reinforcement=name)
     girders = Details(details, lambda part: steel_detail(part, steels.get(part.name)))
+    asked = Precision.of(precision, max_crossings)
+    if precision_of and not asked:
+        raise InputError("this goes with a `precision`", "Give one, such as 0.01", key="precision_of")
     if isinstance(trucks, Traffic):
-        own = {"speeds": speeds, "profiles": profiles, "y": y, "approach": approach, "precision": precision}
-        for key in (key for key, value in (own | {"precision_of": precision_of}).items() if value is not None):
+        own = {"speeds": speeds, "profiles": profiles, "y": y, "approach": approach}
+        for key in (key for key, value in own.items() if value is not None):
             raise InputError("this is for one vehicle", "Set a site's trucks with its Traffic and `fleet`", key=key)
         fleet = fleet or FleetSettings(suspensions=Suspensions(friction=iris is not None))
-        site = SiteTrucks(bridge, trucks, outputs, girders, roads, fleet, settings, seed)
-        return site.with_swings(site.solve(map)[0], map)
+        site = SiteTrucks(bridge, trucks, outputs, girders, roads, fleet, settings, seed, asked)
+        return site.with_swings(site.solve(map, precision_of)[0], map)
     check_kind(Vehicle, trucks=trucks)
     if fleet:
         raise InputError("this is for a site's trucks", "Leave it out, or give a Traffic", key="fleet")
     if speeds is None:
         raise InputError("one vehicle needs a list of speeds", "Give them in m/s, as in [20, 25]", key="speeds")
     check_speeds(speeds)
-    if precision_of and not precision:
-        raise InputError("this goes with a `precision`", "Give one, such as 0.01", key="precision_of")
-    ensemble = Ensemble(tuple(speeds), profiles, y or 0.0, approach, precision, max_crossings)
+    ensemble = Ensemble(tuple(speeds), profiles, y or 0.0, approach, asked)
     truck = OneTruck(bridge, trucks, outputs, girders, roads, ensemble, settings, seed)
     return truck.with_swings(truck.solve(map, precision_of), map)
 
@@ -130,19 +133,15 @@ class Ensemble:
     profiles: int | None
     y: float
     approach: float | None
-    precision: float | None = None
-    max_crossings: int = MOST_CROSSINGS
+    precision: Precision | None = None
 
     def __post_init__(self) -> None:
-        check_count(1, profiles=self.profiles, max_crossings=self.max_crossings, speeds=len(self.speeds))
-        check_positive(precision=self.precision)
-        check_between(0, 1, "as a ratio: 1% is 0.01", precision=self.precision)
+        check_count(1, profiles=self.profiles, speeds=len(self.speeds))
         if self.precision and self.profiles:
             raise InputError("profiles and precision are alternatives", "Keep one of them", key="precision")
         least = CLASSES * self.first_profiles * len(self.speeds)
-        if self.precision and least > self.max_crossings:
+        if self.precision and least > self.precision.max_crossings:
             raise InputError(f"the search begins with {least} crossings", "Allow more", key="max_crossings")
-        check_crossings(self.max_crossings, 1, "max_crossings")
         if least < 2 * CLASSES:
             raise InputError("one crossing has no scatter", "Give more profiles", key="profiles")
 
@@ -169,6 +168,7 @@ class Simulation(ABC):
     gauges: list[Gauge]
     steels: dict[str, Component]
     seed: int
+    precision: Precision | None
     busiest_lane_share = 1.0
 
     @abstractmethod
@@ -237,6 +237,7 @@ class OneTruck(Simulation):
         with under_key("vehicle"):
             self.vehicle = on_springs(vehicle)
         self.bridge, self.roads, self.ensemble, self.seed = bridge, roads, ensemble, seed
+        self.precision = ensemble.precision
         options = ensemble.speeds, ensemble.first_profiles, ensemble.y, ensemble.approach, settings, seed
         plans = (plan_ensemble(bridge, self.vehicle, outputs, each, *options) for each in roads.sets(bridge.length))
         self.plans = [replace(plan, same_profiles=roads.iris is not None) for plan in plans]
@@ -244,19 +245,19 @@ class OneTruck(Simulation):
         self.gauges, self.steels = details.gauges(outputs, [max(each.max, each.min, key=abs) for each in self.static])
 
     def solve(self, map: BatchMap, precision_of: RenewalPlanner | None = None) -> PassageDamage:
-        asked, found = self.ensemble.precision, list[list[Passages]]()
+        precision, found = self.precision, list[list[Passages]]()
         count = len(self.roads.names)
         profiles, control = np.full(count, self.ensemble.first_profiles), LinearControl(self.plans, self.gauges)
         while True:
             found = self._cross(found, profiles, map)
             control.catch_up(profiles, map)
             damage = self._damage(found, control)
-            if not asked:
+            if not precision:
                 return damage
-            by_class = np.max([each for spot in damage.hot_spots if (each := spot.damage.precision) is not None], 0)
+            asked, by_class = precision.share, _precision_by_class(damage)
             decision = precision_of(damage) if precision_of else None
             reached = (decision.precision or 0.0) if decision else float(by_class.max())
-            room = self.ensemble.max_crossings // (len(self.plans) * len(self.ensemble.speeds)) - profiles.sum()
+            room = precision.max_crossings // (len(self.plans) * len(self.ensemble.speeds)) - profiles.sum()
             if reached <= asked or room < count:
                 return replace(damage, precision=reached)
             if decision:
@@ -336,6 +337,12 @@ class OneTruck(Simulation):
         return replace(damage, limit_range=np.array([limit_range(r, np.ones(len(r)), np.ones(len(r))) for r in ranges]))
 
 
+def _precision_by_class(damage: PassageDamage) -> Floats:
+    """That of the least certain detail. One crossing alone tells nothing of its error."""
+    unknown = np.ones(len(damage.hot_spots[0].damage.mean))
+    return np.max([unknown if (each := spot.damage.precision) is None else each for spot in damage.hot_spots], 0)
+
+
 def _heaviest(damage: ClassDamage, cycles: StressCycles) -> float:
     if damage.limit_range is None:
         return 1.0
@@ -355,6 +362,7 @@ class SiteTrucks(Simulation):
         fleet: FleetSettings,
         settings: Settings,
         seed: int,
+        precision: Precision | None = None,
     ) -> None:
         if traffic.impact is not None:
             problem = "here every truck is sprung, since only then does the road matter"
@@ -366,13 +374,27 @@ class SiteTrucks(Simulation):
         self.busiest_lane_share = max(self.site.census.lane_trucks.values(), default=0) / trucks
         self.esals_per_year = _esals_per_year(self.site)
         self.roads, self.seed, every = roads, seed, [road for each in roads.sets(bridge.length) for road in each]
+        self.precision, fleet = precision, first_sample(fleet, precision)
         self.fleet = prepare_fleet(self.site, every, fleet, settings, seed=seed, sample=USUAL_SAMPLE, profiles=_shared)
         self.plans = self.fleet.plans
         peaks = [max(each.max.max(), each.min.min(), key=abs) for each in self.fleet.static]
         self.gauges, self.steels = details.gauges(outputs, peaks)
 
-    def solve(self, map: BatchMap) -> tuple[PassageDamage, FleetRun]:
-        """The damage, and the run on the smoothest road."""
+    def solve(self, map: BatchMap, precision_of: RenewalPlanner | None = None) -> tuple[PassageDamage, FleetRun]:
+        """The damage, and the run on the smoothest road. With a precision, `fleet` becomes the last sample."""
+        if not self.precision:
+            return self._solve(map)
+
+        def solve_sample(fleet: Fleet) -> tuple[tuple[PassageDamage, FleetRun], float]:
+            self.fleet, self.plans = fleet, fleet.plans
+            damage, first = self._solve(map)
+            reached = precision_of(damage).precision if precision_of else None
+            return (damage, first), float(_precision_by_class(damage).max()) if reached is None else reached
+
+        (damage, first), reached = solve_to_precision(self.fleet, self.precision, solve_sample, _shared)
+        return replace(damage, precision=reached), first
+
+    def _solve(self, map: BatchMap) -> tuple[PassageDamage, FleetRun]:
         runs, count = solve_fleet(self.fleet, GaugeSums(tuple(self.gauges)), map), len(self.roads.names)
         first, renewed, by_set, cycles = runs[0], runs[:count], [], {}
         for gauge in self.gauges:

@@ -1,6 +1,6 @@
 """A coarse linear model of a crossing, in which each output is a Gaussian process with a few dozen terms.
 
-It serves as a control variate and as nothing else. Where it is a poor likeness, crossings are wasted, but no mean moves.
+It serves as a control variate and as nothing else. A poor likeness saves fewer crossings, but moves no mean.
 """
 
 import math

@@ -1,12 +1,13 @@
 """A site's own dynamic factors, from its recorded or generated trucks as sprung vehicles."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from vbi.analysis.fleets import Fleet, FleetRun, cycle_sums, prepare_fleet, solve_fleet
+from vbi.analysis.precision import MOST_CROSSINGS, Precision, damage_precision, first_sample, solve_to_precision
 from vbi.analysis.sites import prepare_site
 from vbi.arrays import DEFAULT_SEED, Bools, Floats
 from vbi.batches import BatchMap, in_turn
@@ -72,12 +73,14 @@ class SiteFactors:
     """Each output's factors, by name, and the share of the events in which a tire left the road.
 
     `fleet` holds the sampled events and the records that could not be sprung, and `run` each event's peaks.
+    `precision` is what the damage reached, if one was asked for.
     """
 
     outputs: dict[str, DynamicFactors]
     lift_off_share: float
     fleet: Fleet = field(repr=False)
     run: FleetRun = field(repr=False)
+    precision: float | None = None
 
     @property
     def too_few_events(self) -> bool:
@@ -99,6 +102,8 @@ def simulate_site(
     *,
     detail: Detail | None = None,
     fleet: FleetSettings = USUAL_FLEET,
+    precision: float | None = None,
+    max_crossings: int = MOST_CROSSINGS,
     settings: Settings = AUTOMATIC,
     seed: int = DEFAULT_SEED,
     map: BatchMap = in_turn,
@@ -106,12 +111,14 @@ def simulate_site(
     """Send a site's trucks across on this road, each as a sprung vehicle, and compare with their static effects.
 
     `detail` weighs the cycles of the stress outputs; without one, a cycle counts by the cube of its range. `fleet`
-    chooses the sample and the suspensions, and `settings` are the solver's.
+    chooses the sample and the suspensions, and `settings` are the solver's. With `precision`, the sample grows up to
+    `max_crossings`, until half the 95% confidence interval is that share of each output's damage.
     """
     check_kind(Road, road=road)
     site = prepare_site(bridge, outputs, traffic, sprung=True, seed=seed)
-    damage = damage_on(outputs, detail)
-    return solve_factors(prepare_fleet(site, [road], fleet, settings, seed=seed), damage, map)
+    damage, asked = damage_on(outputs, detail), Precision.of(precision, max_crossings)
+    first = prepare_fleet(site, [road], first_sample(fleet, asked), settings, seed=seed)
+    return solve_factors(first, damage, map, asked)
 
 
 def damage_on(outputs: Sequence[Output], detail: Detail | None) -> CycleDamage:
@@ -124,7 +131,16 @@ def damage_on(outputs: Sequence[Output], detail: Detail | None) -> CycleDamage:
     return CycleDamage(tuple(detail.counting_curve if stress else power_law(detail.slope) for stress in stresses))
 
 
-def solve_factors(fleet: Fleet, damage: CycleDamage, map: BatchMap = in_turn) -> SiteFactors:
+def solve_factors(
+    fleet: Fleet, damage: CycleDamage, map: BatchMap = in_turn, precision: Precision | None = None
+) -> SiteFactors:
+    def solve_sample(sample: Fleet) -> tuple[SiteFactors, float]:
+        factors = solve_factors(sample, damage, map)
+        return factors, damage_precision(factors.run)
+
+    if precision:
+        factors, reached = solve_to_precision(fleet, precision, solve_sample)
+        return replace(factors, precision=reached)
     (run,) = solve_fleet(fleet, damage, map)
     outputs = {output.name: _factors(fleet, run, index, damage) for index, output in enumerate(fleet.site.outputs)}
     lifted = np.average(run.lifted[fleet.solved], weights=run.weights[fleet.solved])

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from vbi.analysis.fleets import Fleet, prepare_fleet
+from vbi.analysis.precision import MOST_CROSSINGS, Precision, first_sample
 from vbi.analysis.site_factors import USUAL_DETAIL, USUAL_FLEET, DynamicFactors, SiteFactors, damage_on, solve_factors
 from vbi.analysis.sites import Site, load_effects, prepare_site
 from vbi.arrays import DEFAULT_SEED, Floats, Ints
@@ -14,7 +15,7 @@ from vbi.batches import BatchMap, in_turn
 from vbi.checks import check_between, check_count, check_kind, check_positive
 from vbi.codes.aashto_lrfd.fatigue import AashtoChecks
 from vbi.dynamics.settings import AUTOMATIC, Settings
-from vbi.errors import under_key
+from vbi.errors import InputError, under_key
 from vbi.fatigue.damage import CycleDamage
 from vbi.fatigue.detail import Detail
 from vbi.growth import years_of_traffic, years_to_pass
@@ -172,6 +173,8 @@ def assess_traffic(
     distribution: Method = "deck",
     road: Road | None = None,
     fleet: FleetSettings = USUAL_FLEET,
+    precision: float | None = None,
+    max_crossings: int = MOST_CROSSINGS,
     settings: Settings = AUTOMATIC,
     seed: int = DEFAULT_SEED,
     map: BatchMap = in_turn,
@@ -189,8 +192,10 @@ def assess_traffic(
             design_load = replace(design_load, dynamic_allowance=0.0)
         with under_key("design_load"):
             design_load = design_load.on(bridge)
-    sprung = None if road is None else prepare_fleet(site, [road], fleet, settings, seed=seed)
-    return TrafficLoading(site, detail, design_load, sprung, life, block, extremes).solve(map)
+    if (asked := Precision.of(precision, max_crossings)) and road is None:
+        raise InputError("static effects have no sampling error", "Give a `road`, or leave this out", key="precision")
+    sprung = None if road is None else prepare_fleet(site, [road], first_sample(fleet, asked), settings, seed=seed)
+    return TrafficLoading(site, detail, design_load, sprung, life, block, extremes, asked).solve(map)
 
 
 @dataclass(eq=False)
@@ -204,6 +209,7 @@ class TrafficLoading:
     life: float
     block: float
     extremes: int
+    precision: Precision | None = None
     damage: CycleDamage = field(init=False)
     designs: list[DesignEffect | None] = field(init=False)
 
@@ -231,7 +237,7 @@ class TrafficLoading:
                 tally.add(batch)
         outputs = {output.name: tally.effects() for output, tally in zip(site.outputs, tallies, strict=True)}
         governing = _ranking(outputs.values())[0].output.name
-        factors = solve_factors(self.fleet, self.damage, map) if self.fleet else None
+        factors = solve_factors(self.fleet, self.damage, map, self.precision) if self.fleet else None
         if factors:
             outputs = {name: _with_dynamics(site, each, factors.outputs[name]) for name, each in outputs.items()}
         return TrafficEffects(outputs, site, self.design_load, factors, governing)

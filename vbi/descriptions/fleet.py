@@ -7,6 +7,7 @@ import numpy as np
 import tomli_w
 
 from vbi.analysis.fleets import Fleet, FleetRun
+from vbi.analysis.precision import Precision
 from vbi.descriptions.road import bump_warnings
 from vbi.execution.context import Context
 from vbi.io.schema.fleet import FleetTable
@@ -24,8 +25,8 @@ _RANGE_UNITS = {
 }
 
 
-def fleet_facts(fleet: Fleet) -> list[Fact]:
-    return [Fact("Sprung crossings", fleet.crossings * len(fleet.roads))]
+def fleet_facts(fleet: Fleet, precision: Precision | None) -> list[Fact]:
+    return [Fact("Sprung crossings" + ", to begin with" * bool(precision), fleet.crossings * len(fleet.roads))]
 
 
 def fleet_assumptions(fleet: Fleet, table: FleetTable) -> list[Fact]:

@@ -7,6 +7,8 @@ from pydantic import Field
 from vbi.dynamics.settings import Method, Settings
 from vbi.io.schema.base import POSITIVE, Length, Schema, Speed, Time, one_or_many
 
+Speeds = Annotated[list[Annotated[Speed, POSITIVE]], one_or_many(Speed), Field(min_length=1)]
+
 
 class SolverTable(Schema):
     """How crossings are solved. What is left out is chosen automatically, and the summary gives the value used."""
@@ -40,9 +42,7 @@ class SolverTable(Schema):
 class EnsembleTable(Schema):
     """One vehicle, crossing many times."""
 
-    speeds: Annotated[list[Annotated[Speed, POSITIVE]], one_or_many(Speed)] = Field(
-        min_length=1, description="The speeds, each equally likely."
-    )
+    speeds: Speeds = Field(description="The speeds, each equally likely.")
     profiles: int | None = Field(None, ge=1, description="Random profiles for each speed and road.")
     y: Length = Field(0.0, description="The vehicle's center line, from the deck's.")
     approach: Length | None = Field(

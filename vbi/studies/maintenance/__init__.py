@@ -1,14 +1,15 @@
 """When must the pavement be renewed, for the ride and for the girders' reliability in fatigue?"""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
-from vbi.analysis.damage_simulation import CodeChecks, OneTruck, Simulation
+from vbi.analysis.damage_simulation import CodeChecks, OneTruck, RenewalPlanner, Simulation
 from vbi.analysis.passage_damage import PassageDamage
 from vbi.analysis.renewals import Renewals
 from vbi.analysis.repaving import Repaving
 from vbi.descriptions.bridge import write_mesh
 from vbi.descriptions.fleet import write_vehicles
+from vbi.descriptions.precision import with_precision
 from vbi.descriptions.traffic import write_traffic
 from vbi.execution.context import Context
 from vbi.results.result import Fact, Result
@@ -38,15 +39,18 @@ def run(job: Maintenance, context: Context) -> Result:
     checks = source.code_checks(trucks) if isinstance(source, Simulation) else CodeChecks({})
     own = _on_field_basis(job, plan, checks) if isinstance(plan, Repaving) else _on_papers(case, damage, plan, checks)
     of_damage = damage_report.sections(source, damage, plan.governing)
-    return replace(
+    result = replace(
         own,
-        summary=own.summary | simulation_summary(case, source, damage, written),
+        summary=own.summary | simulation_summary(source, damage, written),
         sections=[*own.sections, *of_damage] if case.on_field_basis else [*of_damage, *own.sections],
         assumptions=[*damage_report.assumptions(case, source, damage), *own.assumptions],
         method=[*damage_report.method(case, source), *own.method],
         warnings=list(dict.fromkeys([*own.warnings, *damage_report.warnings(job, damage, checks)])),
         arrays={**simulation_arrays(source, damage), **own.arrays},
     )
+    if not (isinstance(source, Simulation) and source.precision and case.precision_of):
+        return result
+    return with_precision(result, source.precision, damage.precision, case.precision_of, damage.fleet)
 
 
 def _on_field_basis(job: Maintenance, plan: Repaving, checks: CodeChecks) -> Result:
@@ -82,9 +86,9 @@ def _find_damage(job: Maintenance, context: Context) -> tuple[PassageDamage, dic
     if isinstance(source, PassageDamage):
         return source, {}
     write_mesh(context, source.plans[0].modes)
+    planner = cast(RenewalPlanner, job.plan) if job.case.precision_of == "interval" else None
     if isinstance(source, OneTruck):
-        planner = job.plan if job.case.precision_of == "interval" else None
-        return source.with_swings(source.solve(context.map, planner), context.map), {}  # type: ignore[arg-type]
+        return source.with_swings(source.solve(context.map, planner), context.map), {}
     write_traffic(job.case.traffic, source.site, context)
-    damage, first = source.solve(context.map)
+    damage, first = source.solve(context.map, planner)
     return source.with_swings(damage, context.map), write_vehicles(source.fleet, first, context)

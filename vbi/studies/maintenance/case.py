@@ -9,7 +9,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from vbi.analysis.concrete_girders import Component, Member
-from vbi.analysis.damage_simulation import MOST_CROSSINGS, Ensemble, OneTruck, SiteTrucks
+from vbi.analysis.damage_simulation import Ensemble, OneTruck, SiteTrucks
 from vbi.analysis.passage_damage import Details, PassageDamage, median_detail, steel_detail
 from vbi.analysis.renewals import USUAL_BETA, USUAL_LIFE, Renewals, plan_renewals
 from vbi.analysis.repaving import Repaving, iris_to_simulate, plan_repaving
@@ -23,9 +23,10 @@ from vbi.io.schema.damage import DamageTable
 from vbi.io.schema.fatigue import Fatigue, OwnCurve
 from vbi.io.schema.fleet import FleetTable
 from vbi.io.schema.outputs import OutputTable, build_outputs
+from vbi.io.schema.precision import PrecisionTable
 from vbi.io.schema.renewal import Assessment, CostTable, ExistingTable, JointTable, OwnerTable, PavementTable
 from vbi.io.schema.road import RoadClass, RoadTable
-from vbi.io.schema.solver import EnsembleTable, SolverTable
+from vbi.io.schema.solver import EnsembleTable, SolverTable, Speeds
 from vbi.io.schema.target import TargetTable
 from vbi.io.schema.traffic import TrafficTable
 from vbi.io.schema.vehicle import VehicleModel
@@ -90,23 +91,18 @@ class Traffic(TrafficTable):
         return TrafficTable._fits_together(self)  # type: ignore[operator]
 
 
-class ClassEnsemble(EnsembleTable):
-    """One vehicle, crossing each road many times: on 20 profiles at each speed, by default."""
+class ClassEnsemble(PrecisionTable, EnsembleTable):
+    """One vehicle, crossing each road many times: on 20 profiles at each speed, by default.
 
+    A site's trucks have their own speeds and lanes, and take only `precision`, `precision_of` and `max_crossings`.
+    """
+
+    speeds: Speeds | None = Field(None, description="One vehicle's speeds, each equally likely.")  # type: ignore[assignment]
     roads: list[RoadClass] | None = Field(None, description="The pavement's wear sets them.")
-    precision: Ratio | None = Field(
-        None,
-        gt=0,
-        description="In place of `profiles`: add crossings, on the classes that need them, until half the 95% "
-        "confidence interval is this share of the value. For one vehicle only.",
-    )
     precision_of: Literal["interval", "damage"] = Field(
         "interval",
         description="The value that `precision` is for: the interval, or the mean damage on every road. On the field "
         "basis it is always the damage.",
-    )
-    max_crossings: int = Field(
-        MOST_CROSSINGS, ge=1, description="The search for `precision` stops here, with a warning."
     )
 
     @model_validator(mode="after")
@@ -117,9 +113,10 @@ class ClassEnsemble(EnsembleTable):
         return self
 
     def build(self) -> Ensemble:
-        search = (self.precision, self.max_crossings) if self.precision else ()
+        assert self.speeds
+        precision = self.build_precision()
         with under_key("ensemble"):
-            return Ensemble(tuple(self.speeds), self.profiles, self.y, self.approach, *search)
+            return Ensemble(tuple(self.speeds), self.profiles, self.y, self.approach, precision)
 
 
 class WatchedOutput(OutputTable):
@@ -240,7 +237,8 @@ class Case(StudyCase):
                     traffic = self.traffic.build()
                 with under_key("fleet"):
                     fleet = self.fleet.build(friction=self.on_field_basis)
-                site = SiteTrucks(bridge, traffic, outputs, details, road, fleet, settings, self.seed)
+                precision = self.ensemble.build_precision() if self.ensemble else None
+                site = SiteTrucks(bridge, traffic, outputs, details, road, fleet, settings, self.seed, precision)
                 self.traffic.set_aside_idle(site.site)
                 self.fleet.set_aside_idle(site.fleet)
                 return site
@@ -291,7 +289,10 @@ class Case(StudyCase):
         if not self.traffic.has_trucks:
             self.set_aside("fleet", because="there is no traffic.file or traffic.mix")
         else:
-            self.set_aside("vehicle", "ensemble", because="the traffic's own trucks cross, at their own speeds")
+            because = "the traffic's own trucks cross, at their own speeds"
+            self.set_aside("vehicle", *["ensemble"] * (not self.precision_of), because=because)
+            if self.ensemble:
+                self.ensemble.set_aside("speeds", "y", "approach", because=because)
             if self.fleet.heaviest:
                 self.fleet.set_aside("exceedance", because="`fleet.heaviest` is given")
             if self.traffic.lane_fraction != 1:
@@ -314,16 +315,6 @@ class Case(StudyCase):
             own = ["precision_of"] * (self.ensemble.precision_of != "damage")
             self.ensemble.set_aside("roads", *own, because="the field basis simulates the damage at the IRIs to come")
 
-    @model_validator(mode="before")
-    @classmethod
-    def _no_precision_for_a_fleet(cls, keys: dict[str, Any]) -> dict[str, Any]:
-        """Before the tables are checked, so that no other key of the ensemble is asked for first."""
-        tables = {name: set(table) for name, table in keys.items() if isinstance(table, dict)}
-        if "precision" in tables.get("ensemble", ()) and tables.get("traffic", set()) & {"file", "mix"}:
-            remedy = "Remove it, and raise fleet.sample: four times the events halve the interval's uncertainty"
-            raise InputError("this works for one vehicle, not for a site's trucks", remedy, key="ensemble.precision")
-        return keys
-
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if self.damage and self.traffic.has_trucks:
@@ -335,6 +326,8 @@ class Case(StudyCase):
                 raise InputError(
                     "this key is missing", "Give it, or a [damage] table in place of a simulation", key=key
                 )
+        if self.ensemble and not (self.ensemble.speeds or self.traffic.has_trucks):
+            raise InputError("this key is missing", 'Give the vehicle\'s, as in ["80 km/h"]', key="ensemble.speeds")
         if self.road.names_a_surface:
             remedy = "Keep only bumps and the like here. Today's IRI goes in existing.iri"
             raise InputError("the pavement's wear sets the roughness", remedy, key="road")

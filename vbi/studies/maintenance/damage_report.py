@@ -48,7 +48,11 @@ def facts(case: Case, source: Source) -> list[Fact]:
     if isinstance(source, PassageDamage):
         found = assumptions(case, source, source)
     elif isinstance(source, SiteTrucks):
-        found = [*bridge_facts(source.bridge), *traffic_facts(source.site), *fleet_facts(source.fleet)]
+        found = [
+            *bridge_facts(source.bridge),
+            *traffic_facts(source.site),
+            *fleet_facts(source.fleet, source.precision),
+        ]
     else:
         label = "Crossings, to begin with" if source.ensemble.precision else "Crossings"
         crossings = Fact(label, sum(plan.crossings for plan in source.plans))
@@ -126,7 +130,7 @@ def warnings(job: Maintenance, damage: PassageDamage, checks: CodeChecks) -> lis
     if isinstance(job.source, PassageDamage):
         return _table_warnings(job.case, damage.hot_spots[0], job.replaced)
     left_out = [f"AASHTO's fatigue checks are left out: {checks.left_out}."] if checks.left_out else []
-    return [*_stress_warnings(job.case, damage), *left_out, *_simulation_warnings(job.case, job.source, damage)]
+    return [*_stress_warnings(job.case, damage), *left_out, *_simulation_warnings(job.source, damage)]
 
 
 def _table_warnings(case: Case, spot: HotSpot, replaced: Sequence[str]) -> list[str]:
@@ -156,7 +160,7 @@ def _stress_warnings(case: Case, damage: PassageDamage) -> Iterator[str]:
             )
 
 
-def _simulation_warnings(case: Case, trucks: OneTruck | SiteTrucks, damage: PassageDamage) -> Iterator[str]:
+def _simulation_warnings(trucks: OneTruck | SiteTrucks, damage: PassageDamage) -> Iterator[str]:
     assert damage.lift_off_share is not None
     yield from damage.warnings
     yield from lift_off_warnings(
@@ -166,11 +170,6 @@ def _simulation_warnings(case: Case, trucks: OneTruck | SiteTrucks, damage: Pass
         yield from (*traffic_warnings(trucks.site), *fleet_warnings(trucks.fleet))
         return
     yield from bump_warnings(damage.unmet_bumps)
-    if (table := case.ensemble) and table.precision and (damage.precision or 0.0) > table.precision:
-        yield (
-            f"The {case.precision_of} is known to ±{damage.precision:.2%}, not the ±{table.precision:.2%} asked for: "
-            f"the search stopped at {table.max_crossings:,} crossings. Raise ensemble.max_crossings."
-        )
 
 
 def _damage_tables(

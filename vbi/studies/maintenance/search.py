@@ -59,8 +59,8 @@ def find_place(job: Maintenance, search: Search, trial: Trial, context: Context)
 
 def _smaller(case: Case) -> Case:
     if case.traffic.has_trucks:
-        return case.model_copy(update={"fleet": case.fleet.for_trial(heaviest=4)})
-    assert case.ensemble
+        return case.model_copy(update={"fleet": case.fleet.for_trial(heaviest=4), "ensemble": None})
+    assert case.ensemble and case.ensemble.speeds
     enough = math.ceil(TRIAL_CROSSINGS / len(case.ensemble.speeds))
     profiles = min(case.ensemble.build().first_profiles, enough)
     ensemble = case.ensemble.model_copy(update={"profiles": profiles, "precision": None}, deep=True)

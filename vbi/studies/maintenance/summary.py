@@ -79,7 +79,7 @@ def _damage(damage: PassageDamage, spot: HotSpot) -> dict[str, Any]:
     return {"unit": damage_unit(spot.detail) or "Miner", **found}
 
 
-def simulation_summary(case: Case, source: Source, damage: PassageDamage, written: dict[str, Any]) -> dict[str, Any]:
+def simulation_summary(source: Source, damage: PassageDamage, written: dict[str, Any]) -> dict[str, Any]:
     """`written` names the files of a site's vehicles."""
     if isinstance(source, PassageDamage):
         return {}
@@ -89,8 +89,6 @@ def simulation_summary(case: Case, source: Source, damage: PassageDamage, writte
     else:
         ensemble = {"speeds": source.ensemble.speeds, "profiles": next(iter(damage.cycles.values())).profiles}
         found = {"ensemble": ensemble, "vehicle": vehicle_summary(source.vehicle)}
-        if case.ensemble and (asked := case.ensemble.precision):
-            found["precision"] = {"of": case.precision_of, "asked": asked, "reached": damage.precision}
     return found | {
         "bridge": bridge_summary(source.bridge, source.plans[0].modes),
         "solver": {**solver_summary(source.plans[0].chosen), "lift_off_share": damage.lift_off_share},

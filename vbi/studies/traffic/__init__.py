@@ -3,6 +3,7 @@
 from vbi.analysis.traffic_effects import TrafficLoading
 from vbi.descriptions.bridge import bridge_facts
 from vbi.descriptions.fleet import fleet_facts, write_vehicles
+from vbi.descriptions.precision import with_precision
 from vbi.descriptions.traffic import traffic_facts, write_traffic
 from vbi.execution.context import Context
 from vbi.results.result import Fact, Result
@@ -21,7 +22,11 @@ def prepare(case: Case) -> tuple[Case, TrafficLoading]:
 
 def describe(prepared: tuple[Case, TrafficLoading]) -> list[Fact]:
     site, fleet = prepared[1].site, prepared[1].fleet
-    return [*bridge_facts(site.bridge), *traffic_facts(site), *(fleet_facts(fleet) if fleet else [])]
+    return [
+        *bridge_facts(site.bridge),
+        *traffic_facts(site),
+        *(fleet_facts(fleet, prepared[1].precision) if fleet else []),
+    ]
 
 
 def run(prepared: tuple[Case, TrafficLoading], context: Context) -> Result:
@@ -30,7 +35,7 @@ def run(prepared: tuple[Case, TrafficLoading], context: Context) -> Result:
     write_traffic(case.traffic, effects.site, context)
     written = write_vehicles(factors.fleet, factors.run, context) if (factors := effects.factors) else {}
     found = summary(effects, written)
-    return Result(
+    result = Result(
         answer=report.answer(effects),
         summary=found,
         headline=report.headline(effects),
@@ -40,3 +45,6 @@ def run(prepared: tuple[Case, TrafficLoading], context: Context) -> Result:
         warnings=report.warnings(effects),
         arrays=arrays(effects),
     )
+    if not (factors and loading.precision):
+        return result
+    return with_precision(result, loading.precision, factors.precision, "damage", factors.fleet)

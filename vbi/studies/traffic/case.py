@@ -3,6 +3,7 @@
 from pydantic import Field
 
 from vbi.analysis.fleets import prepare_fleet
+from vbi.analysis.precision import first_sample
 from vbi.analysis.sites import prepare_site
 from vbi.analysis.traffic_effects import DESIGN_LIFE, TrafficLoading
 from vbi.errors import InputError, under_key
@@ -12,6 +13,7 @@ from vbi.io.schema.fatigue import Fatigue
 from vbi.io.schema.fleet import FleetTable
 from vbi.io.schema.loads import DesignLoad, DistributionKey
 from vbi.io.schema.outputs import OutputList, build_outputs
+from vbi.io.schema.precision import PrecisionTable
 from vbi.io.schema.road import RoadTable
 from vbi.io.schema.solver import SolverTable
 from vbi.io.schema.target import TargetTable
@@ -46,6 +48,9 @@ class Case(StudyCase):
     fleet: FleetTable = Field(
         default_factory=FleetTable, description="The suspensions and the sample, with `traffic.dynamic`."
     )
+    ensemble: PrecisionTable = Field(
+        default_factory=PrecisionTable, description="How well the damage is to be known, with `traffic.dynamic`."
+    )
 
     def build(self) -> TrafficLoading:
         bridge = build_bridge(self.bridge)
@@ -61,13 +66,14 @@ class Case(StudyCase):
         with under_key("road"):
             roads = [self.road.build()] if dynamic else []
         site = prepare_site(bridge, outputs, traffic, distribution=self.distribution, sprung=dynamic, seed=self.seed)
-        fleet = None
+        fleet = precision = None
         if dynamic:
+            precision = self.ensemble.build_precision()
             with under_key("fleet"):
-                chosen = self.fleet.build()
+                chosen = first_sample(self.fleet.build(), precision)
             fleet = prepare_fleet(site, roads, chosen, self.solver.build(), seed=self.seed)
         life = self.target.life or DESIGN_LIFE
-        loading = TrafficLoading(site, detail, design_load, fleet, life, self.block, self.extremes)
+        loading = TrafficLoading(site, detail, design_load, fleet, life, self.block, self.extremes, precision)
         self._set_aside_idle(loading)
         return loading
 
@@ -86,7 +92,8 @@ class Case(StudyCase):
             self.fleet.set_aside_idle(fleet)
             self.road.set_aside_second_track(trip.vehicle for event in fleet.plans[0].events for trip in event.trips)
         else:
-            self.set_aside("road", "solver", "fleet", because="the effects are static without traffic.dynamic = true")
+            because = "the effects are static without traffic.dynamic = true"
+            self.set_aside("road", "solver", "fleet", "ensemble", because=because)
         if site.bridge.edges is None:
             self.set_aside("distribution", because=ON_A_BEAM)
         if not site.intake.period.count:

@@ -101,7 +101,8 @@ def assumptions(case: Case, loading: TrafficLoading, effects: TrafficEffects) ->
         facts.append(Fact("Dynamic factor on its axles", load.axle_allowance))
     if loading.detail:
         facts += curve_facts(loading.detail)
-    if fleet := loading.fleet:
+    if effects.factors:
+        fleet = effects.factors.fleet
         facts += road_facts(fleet.roads[0]) + fleet_assumptions(fleet, case.fleet) + solver_facts(fleet.plans[0].chosen)
     return facts
 

@@ -10,6 +10,7 @@ from vbi.analysis.worst_places import LEADING, Measure, find_worst
 from vbi.descriptions.fatigue_places import with_aashto_places
 from vbi.descriptions.places import Finding, Trial
 from vbi.execution.context import Context
+from vbi.io.schema.precision import PrecisionTable
 from vbi.structure.bridge import Output
 from vbi.structure.stations import Search
 from vbi.studies.traffic.case import Case
@@ -23,7 +24,8 @@ def find_place(prepared: tuple[Case, TrafficLoading], search: Search, trial: Tri
     def sizes(outputs: Sequence[Output]) -> list[float]:
         if site.sprung:
             fleet = case.fleet.for_trial(heaviest=4 if detail else 100)
-            rivals = trial(outputs).model_copy(update={"fleet": fleet, "design_load": None}).build()
+            fewer = {"fleet": fleet, "ensemble": PrecisionTable(), "design_load": None}
+            rivals = trial(outputs).model_copy(update=fewer).build()
         else:
             rivals = replace(loading, site=site_at(site, outputs), detail=detail, design_load=None)
         found = rivals.solve(context.map).outputs
