@@ -50,6 +50,7 @@ nav:
       - methods/vehicles.md
       - methods/roads.md
       - methods/solver.md
+      - methods/sampling.md
       - methods/codes.md
       - methods/design-loads.md
       - methods/traffic.md

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from vbi.analysis.linear_crossing import INSTANTS, TERMS, LinearCrossing
 from vbi.arrays import Bools, Floats, Ints
@@ -43,20 +44,23 @@ class LinearControl:
 
     def catch_up(self, profiles: Ints, map: BatchMap) -> None:
         """With the solver, which has this many profiles on each road."""
-        plan = self._plans[0]
         for road, done in self._found.items():
-            added, speeds = np.arange(len(done), profiles[road]), range(len(plan.speeds))
-            if not len(added):
-                continue
-            parts = np.split(added, range(_BATCH, len(added), _BATCH))
-            batches = [(speed, member_numbers(plan, road, speed, part)) for speed in speeds for part in parts]
-            setup = _Setup(*self._model(road), plan.roads[road].level, self._gauges, plan.roadways[road].seed)
-            label = f"Linear model on road {plan.roads[road].name}"
-            found = np.concatenate([each["found"] for each in map(_follow, setup, batches, label=label)])
-            self._found[road] = np.concatenate([done, np.stack(np.split(found, len(speeds)), axis=1)])
+            if len(done) < profiles[road]:
+                # Threads of BLAS only slow such small products, and would change the order of their sums.
+                with threadpool_limits(1):
+                    added = self._follow(road, np.arange(len(done), profiles[road]), map)
+                self._found[road] = np.concatenate([done, added])
 
     def by_road(self, plan: int, gauge: int) -> dict[int, Control]:
         return {road: Control(*found[:, :, plan, gauge].transpose(2, 0, 1)) for road, found in self._found.items()}
+
+    def _follow(self, road: int, profiles: Ints, map: BatchMap) -> Floats:
+        plan, parts = self._plans[0], np.split(profiles, range(_BATCH, len(profiles), _BATCH))
+        speeds, label = range(len(plan.speeds)), f"Linear model on road {plan.roads[road].name}"
+        batches = [(speed, member_numbers(plan, road, speed, part)) for speed in speeds for part in parts]
+        setup = _Setup(*self._model(road), plan.roads[road].level, self._gauges, plan.roadways[road].seed)
+        found = np.concatenate([each["found"] for each in map(_follow_batch, setup, batches, label=label)])
+        return np.stack(np.split(found, len(speeds)), axis=1)
 
     def _model(self, road: int) -> tuple[list[LinearCrossing], Floats]:
         plan, road = self._plans[0], road if self._has_friction else 0
@@ -83,7 +87,7 @@ class _Setup(NamedTuple):
     seed: int
 
 
-def _follow(setup: _Setup, batch: tuple[int, Ints]) -> Arrays:
+def _follow_batch(setup: _Setup, batch: tuple[int, Ints]) -> Arrays:
     speed, numbers = batch
     model, smooth = setup.models[speed], setup.smooth[speed]
     generator = np.random.default_rng([setup.seed % 2**64, _STREAM, int(numbers[0])])
