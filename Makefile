@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+# The manual's theme otherwise advertises its successor at every build.
+export NO_MKDOCS_2_WARNING = 1
 
 .PHONY: demo test lint docs bench clean
 
@@ -16,10 +18,11 @@ lint: $(VENV)/.test $(VENV)/.lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Writes the generated pages again, and builds the site into site/.
+# Writes the generated pages and draws the figures again, and builds the site into site/.
 docs: $(VENV)/.test
 	$(BIN)/python tools/case_reference.py docs/case-reference.md
 	$(BIN)/vbi verify --markdown docs/validation.md
+	$(BIN)/python -m tools.figures
 	$(BIN)/mkdocs build --strict
 
 bench: $(VENV)/.test

@@ -74,6 +74,9 @@ class SiteFactors:
 
     `fleet` holds the sampled events and the records that could not be sprung, and `run` each event's peaks.
     `precision` is what the damage reached, if one was asked for.
+
+    Each of `outputs` has a `mean_impact`, which is an increment such as 0.2, and a `characteristic_ratio` and a
+    `fatigue_factor`, which are factors such as 1.2.
     """
 
     outputs: dict[str, DynamicFactors]
