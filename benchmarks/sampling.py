@@ -96,7 +96,7 @@ def fleets() -> None:
     ratios = np.array([each.outputs["stress"].damage_ratio for each in found])
     truth = np.mean([solve(200 + seed, site.events).outputs["stress"].damage_ratio for seed in range(6)])
     held = np.abs(ratios - truth) <= ratios * [each.precision for each in found]
-    events = np.mean([len(each.fleet.events) for each in found])
+    events = np.mean([len(each.fleet.solved) for each in found])
     print(f"A fleet of about {events:.0f} events: held {held.mean():.1%}; bias {ratios.mean() / truth - 1:.4f}")
 
 

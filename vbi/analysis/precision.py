@@ -57,10 +57,10 @@ def solve_to_precision(
     while True:
         answer, reached = solve(fleet)
         drawn = int((fleet.sample.weights > 1).sum())
-        room = precision.max_crossings // len(fleet.roads) - (len(fleet.events) - drawn)
+        room = precision.max_crossings // len(fleet.roads) - (len(fleet.solved) - drawn)
         if reached <= precision.share or largest or not fleet.sampled or room <= drawn:
             return answer, reached
-        size = min(math.ceil(_SPARE * len(fleet.events) * (reached / precision.share) ** 2), room)
+        size = min(math.ceil(_SPARE * len(fleet.solved) * (reached / precision.share) ** 2), room)
         largest, solver, seed = size == room, plan.chosen.asked, plan.roadway.seed
         fleet = prepare_fleet(fleet.with_cars, fleet.roads, unsized, solver, seed=seed, sample=size, profiles=profiles)
 

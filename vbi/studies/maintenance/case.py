@@ -145,7 +145,9 @@ class Case(StudyCase):
         None, description="One truck that stands for all. Leave it out if `traffic` has a `file` or a `mix`."
     )
     ensemble: ClassEnsemble | None = Field(
-        None, description="With `vehicle`: its speeds, its lane, and the number of random road profiles."
+        None,
+        description="With `vehicle`: its speeds, its lane, and the number of random road profiles. With a site's "
+        "trucks: a `precision`.",
     )
     fleet: FleetTable = Field(
         default_factory=FleetTable, description="How recorded or generated trucks become sprung vehicles."
