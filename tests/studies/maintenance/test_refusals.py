@@ -41,7 +41,7 @@ MOMENT = {"name": "M", "effect": "moment", "x": 7.5}
             "pavement.conversion",
             "golden",
         ),
-        (SIMULATED | {"traffic": MIX, "ensemble": {"precision": 2}}, "ensemble.precision", "1%"),
+        (SIMULATED | {"traffic": MIX, "ensemble": {"precision": 2}}, "ensemble.precision", "2 %"),
         (SIMULATED | {"ensemble": {"precision": 0.02}}, "ensemble.speeds", "missing"),
         (without(SIMULATED, "ensemble"), "ensemble", "missing"),
         (SIMULATED | {"road": {"class": "B"}}, "road", "existing.iri"),

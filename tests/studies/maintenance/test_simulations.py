@@ -121,7 +121,7 @@ def test_a_bump_counts_until_a_renewal_removes_it():
     assert beta(False) + 0.3 < beta(True) < simulated()["policies"]["very_good"]["beta_at_life"] - 0.03
 
 
-@pytest.mark.parametrize(("value", "precision"), [("damage", 0.06), ("interval", 0.002)])
+@pytest.mark.parametrize(("value", "precision"), [("damage", 0.025), ("interval", 0.002)])
 def test_precision_on_demand_sends_crossings_to_the_rough_classes(value, precision):
     ensemble = without(SIMULATED["ensemble"], "profiles") | {"precision": precision, "precision_of": value}
     result = vbi.run(SIMULATED | {"ensemble": ensemble})
