@@ -182,3 +182,10 @@ def test_a_search_that_is_interrupted_in_its_linear_model_resumes_to_the_same_nu
     with pytest.raises(KeyboardInterrupt):
         run_prepared(prepare_case(SEARCH), tmp_path, track=track)
     assert vbi.run(SEARCH, tmp_path)["damage"] == searched(1)["damage"]
+
+
+def test_a_freak_of_the_likeness_adds_no_error():
+    damage = np.random.default_rng(2).lognormal(0, 0.5, (400, 1))
+    own = np.where(np.arange(400)[:, None] == 7, 1e4, damage)
+    found = from_one_truck([damage] * 2, 3, {0: Control(own, np.full_like(own, 1.13), np.full_like(own, 1.65))})
+    assert (found.mean[0], found.precision[0]) == pytest.approx((found.mean[1], found.precision[1]))

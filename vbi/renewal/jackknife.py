@@ -64,7 +64,9 @@ def _less(values: Floats, luck: Floats) -> Floats:
     Each row takes the slope of the other rows, since a slope that had seen it would bias the mean and hide its error.
     """
     parts = (((values - values.mean(axis=0)) * luck).sum(axis=1), (luck**2).sum(axis=1))
-    return values - ratio(*(each.sum() - each for each in parts))[:, None] * luck
+    less = values - ratio(*(each.sum() - each for each in parts))[:, None] * luck
+    # On a steep S-N curve, one freak of the likeness can add more scatter than all the rest takes out.
+    return less if less.var(axis=0).sum() < values.var(axis=0).sum() else values
 
 
 @dataclass(frozen=True)
