@@ -156,7 +156,7 @@ def test_a_maintenance_studys_sample_grows_to_its_limit_and_says_so():
 def test_too_short_a_traffic_is_solved_whole_and_still_has_an_error(case):
     result = vbi.run(case(60, precision=0.0001))
     assert result["precision"]["reached"] > 0.0001
-    assert [warning for warning in result.warnings if "all 60 events" in warning]
+    assert [warning for warning in result.warnings if "All 60 events" in warning]
 
 
 def test_a_fleets_interval_holds_the_mean_over_all_roads_though_most_events_are_solved():

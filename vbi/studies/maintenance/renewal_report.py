@@ -21,7 +21,6 @@ from vbi.studies.maintenance.report import (
     COST_PARTS,
     LIMITS,
     OWNERS,
-    differs,
     in_currency,
     interval_years,
     time_axis,
@@ -29,6 +28,7 @@ from vbi.studies.maintenance.report import (
 )
 from vbi.studies.maintenance.verdict import code_remarks
 
+BETA_CHART = "Reliability against time, by when the pavement is renewed"
 _CHOICES = {
     ("scatter", "paper"): "Scatter: one passage's, drawn once (the paper's)",
     ("scatter", "averaged"): "Scatter: averaged, with a model error on stress",
@@ -51,8 +51,7 @@ _INPUTS = {
 def sections(case: Case, plan: Renewals, checks: CodeChecks) -> list[Section]:
     found = [_pavement_section(case, plan), _reliability_section(case, plan)]
     if checks.by_detail:
-        remarks = code_remarks(checks, differs(plan, checks))
-        found.append(Section("Code checks", [aashto_table(checks.by_detail), *remarks]))
+        found.append(Section("Code checks", [aashto_table(checks.by_detail), *code_remarks(checks)]))
     if plan.life_cycle:
         found.append(_cost_section(case, plan, plan.life_cycle))
     return found
@@ -83,7 +82,7 @@ def _pavement_section(case: Case, plan: Renewals) -> Section:
     columns += [Column("Trucks in it"), Column("Years in it, from today on", digits=3)]
     trucks = [round(count) if math.isfinite(count) else None for count in service.class_trucks]
     rows = list(zip(DENG_CLASSES, limits, map(finite, ends), trucks, plan.years_by_class, strict=True))
-    caption = "Ages and trucks are for a pavement laid today; the last column is for the schedule above."
+    caption = "The ages and the trucks are for a pavement laid today. The last column is for the recommended schedule."
     return Section("The pavement", [chart, Table("Road classes", columns, rows, caption)])
 
 
@@ -130,11 +129,11 @@ def _beta_chart(case: Case, plan: Renewals) -> Chart:
     marks.append(Line(time, _drawn(histories["interval"]), _every(plan), color="black"))
     last = [target, *(beta[-1] for beta in histories.values() if math.isfinite(beta[-1]))]
     return Chart(
-        "Reliability against time, by when the pavement is renewed",
+        BETA_CHART,
         time_axis(case),
         Axis("Reliability index β", limits=(min(last) - 0.5, max(last) + 3)),
         [*marks, Rule("y", target, "target", "red"), *_today(case, plan)],
-        "The lowest β of the details. It falls fastest late in each pavement's life, and a renewal never restores it.",
+        "Each line is the lowest β of the details under one policy. A renewal never restores it.",
     )
 
 
@@ -149,8 +148,8 @@ def _interval_chart(plan: Renewals) -> Chart:
         Axis("Years between renewals"),
         Axis("Reliability index β"),
         [*marks, *_unsafe(plan)],
-        "The lowest β of this interval and every shorter one, so that renewing early is never the less safe. The curve "
-        "stops where a pavement would pass the very poor class, beyond which the model says nothing.",
+        "Each point is the lowest β of that interval and all shorter ones, so renewing early is never less safe. "
+        "The curve stops where a pavement would pass the very poor class, beyond which the model says nothing.",
     )
 
 
@@ -177,15 +176,19 @@ def _policy_table(plan: Renewals) -> Table:
     columns = [Column("Renewal"), Column("Renewals to come"), Column("β at the end of the life", digits=3)]
     columns += [Column("Years to the target"), Column("Renewals to the target")]
     if plan.girders.by_form:
-        caption = "For comparison with Deng, Wang and Cai (2017) only. FORM counts one way to fail, and can overrate β."
+        caption = (
+            "These values are only for comparison with Deng, Wang and Cai (2017). FORM counts one way to fail, and "
+            "can overrate β."
+        )
         return Table("Renewal policies by the paper's method, FORM", columns, rows, caption)
     rows += [row(OWNERS[key], each, service.life) for key, each in plan.owners.items()]
     caption = "The last two columns count from the opening."
     betas = [each.beta_at_life for each in plan.policies.values() if each and math.isfinite(each.beta_at_life)]
     if betas != sorted(betas, reverse=True):
         caption += (
-            " A later renewal shows a higher β here, and is not safer: Eq. 17 draws each class apart, so spreading the "
-            "trucks over more classes lowers the scatter; or the life happens to end on a young pavement."
+            " A later renewal shows a higher β here, but is not safer. Either the life happens to end on a young "
+            "pavement, or the scatter is lower because the paper's Eq. 17 draws each class separately and the trucks "
+            "spread over more classes."
         )
     return Table("Renewal policies", columns, rows, caption)
 
@@ -228,7 +231,7 @@ def _cost_chart(case: Case, plan: Renewals, life_cycle: LifeCycleCost, currency:
         Axis("Years between renewals"),
         Axis(f"Present value{currency}", limits=(min(0.0, total.min()), top if top > 0 else None)),
         marks,
-        "From today to the end of the life. The total steps where one renewal more falls within it.",
+        "The cost counts from today to the end of the life. It steps up where one more renewal falls within that time.",
     )
 
 
@@ -258,5 +261,7 @@ def _sensitivity_table(life_cycle: LifeCycleCost, currency: str) -> Table:
     signs = f"−{SWING:.0%}", f"+{SWING:.0%}"
     columns = [Column(f"Interval at {sign}", "years", 3) for sign in signs]
     columns += [Column(f"Cost at {sign}{currency}") for sign in signs]
-    caption = "The cheapest safe fixed interval with one input changed, the most telling input first."
+    caption = (
+        "Each row gives the cheapest safe interval with one input changed, starting with the input that matters most."
+    )
     return Table("What moves the answer", [Column("Input"), *columns], rows, caption)
