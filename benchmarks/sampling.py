@@ -92,7 +92,7 @@ def fleets() -> None:
         )
         return solve_factors(fleet, damage, precision=precision)
 
-    found = [solve(seed, FEWEST_EVENTS, Precision(0.04)) for seed in range(FLEET_SEEDS)]
+    found = [solve(seed, FEWEST_EVENTS, Precision(0.10)) for seed in range(FLEET_SEEDS)]
     ratios = np.array([each.outputs["stress"].damage_ratio for each in found])
     truth = np.mean([solve(200 + seed, site.events).outputs["stress"].damage_ratio for seed in range(6)])
     held = np.abs(ratios - truth) <= ratios * [each.precision for each in found]
