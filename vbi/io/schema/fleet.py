@@ -1,10 +1,11 @@
 """How recorded trucks become sprung vehicles, and how many of them are solved."""
 
-from typing import Annotated, Any, Self, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from vbi.analysis.fleets import Fleet
+from vbi.errors import InputError
 from vbi.io.schema.base import Damper, Frequency, Length, Ratio, Schema, Stiffness
 from vbi.io.schema.vehicle import AxleMass, Slip, Track
 from vbi.traffic.sprung import FleetSettings, Suspensions
@@ -22,11 +23,10 @@ def _range(name: str, description: str) -> Any:
 class FleetTable(Schema):
     """Each range is [lowest, highest], for a whole axle, and is drawn uniformly, once for each truck."""
 
-    sample: int | None = Field(
+    sample: Annotated[int, Field(ge=10)] | Literal["all"] | None = Field(
         None,
-        ge=10,
-        description="How many events to solve besides the heaviest. An event is one truck, or several on the bridge "
-        "together. By default 10,000 in a traffic study, and 2,000 on each road in a maintenance study. "
+        description='How many events to solve besides the heaviest, or "all". An event is one truck, or several on the '
+        "bridge together. By default 10,000 in a traffic study, and 2,000 on each road in a maintenance study. "
         "If there are more, they are sampled by strata.",
     )
     heaviest: int | None = Field(
@@ -75,6 +75,13 @@ class FleetTable(Schema):
     leaf_slip: Range[Slip] = _range("leaf_slip", "With `friction`: the stroke over which it builds up.")
     leaf_damping: Range[Damper] = _range("leaf_damping", "With `friction`: the damper, in place of `steel_damping`.")
 
+    @field_validator("sample", mode="before")
+    @classmethod
+    def _count_or_all(cls, sample: object) -> object:
+        if isinstance(sample, str) and sample != "all":
+            raise InputError(f"{sample!r} is not a number of events", 'Give a whole number, or "all"')
+        return sample
+
     def build(self, friction: bool = False) -> FleetSettings:
         """`friction` holds unless the table says otherwise."""
         ranges = self.model_dump()
@@ -84,7 +91,8 @@ class FleetTable(Schema):
 
     def for_trial(self, heaviest: int) -> Self:
         """With few events, which are enough to rank places that all feel the same ones."""
-        fewer = {"sample": min(self.sample or _TRIAL_SAMPLE, _TRIAL_SAMPLE), "write": []}
+        sample = min(self.sample, _TRIAL_SAMPLE) if isinstance(self.sample, int) else _TRIAL_SAMPLE
+        fewer = {"sample": sample, "write": []}
         return self.model_copy(update=fewer | {"heaviest": min(self.heaviest or heaviest, heaviest)}, deep=True)
 
     def set_aside_idle(self, fleet: Fleet) -> None:
