@@ -152,9 +152,9 @@ def test_a_maintenance_studys_sample_grows_to_its_limit_and_says_so():
     assert [warning for warning in result.warnings if "Raise ensemble.max_crossings" in warning]
 
 
-@pytest.mark.parametrize("case", [site_case, traffic_case])
-def test_too_short_a_traffic_is_solved_whole_and_still_has_an_error(case):
-    result = vbi.run(case(60, precision=0.0001))
+@pytest.mark.parametrize(("case", "sample"), [(site_case, "all"), (traffic_case, 10)])
+def test_too_short_a_traffic_is_solved_whole_and_still_has_an_error(case, sample):
+    result = vbi.run(case(60, precision=0.0001), set={"fleet.sample": sample})
     assert result["precision"]["reached"] > 0.0001
     assert [warning for warning in result.warnings if "All 60 events" in warning]
 

@@ -39,7 +39,8 @@ class Precision:
 
 
 def first_sample(fleet: FleetSettings, precision: Precision | None) -> FleetSettings:
-    return replace(fleet, sample=max(fleet.sample, FEWEST_EVENTS)) if precision and fleet.sample else fleet
+    too_few = precision and isinstance(fleet.sample, int) and fleet.sample < FEWEST_EVENTS
+    return replace(fleet, sample=FEWEST_EVENTS) if too_few else fleet
 
 
 def solve_to_precision(
