@@ -28,11 +28,15 @@ def deck():
     return girder_deck(element_size=2.0, skew=0.4)
 
 
+def tuned_beam(span, mass, frequency, spans, damping):
+    rigidity = mass * (2 * frequency * span**2 / np.pi) ** 2
+    return Beam(spans=(span,) * spans, E=3e10, section=BeamSection(rigidity / 3e10, mass), damping=damping)
+
+
 def drawn_beam(generator):
     span, mass = np.exp(generator.uniform(np.log(6), np.log(50))), generator.uniform(3e3, 12e3)
-    rigidity = mass * (2 * generator.uniform(70, 130) * span / np.pi) ** 2  # a first frequency of 70/L to 130/L
-    spans = (span,) * generator.integers(1, 4)
-    return Beam(spans=spans, E=3e10, section=BeamSection(rigidity / 3e10, mass), damping=generator.uniform(0.007, 0.04))
+    frequency = generator.uniform(70, 130) / span
+    return tuned_beam(span, mass, frequency, generator.integers(1, 4), generator.uniform(0.007, 0.04))
 
 
 def reference(plan):
@@ -62,6 +66,23 @@ def test_ensembles_keep_the_promise(seed):
     (found,), (exact,) = run_ensemble(plan, cubes), run_ensemble(plan_ensemble(*case, settings=reference(plan)), cubes)
     assert_keeps_the_promise(found, exact, PROMISED_AT_A_JUMP if jumps else PROMISED)
     assert exact.lifted.any() or seed not in (3, 11), "these two are to hold wheels that lift off"
+
+
+PLANKED = replace(rough("A"), bumps=(Bump("plank", 1.5, 0.3, 0.03),))
+HARD_CASES = {  # the beam, the moment's x, the truck, the road and the speed
+    "higher modes in the tail": ((56.1, 9600, 1.42, 1, 0.0067), 50.5, "us-semitrailer-steel", rough("C"), 28.0),
+    "a moment beside a support": ((8.05, 9150, 11.7, 2, 0.023), 0.08, "semitrailer", rough("B"), 30.35),
+    "upright edges at speed": ((8.84, 8160, 10.62, 2, 0.012), 4.42, "two-axle-truck", PLANKED, 31.61),
+}
+
+
+@pytest.mark.parametrize("name", HARD_CASES)
+def test_hard_cases_keep_the_promise(name):
+    sizes, x, truck, road, speed = HARD_CASES[name]
+    case = tuned_beam(*sizes), model(truck), [Output("M", "moment", x)], [road], [speed], 16
+    plan = plan_ensemble(*case)
+    (found,), (exact,) = run_ensemble(plan, cubes), run_ensemble(plan_ensemble(*case, settings=reference(plan)), cubes)
+    assert_keeps_the_promise(found, exact, PROMISED)
 
 
 @pytest.mark.parametrize(("road", "approach"), [(rough("C"), None), (wavy(), None), (rough("B"), 0.0)])

@@ -7,7 +7,6 @@ the same form once the modal equation stands in for q_j''.
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -16,6 +15,8 @@ from vbi.dynamics.lineup import Lineup
 from vbi.dynamics.trips import Trip
 from vbi.structure.bridge import Bridge, Modes, Output
 from vbi.structure.lines import PiecewiseCubic, gauss_points, merge_breaks
+
+_SUDDEN = 0.01  # of the shortest span
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +39,7 @@ class ModalDeck:
     accelerations: Ints  # (outputs,)
     paths: dict[float, WheelPath]
     has_width: bool
+    jump: float  # the largest sudden change of any influence line, over its peak: 1 for a shear, 0.02 at midspan
 
     @classmethod
     def of(cls, bridge: Bridge, modes: Modes, outputs: Sequence[Output], across: Iterable[float]) -> "ModalDeck":
@@ -52,6 +54,7 @@ class ModalDeck:
             y: _wheel_path(modes.shapes(y), [bridge.influence(output, y) for output in outputs], direct, idle)
             for y in (sorted(across) if bridge.edges else [0.0])
         }
+        by_output = zip(*(path.influences for path in paths.values()), strict=True)
         return cls(
             len(modes),
             np.pad(restoring, ((0, idle), (0, 0))),
@@ -59,17 +62,12 @@ class ModalDeck:
             accelerations.astype(np.int64),
             paths,
             bridge.edges is not None,
+            max((_jump(lines, _SUDDEN * min(bridge.spans)) for lines in by_output), default=0.0),
         )
 
     @property
     def outputs(self) -> int:
         return len(self.readings)
-
-    @cached_property
-    def jump(self) -> float:
-        """The largest jump of any output's influence line, over that output's peak: 0 for a moment, 1 for a shear."""
-        by_output = zip(*(path.influences for path in self.paths.values()), strict=True)
-        return max((_jump(lines) for lines in by_output), default=0.0)
 
     def paths_of(self, trip: Trip) -> list[WheelPath]:
         """One for each wheel."""
@@ -82,13 +80,13 @@ class ModalDeck:
         return np.array([places[y if self.has_width else 0.0] for y in across])[path]
 
 
-def _jump(lines: Sequence[PiecewiseCubic]) -> float:
+def _jump(lines: Sequence[PiecewiseCubic], reach: float) -> float:
+    """Of one output's lines. A steep rise, as of a moment beside a support, is as hard to catch as a true jump."""
     jump = peak = 0.0
     for line in lines:
-        begins = line.coefficients[:, 0]
-        ends = np.polynomial.polynomial.polyval(np.diff(line.breaks), line.coefficients.T, tensor=False)
-        jump = max(jump, np.abs(np.append(begins, 0.0) - np.append(0.0, ends)).max())
-        peak = max(peak, np.abs([begins, ends]).max(), np.abs(line(gauss_points(line.breaks)[0].ravel())).max())
+        x = np.concatenate([line.breaks, gauss_points(line.breaks)[0].ravel()])
+        values = np.array([line(x + shift) for shift in (-reach, 0.0, reach)])
+        jump, peak = max(jump, np.abs(np.diff(values, axis=0)).max()), max(peak, np.abs(values).max())
     return min(jump / peak, 1.0) if peak else 0.0
 
 

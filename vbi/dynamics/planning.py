@@ -133,20 +133,22 @@ class Planner:
         if self.deck.accelerations.any():
             return False
         return asked is None or all(
-            asked <= self._accurate_steps(roster.lineup(), rates)[1].min() for roster, rates in survey.pages
+            asked <= self._accurate_steps(roster.lineup(), rates, "leapfrog")[1].min() for roster, rates in survey.pages
         )
 
-    def _accurate_steps(self, lineup: Lineup, rates: Rates) -> tuple[Floats, Floats]:
+    def _accurate_steps(self, lineup: Lineup, rates: Rates, method: Method) -> tuple[Floats, Floats]:
         """Of each event: the fastest coupled motion, and the automatic step."""
         mobility = np.array([path.mobility for path in self.deck.paths.values()])[self.deck.path_numbers(lineup)]
         tires = lineup.by_wheel(lambda stack: np.stack([stack.tire_stiffness, stack.tire_damping], axis=2))
         springs, dampers = lineup.by_event(np.add, lineup.over_wheels(np.add, tires * mobility[:, None])).T
         coupled, speed = coupled_rate(self.modes, rates, springs, dampers), lineup.by_event(np.maximum, lineup.speed)
-        return coupled, accurate_step(self.bridge, self.modes, rates, coupled, speed, self.wavenumber, self.deck.jump)
+        edged = method == "leapfrog" and any(bump.has_edge for road in self.roads for bump in road.bumps)
+        sharpness = self.wavenumber, self.deck.jump, edged
+        return coupled, accurate_step(self.bridge, self.modes, rates, coupled, speed, *sharpness)
 
     def _time_steps(self, lineup: Lineup, rates: Rates) -> Floats:
         """The user's step if it is stable for every event, or else the automatic ones."""
-        coupled, accurate = self._accurate_steps(lineup, rates)
+        coupled, accurate = self._accurate_steps(lineup, rates, self.method)
         asked = self.settings.time_step
         shortest = self._shortest_step = min(self._shortest_step, float(accurate.min()))
         if asked is None:
@@ -176,7 +178,7 @@ class Planner:
             stride = far_stride(rates, lineup.by_event(np.maximum, lineup.speed), self.wavenumber, step)
             far = np.minimum(enters, lineup.by_event(np.minimum, -self._past_bumps(lineup) / lineup.speed))
             strides = np.maximum((far - NEAR_TIME) / (stride * step), 0).astype(np.int64)
-            in_tail = tail_stride(self.modes, step)
+            in_tail = tail_stride(self.modes, rates, step)
         tail = np.full(len(step), float(self.tail))
         return Timetable(lineup.first, lineup.start, leaves, step, enters, tail, stride, strides, in_tail, self.method)
 

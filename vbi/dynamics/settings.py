@@ -34,6 +34,8 @@ _COUPLED_ANGLE, _VEHICLE_ANGLE, _ROAD_ANGLE, _FUNDAMENTAL_ANGLE = 0.8, 0.15, 0.8
 _STEPS_PER_SPAN = 500
 # A peak at a jump of an influence line is missed by the first power of the step, and not by its square.
 _FINER_AT_JUMP = 6
+# So is the kick of a tire's damper at an upright edge of the road, which the leapfrog feels only once in a step.
+_FINER_AT_EDGE = 2
 # Leaf springs are stiffest just after they turn, and only for a stroke of about one slip.
 _LOCKED_ANGLE, _CUTOFF_OVER_LOCKED = 0.4, 2.0
 # The damper that stands for friction while a vehicle settles, over friction / slip, in s. It loses as much as the
@@ -50,7 +52,8 @@ _RINGING, _MOST_PERIODS, _UNDAMPED_PERIODS = 3.0, 200, 5
 _STRIDE_LOCKED, _STRIDE_DAMPING, _STRIDE_SAMPLES, _STRIDE_DRIFT = 0.8, 0.4, 2.5, 0.005
 NEAR_TIME = 0.5
 """In s. So long before the bridge or a bump the strides end, and the wheels' hop forgets them."""
-_TAIL_ANGLE = 0.1
+# In the tail: the first mode, and those that the wheels' hop has set ringing.
+_TAIL_ANGLE, _TAIL_HOP_ANGLE = 0.1, 0.3
 
 
 @dataclass(frozen=True)
@@ -179,9 +182,12 @@ def _joined(deck: float, vehicle: Any, tires: Any) -> Any:
 
 
 def accurate_step(
-    bridge: Bridge, modes: Modes, rates: Rates, coupled: Any, speed: Any, wavenumber: float, jump: float
+    bridge: Bridge, modes: Modes, rates: Rates, coupled: Any, speed: Any, wavenumber: float, jump: float, edged: bool
 ) -> Any:
-    """The automatic step, for the fastest vehicle, the road's shortest wave in cycles/m, and `ModalDeck.jump`."""
+    """The automatic step, for the fastest vehicle, the road's shortest wave in cycles/m, and `ModalDeck.jump`.
+
+    `edged` says that the leapfrog is to take it over a bump with an upright edge.
+    """
     limits = (
         coupled / _COUPLED_ANGLE,
         rates.frequency / _VEHICLE_ANGLE,
@@ -190,7 +196,8 @@ def accurate_step(
         float(modes.omega[0]) / _FUNDAMENTAL_ANGLE,
         speed * _STEPS_PER_SPAN / min(bridge.spans),
     )
-    return _round_down(1 / (reduce(np.maximum, limits) * max(1.0, _FINER_AT_JUMP * jump)))
+    finer = max(1.0, _FINER_AT_JUMP * jump, _FINER_AT_EDGE * edged)
+    return _round_down(1 / (reduce(np.maximum, limits) * finer))
 
 
 def far_stride(rates: Rates, speed: Any, wavenumber: float, time_step: Any) -> Any:
@@ -205,9 +212,10 @@ def far_stride(rates: Rates, speed: Any, wavenumber: float, time_step: Any) -> A
     return np.maximum(1 / (reduce(np.maximum, limits) * time_step), 1).astype(np.int64)
 
 
-def tail_stride(modes: Modes, time_step: Any) -> Any:
+def tail_stride(modes: Modes, rates: Rates, time_step: Any) -> Any:
     """The same for the free vibration, whose steps are exact, and only have to find its peaks."""
-    return np.maximum(_TAIL_ANGLE / (modes.omega[0] * time_step), 1).astype(np.int64)
+    fastest = np.maximum(modes.omega[0] / _TAIL_ANGLE, rates.frequency / _TAIL_HOP_ANGLE)
+    return np.maximum(1 / (fastest * time_step), 1).astype(np.int64)
 
 
 def check_step(method: Method, time_step: float, coupled: float, accurate: float) -> None:
