@@ -1,5 +1,7 @@
 """Array types, and the little else that every layer may need."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -17,3 +19,14 @@ def in_seconds(time: ArrayLike) -> ArrayLike:
     if time.dtype.kind == "M":
         time = time - np.datetime64("1970")
     return time / np.timedelta64(1, "s") if time.dtype.kind == "m" else time
+
+
+_CACHE_LINE = 64
+
+
+def aligned_zeros(*shape: int) -> Floats:
+    """Zeros that begin on a cache line, so that no vector load straddles two."""
+    size = math.prod(shape)
+    spare = np.zeros(size + _CACHE_LINE // 8)
+    skip = -spare.ctypes.data % _CACHE_LINE // 8
+    return spare[skip : skip + size].reshape(shape)

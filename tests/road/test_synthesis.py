@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import signal, stats
 
+from vbi.compiled import njit
 from vbi.errors import InputError
 from vbi.road import waves
 from vbi.road.spectrum import Spectrum
@@ -21,7 +22,7 @@ def test_the_transform_equals_numpys(points):
     values = np.random.default_rng(0).normal(size=(points, 2, 8))
     roots, places = waves.transform_tables(points)
     work = values[places]
-    waves._transform(work, roots)
+    njit()(lambda *arrays: waves._transform(*arrays))(work, roots)
     expected = np.fft.ifft(values[:, 0] + 1j * values[:, 1], axis=0, norm="forward")
     assert np.abs(work[:, 0] + 1j * work[:, 1] - expected).max() < 1e-11
 

@@ -4,7 +4,6 @@ Crossings at one speed share everything but the road, so they fill the lanes of 
 has a profile number made from its road, speed and profile indices, which is all that its result depends on.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -31,7 +30,8 @@ from vbi.structure.bridge import Bridge, Output
 from vbi.vehicles.vehicle import Vehicle
 
 MAX_SPEEDS = MAX_ROADS = 1000
-_FEWEST_BATCHES, _MOST_TILES = 32, 16
+# A batch's size does not follow `LANES`, so that a run can resume on another processor.
+_FEWEST_BATCHES, _SMALLEST_BATCH, _LARGEST_BATCH = 32, 32, 2048
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,7 +155,7 @@ def run_ensemble(
     speeds, outputs = len(plan.speeds), len(plan.outputs)
     crossings = speeds * sum(len(indices) for indices in wanted)
     check_crossings(max(crossings, 1), outputs, "ensemble.profiles")
-    size = batch_size or LANES * min(math.ceil((crossings + 1) / (LANES * _FEWEST_BATCHES)), _MOST_TILES)
+    size = batch_size or min(_SMALLEST_BATCH * (crossings // (_SMALLEST_BATCH * _FEWEST_BATCHES) + 1), _LARGEST_BATCH)
     batches = _batches(plan, wanted, size)
     levels = tuple(road.level for road in plan.roads)
     setup = _Setup(plan.deck, plan.events, plan.roadways, levels, plan.chosen.lift_off, reducer, plan.same_profiles)

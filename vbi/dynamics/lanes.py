@@ -9,38 +9,25 @@ all lanes share them, and the shape (entries, LANES) when each lane has its own.
 number, and every operation here takes those too, so one source serves both kinds. No index is checked.
 """
 
-import math
 import operator
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils, config
 from numba.core.codegen import get_host_cpu_features
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from vbi.arrays import Floats
-
 _ASKED_FEATURES = getattr(config, "CPU_FEATURES", None)
 _FEATURES = get_host_cpu_features() if _ASKED_FEATURES is None else _ASKED_FEATURES
 LANES = 32 if "+avx512f" in _FEATURES else 16
 """Four registers' worth on AVX-512 and on AVX2: enough to hide an operation's latency, and few enough not to spill."""
-_CACHE_LINE = 64
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _INDEX = ir.IntType(32)
 
 # Untyped, since a type checker would take the typing context for an argument that callers pass.
 intrinsic: Any = extending.intrinsic
-
-
-def aligned_zeros(*shape: int) -> Floats:
-    """Zeros that begin on a cache line, so that no vector load straddles two."""
-    size = math.prod(shape)
-    spare = np.zeros(size + _CACHE_LINE // 8)
-    skip = -spare.ctypes.data % _CACHE_LINE // 8
-    return spare[skip : skip + size].reshape(shape)
 
 
 class _LanesType(types.Type):

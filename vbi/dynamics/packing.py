@@ -6,10 +6,10 @@ most wheels and coordinates that any of them has.
 
 import numpy as np
 
-from vbi.arrays import Floats, Ints
+from vbi.arrays import Floats, Ints, aligned_zeros
 from vbi.dynamics import layout, leapfrog, runge_kutta
 from vbi.dynamics.deck import ModalDeck
-from vbi.dynamics.lanes import LANES, aligned_zeros
+from vbi.dynamics.lanes import LANES
 from vbi.dynamics.layout import FAR, Equations, Sparse, Surface, Wheels
 from vbi.dynamics.rig import Rig
 from vbi.dynamics.roadway import Roadway

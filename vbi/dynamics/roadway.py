@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vbi.arrays import Floats, Ints
-from vbi.dynamics.lanes import LANES, aligned_zeros
+from vbi.arrays import Floats, Ints, aligned_zeros
+from vbi.dynamics.lanes import LANES
 from vbi.dynamics.trips import Event
 from vbi.road.surface import Road
 from vbi.road.synthesis import Grid, random_tracks, track_grid

@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from vbi.arrays import Bools, Floats, Ints
+from vbi.arrays import Bools, Floats, Ints, aligned_zeros
 from vbi.dynamics import leapfrog, runge_kutta
 from vbi.dynamics.deck import ModalDeck
-from vbi.dynamics.lanes import LANES, aligned_zeros
+from vbi.dynamics.lanes import LANES
 from vbi.dynamics.layout import FAR, MIDDLE_RATE, RANDOM_ORIGIN, RATE, SLOTS, TIRE_ENTRIES, VALUE, State
 from vbi.dynamics.packing import pack_equations, pack_wheels
 from vbi.dynamics.rig import Rig

@@ -93,16 +93,16 @@ def _integrate(x: Floats, y: Floats, nodes: Ints, values: Floats, scores: Floats
         z, side = x[node] + y[node], 1.0 if node >= _MIDDLE else -1.0  # the smaller tail keeps its digits
         if count and z <= values[count - 1]:
             continue
-        tail, nearest = 0.5 * math.erfc(side * SCORES[node]), SCORES[node] ** 2
+        tail, nearest = 0.5 * math.erfc(side * SCORES[node]), SCORES[node] * SCORES[node]
         for stride in (-_STRIDE, _STRIDE):
             shift, cell, least = stride, node, 0.0
             while least < nearest + _NEGLIGIBLE:
                 cell, t = _crossing(x, y, z, shift, cell)
                 d, t = abs(shift) * _STEP, side * t
-                distance = d**2 + max(t, 0.0) ** 2
+                distance = d * d + t * max(t, 0.0)
                 if distance < nearest + _NEGLIGIBLE:
                     tail += 0.5 * _WEIGHTS[abs(shift) // _STRIDE] * math.erfc(t)
-                least = distance if d > t else (d + t) ** 2 / 2  # of any point further along
+                least = distance if d > t else (d + t) * (d + t) / 2  # of any point further along
                 shift, nearest = shift + stride, min(nearest, distance)
         score = side * _score_of_tail(tail * _STRIDE * _STEP / math.sqrt(math.pi))
         if count > 3 and score > _FARTHEST:

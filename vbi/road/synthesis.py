@@ -25,7 +25,7 @@ from vbi.checks import check_between, check_finite, check_not_negative
 from vbi.errors import InputError
 from vbi.road.spectrum import HIGHEST_LEVEL, Spectrum
 from vbi.road.surface import Road
-from vbi.road.waves import add_tile, transform_tables
+from vbi.road.waves import add_tile, transform_tables, workspace
 
 MAX_POINTS = 20_000_000
 _POINTS_PER_WAVE, _COARSEST = 5, 1 / 16
@@ -107,11 +107,12 @@ def random_tracks(
     shape = grid.points, 2, len(indices)
     coefficients = np.zeros(shape) if out is None else out.reshape(shape)
     if scales.any():
-        tile = _tile(replace(road.spectrum or road.template, level=1.0), road.contact_length)
+        tile = _tile(road.spectrum or road.template, road.contact_length)
         tables, key = (tile.waves, tile.window, *transform_tables(len(tile.window))), np.uint64(seed % 2**64)
+        work = workspace(len(tile.window))
         for number in tile.numbers_over(grid):
             shift = tile.origin + number * tile.stride - grid.first
-            add_tile(coefficients, shift, *tables, key, indices, number, scales)
+            add_tile(coefficients, *work, shift, *tables, key, indices, number, scales)
     return Tracks(coefficients, grid)
 
 
@@ -120,7 +121,7 @@ def reading_covariance(road: Road, grid: Grid, weights: Floats) -> Floats:
 
     `weights` is (sums, points, left and right). Every wave of every tile has its own phase, so their parts add.
     """
-    tile = _tile(replace(road.spectrum or road.template, level=1.0), road.contact_length)
+    tile = _tile(road.spectrum or road.template, road.contact_length)
     (amplitudes, coherence), size = tile.waves, len(tile.window)
     covariance = np.zeros((len(weights), len(weights)))
     for number in tile.numbers_over(grid):
@@ -154,7 +155,7 @@ def _spacing(spectrum: Spectrum) -> float:
 
 @lru_cache(maxsize=16)
 def _tile(spectrum: Spectrum, contact_length: float) -> _Tile:
-    spacing = _spacing(spectrum)
+    spectrum, spacing = replace(spectrum, level=1.0), _spacing(spectrum)
     period = max(256.0, 2.0 ** math.ceil(math.log2(2 / spectrum.band[0])))
     points = round(period / spacing)
     edges = (np.arange(math.ceil(spectrum.band[1] * period) + 1) + 0.5) / period

@@ -13,8 +13,8 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from vbi.arrays import Floats, Ints
-from vbi.compiled import njit
+from vbi.arrays import Floats, Ints, aligned_zeros
+from vbi.compiled import inlined, kernel
 
 _LANES = 8
 
@@ -22,7 +22,7 @@ _LANES = 8
 # slice of Rayleigh's distribution.
 _BITS = 10
 _CHOICES = 2**_BITS
-_GOLDEN_STEP = 633
+_GOLDEN_STEP, _BOTH_FIELDS = 633, 1 + 2 ** (3 * _BITS)
 _SHARES = np.arange(_CHOICES + 1) / _CHOICES
 _COSINE, _SINE = np.cos(2 * np.pi * _SHARES), np.sin(2 * np.pi * _SHARES)
 _RAYLEIGH = np.sqrt(_CHOICES * np.diff(_SHARES - [share and share * math.log(share) for share in _SHARES]))
@@ -38,9 +38,16 @@ def transform_tables(points: int) -> tuple[Floats, Ints]:
     return np.column_stack([np.cos(angles), np.sin(angles)]), places
 
 
-@njit(cache=True, nogil=True)
+def workspace(points: int) -> tuple[Floats, Any]:
+    """The work array, which begins on a cache line, and room for each road's two keys."""
+    return aligned_zeros(points, 2, _LANES), np.empty((2, _LANES), np.uint64)
+
+
+@kernel
 def add_tile(
     coefficients: Floats,
+    work: Floats,
+    keys: Any,
     shift: int,
     waves: Floats,
     window: Floats,
@@ -55,13 +62,9 @@ def add_tile(
 
     The rows of `waves` are half of each wave's amplitude, and the tracks' coherence at it.
     """
-    size = len(window) * 2 * _LANES
-    memory = np.empty(size + _LANES)
-    skip = -np.int64(memory.ctypes.data) % 64 // 8  # to a cache line's start
-    work = memory[skip : skip + size].reshape(len(window), 2, _LANES)
     for first in range(0, len(indices), _LANES):
         chosen = indices[first : first + _LANES]
-        _draw(work, waves, places, seed, chosen, tile)
+        _draw(work, keys, waves, places, seed, chosen, tile)
         _transform(work, roots)
         for point in range(max(shift, 0), min(shift + len(window), len(coefficients))):
             for lane in range(len(chosen)):
@@ -70,24 +73,23 @@ def add_tile(
                 coefficients[point, 1, first + lane] += weight * work[point - shift, 1, lane]
 
 
-@njit(no_cpython_wrapper=True)
-def _draw(work: Floats, waves: Floats, places: Ints, seed: Any, indices: Ints, tile: int) -> None:
+@inlined
+def _draw(work: Floats, keys: Any, waves: Floats, places: Ints, seed: Any, indices: Ints, tile: int) -> None:
     """Fill `work` so that its transform has the left track as its real part and the right as its imaginary."""
     rayleigh, cosine, sine = _RAYLEIGH, _COSINE, _SINE  # numba writes a table out anew wherever it is named
-    of_sizes, of_phases = np.empty(len(indices), np.uint64), np.empty(len(indices), np.uint64)
-    for lane, index in enumerate(indices):
-        of_road = _mix(_mix(seed, 0), index)
-        of_sizes[lane], of_phases[lane] = _mix(of_road, 0), _mix(_mix(of_road, 1), tile)
-    turn = np.uint64(tile * _GOLDEN_STEP % _CHOICES * (1 + 2 ** (3 * _BITS)))
-    flat = work.reshape(-1)
-    for i in range(len(flat)):
-        flat[i] = 0.0
+    for lane in range(len(indices)):
+        of_road = _mix(_mix(seed, 0), indices[lane])
+        keys[0, lane], keys[1, lane] = _mix(of_road, 0), _mix(_mix(of_road, 1), tile)
+    turn = np.uint64(tile * _GOLDEN_STEP % _CHOICES * _BOTH_FIELDS)
+    for point in range(len(work)):
+        for lane in range(_LANES):
+            work[point, 0, lane] = work[point, 1, lane] = 0.0
     for k in range(waves.shape[1]):
         amplitude, coherence = waves[0, k], waves[1, k]
-        apart = amplitude * np.sqrt(1 - coherence**2)
+        apart = amplitude * np.sqrt(1 - coherence * coherence)
         up, down = np.uint64(places[k + 1]), np.uint64(places[len(work) - 1 - k])
         for lane in range(len(indices)):
-            sizes, phases = _mix(of_sizes[lane], k) + turn, _mix(of_phases[lane], k)
+            sizes, phases = _mix(keys[0, lane], k) + turn, _mix(keys[1, lane], k)
             shared, own = amplitude * rayleigh[_choice(sizes, 0)], apart * rayleigh[_choice(sizes, 1)]
             left_re, left_im = shared * cosine[_choice(phases, 0)], shared * sine[_choice(phases, 0)]
             right_re = coherence * left_re + own * cosine[_choice(phases, 1)]
@@ -96,7 +98,7 @@ def _draw(work: Floats, waves: Floats, places: Ints, seed: Any, indices: Ints, t
             work[down, 0, lane], work[down, 1, lane] = left_re + right_im, right_re - left_im
 
 
-@njit(no_cpython_wrapper=True)
+@inlined
 def _mix(state: Any, count: Any) -> Any:
     """Output number `count` of the SplitMix64 generator (Steele, Lea and Flood 2014), which needs no earlier one."""
     z = state + (np.uint64(count) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
@@ -105,12 +107,12 @@ def _mix(state: Any, count: Any) -> Any:
     return z ^ (z >> np.uint64(31))
 
 
-@njit(no_cpython_wrapper=True)
+@inlined
 def _choice(bits: Any, field: int) -> Any:
     return (bits >> np.uint64(field * 3 * _BITS)) & np.uint64(_CHOICES - 1)
 
 
-@njit(cache=True, nogil=True)
+@inlined
 def _transform(work: Floats, roots: Floats) -> None:
     """The unscaled inverse FFT, in place, from bit-reversed order. Each half is joined while it is still in cache."""
     for end in range(2, len(work) + 1, 2):
