@@ -2,42 +2,43 @@
 
 import json
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from contextvars import copy_context
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 from threadpoolctl import threadpool_limits
 
-from vbi.batches import BatchMap, Tracker, preparing, untracked
+from vbi.batches import Tracker, preparing, untracked
 from vbi.checks import units_read
 from vbi.descriptions.files import FILES_HEADING, file_sections, file_tables
 from vbi.descriptions.sweep import sweep_result
 from vbi.errors import AnalysisError, InputError
-from vbi.execution.checkpoint import Checkpoint, fingerprint
+from vbi.execution.checkpoint import fingerprint
 from vbi.execution.context import Context
 from vbi.execution.folder import OutputFolder, held_folder
-from vbi.execution.pools import MAX_WORKERS, Resumable, Threads, available_cores
+from vbi.execution.pools import MAX_WORKERS, Threads, available_cores
 from vbi.io.case.aliases import renamed
 from vbi.io.case.checking import validated
 from vbi.io.case.loading import LoadedCase, Scenario, Source, input_files, load_case
 from vbi.io.case.merging import origin_of
 from vbi.io.case.unused import forget_reads, not_used, unused_key_warnings
 from vbi.io.loggers import companion
-from vbi.io.objects import recorded
+from vbi.io.objects import holds_objects, recorded
 from vbi.io.readings import Readings, kept_in
 from vbi.io.schema.base import NO_SUCH_KEY, StudyCase
 from vbi.names import slug
+from vbi.points import Means, Outcome, Point, outcomes_of
 from vbi.results.display import UnitSystem
 from vbi.results.result import Fact, Result, Table, strict_json
 from vbi.searches import Searches
 from vbi.studies import Study, find_study
 from vbi.version import VERSION
 
-Outcome = TypeVar("Outcome")
+_POINTS = "Points of the sweep"
 
 
 @dataclass(frozen=True)
@@ -115,9 +116,16 @@ def prepare_case(
 
 def check_points(points: Sequence[Prepared]) -> tuple[list[Prepared], dict[str, str]]:
     """A sweep's first valid point, and by name, why each other is refused."""
-    outcomes = list(zip(points, _each_alone(points, lambda point: point.plan is not None), strict=True))
-    refused = {point.scenario.name or "": str(outcome) for point, outcome in outcomes if outcome is not True}
-    return [point for point, outcome in outcomes if outcome is True][:1], refused
+    valid, refused = [], {}
+    for point in points[0].track(points, label=_POINTS, total=len(points)):
+        try:
+            replace(point).plan  # noqa: B018  # on a copy, so that its models are freed
+            valid.append(point)
+        except (InputError, AnalysisError) as error:
+            refused[point.scenario.name or ""] = error.with_traceback(None)
+    if not valid:
+        raise next(iter(refused.values()))
+    return valid[:1], {name: str(error) for name, error in refused.items()}
 
 
 def run_prepared(
@@ -132,21 +140,21 @@ def run_prepared(
     if workers is not None and not 1 <= workers <= MAX_WORKERS:
         raise InputError(f"{workers} is out of range", f"Give from 1 to the limit of {MAX_WORKERS}", key="--workers")
     with ExitStack() as stack:
-        pool: BatchMap = Threads(workers or available_cores())
+        means = Means(Threads(workers or available_cores()), None, track)
         if scheduler:
             from vbi.execution.cluster import cluster_at
 
-            pool = stack.enter_context(cluster_at(scheduler))
+            means = replace(means, cluster=stack.enter_context(cluster_at(scheduler)))
         # One BLAS thread: the batches fill the cores, and sums keep one order on any machine.
         stack.enter_context(threadpool_limits(1))
         if output is None:
-            return _solve(prepared, Context(Resumable(pool, None, track), track))
+            return _solve(prepared, means)
         folder = stack.enter_context(held_folder(output))
         cases = [each.scenario.keys for each in prepared]
         data = sorted({path for keys in cases for path in input_files(keys) if path.is_file()})
         data += filter(None, map(companion, list(data)))
-        with closing(Checkpoint(folder.checkpoint, lambda: fingerprint(recorded(cases), data))) as checkpoint:
-            result = _solve(prepared, Context(Resumable(pool, checkpoint, track), track, folder.staging))
+        digest = cache(lambda: fingerprint(recorded(cases), data))
+        result = _solve(prepared, replace(means, folder=folder, fingerprint=digest))
         _store(result, folder, units, [*prepared[0].loaded.files, *data])
         return result
 
@@ -163,19 +171,14 @@ def redraw(output: Path, units: UnitSystem | None = None) -> Path:
     return folder.path / "report.html"
 
 
-def _solve(prepared: Sequence[Prepared], context: Context) -> Result:
+def _solve(prepared: Sequence[Prepared], means: Means) -> Result:
     first, loaded = prepared[0], prepared[0].loaded
     if first.scenario.name is None:
-        return _solve_one(first, context)
-    numbers = {each.scenario.name: number for number, each in enumerate(prepared, 1)}
-
-    def solve(each: Prepared) -> Result:
-        name = f"{numbers[each.scenario.name]}-{slug(each.scenario.name or '')}"
-        return _solve_one(each, replace(context, folder=context.folder and context.folder / "scenarios" / name))
-
+        with means.context() as context:
+            return _solve_one(first, context)
+    outcomes = list(zip(prepared, _solve_each(prepared, means), strict=True))
+    results = [found if isinstance(found, Result) else _failed(each, found) for each, found in outcomes]
     if loaded.sweeps:
-        outcomes = list(zip(prepared, _each_alone(prepared, solve), strict=True))
-        results = [_failed(each, found) if isinstance(found, Exception) else found for each, found in outcomes]
         first = next(each for each, found in outcomes if isinstance(found, Result))
         result = sweep_result(loaded.sweeps, list(dict.fromkeys(each.scenario.group for each in prepared)), results)
         shared = loaded.keys if first.scenario.group else first.scenario.keys
@@ -183,7 +186,6 @@ def _solve(prepared: Sequence[Prepared], context: Context) -> Result:
         case = recorded({**shared, "sweeps": loaded.keys["sweeps"]})
         result = replace(result, case=case, sections=[*result.sections, *files])
     else:
-        results = [solve(each) for each in prepared]
         result = Result(" ".join(f"{each.title}: {each.lead}" for each in results), {}, warnings=_gathered(results))
     lost = [not_used(loaded.overridden, "every scenario gives a value of its own")] if loaded.overridden else []
     summary = result.summary | {"scenarios": [each.summary for each in results]}
@@ -191,17 +193,33 @@ def _solve(prepared: Sequence[Prepared], context: Context) -> Result:
     return _stamped(result, first, _title(loaded.title, first))
 
 
-def _each_alone(points: Sequence[Prepared], step: Callable[[Prepared], Outcome]) -> list[Outcome | Exception]:
-    """A point that fails loses no other. If all do, the fault is the case's, and the first is raised."""
-    outcomes: list[Outcome | Exception] = []
-    for point in points[0].track(points, label="Points of the sweep", total=len(points)):
-        try:
-            outcomes.append(step(replace(point)))  # on a copy, so that its models are freed
-        except (InputError, AnalysisError) as error:
-            outcomes.append(error.with_traceback(None))
+def _solve_each(prepared: Sequence[Prepared], means: Means) -> list[Outcome]:
+    """A scenario that fails ends the run. A sweep's point loses no other, but if all fail, the fault is the case's."""
+    loaded, outcomes = prepared[0].loaded, []
+    bare = replace(loaded, scenarios=[])
+    travels = not holds_objects([loaded.keys, *(each.scenario.keys for each in prepared)])
+    points = [
+        Point(
+            f"{number}-{slug(each.scenario.name or '')}",
+            partial(_solve_afresh if loaded.sweeps else _solve_one, each),
+            partial(_solve_afresh, Prepared(bare, each.scenario, untracked)) if travels else None,
+            any(input_files(each.scenario.keys)),
+        )
+        for number, each in enumerate(prepared, 1)
+    ]
+    with outcomes_of(points, means, _POINTS if loaded.sweeps else "Scenarios") as found:
+        for outcome in found:
+            if isinstance(outcome, Exception) and not loaded.sweeps:
+                raise outcome
+            outcomes.append(outcome)
     if all(isinstance(outcome, Exception) for outcome in outcomes):
         raise cast(Exception, outcomes[0])
     return outcomes
+
+
+def _solve_afresh(each: Prepared, context: Context) -> Result:
+    """On a copy, so that its models are freed."""
+    return _solve_one(replace(each), context)
 
 
 def _failed(point: Prepared, error: Exception) -> Result:
@@ -212,7 +230,8 @@ def _failed(point: Prepared, error: Exception) -> Result:
 
 def _solve_one(each: Prepared, context: Context) -> Result:
     plan = each.plan
-    with _located(each.loaded, each.scenario), kept_in(each.readings):
+    # The limit reaches only the libraries that are loaded, and a point's study may have loaded another.
+    with _located(each.loaded, each.scenario), kept_in(each.readings), threadpool_limits(1):
         result = each.searches.run(plan, context)
         result = replace(result, sections=[*result.sections, *file_sections(each.readings.values())])
         name = each.scenario.name
@@ -254,7 +273,7 @@ def _store(result: Result, folder: OutputFolder, units: UnitSystem | None, input
     save_result(result, folder.staging / "results.h5")
     write_report(result, folder.staging, units or result.units)
     folder.publish(replace_all=True, inputs=inputs)
-    folder.checkpoint.unlink(missing_ok=True)
+    folder.drop_checkpoints()
 
 
 @contextmanager

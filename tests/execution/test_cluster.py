@@ -7,8 +7,8 @@ import socket
 import pytest
 
 import vbi
-from tests.execution.cases import write_ensemble
-from vbi.errors import InputError
+from tests.execution.cases import stored_files, write_ensemble
+from vbi.errors import AnalysisError, InputError
 from vbi.execution import cluster as clusters
 from vbi.runner import prepare_case, run_prepared
 
@@ -21,6 +21,12 @@ FLEET = {
     "traffic": {"mix": "flm4-local", "trucks": 200, "dynamic": True},
     "road": {"class": "B"},
 }
+
+LATE_REFUSAL = """
+study = "reliability"
+variables.R = { distribution = "lognormal", mean = 10, std = 1 }
+scenarios = [{ name = "sound", limit_state = "R - 5" }, { name = "never fails", limit_state = "R * 0 + 1" }]
+"""
 
 
 @pytest.fixture
@@ -46,6 +52,37 @@ def test_the_cluster_gives_the_local_result_though_a_worker_is_lost(tmp_path, cl
     assert remote.summary == vbi.run(case).summary
 
     assert vbi.run(FLEET, scheduler=cluster.scheduler_address).summary == vbi.run(FLEET).summary
+
+
+def test_whole_points_go_to_the_workers_and_resume(tmp_path, cluster, sweep, replayed, monkeypatch):
+    (case, files), out, address = sweep, tmp_path / "out", cluster.scheduler_address
+
+    def stop_at_the_fourth(items, **_):
+        for index, item in enumerate(items):
+            if index == 3:
+                raise KeyboardInterrupt
+            yield item
+
+    with pytest.raises(KeyboardInterrupt):
+        run_prepared(prepare_case(case), out, scheduler=address, track=stop_at_the_fourth)
+    vbi.run(case, out, scheduler=address)
+    assert ["Points" in label for label in replayed] == [True] * 4
+    assert stored_files(out) == files
+
+    # This scenario is refused only as it runs.
+    (tmp_path / "late.toml").write_text(LATE_REFUSAL)
+    with pytest.raises((InputError, AnalysisError)) as here:
+        vbi.run(tmp_path / "late.toml", workers=1)
+    with pytest.raises(here.type) as there:
+        vbi.run(tmp_path / "late.toml", scheduler=address)
+    assert str(there.value) == str(here.value)
+
+    # With fewer points than cores, only batches travel. Losing the cluster is then no failure of one point.
+    monkeypatch.setattr(clusters.Cluster, "cores", 100)
+    assert vbi.run(case, scheduler=address).summary == vbi.load(out).summary
+    monkeypatch.setattr(clusters, "NO_WORKER_SECONDS", 0)
+    with pytest.raises(AnalysisError, match="no worker"):
+        vbi.run(case, scheduler=address, workers=1)
 
 
 def test_a_worker_with_another_version_is_refused(tmp_path, cluster):

@@ -8,7 +8,6 @@ import pytest
 
 import vbi
 from tests.execution.cases import stored_summary, write_ensemble
-from vbi.execution import checkpoint as journal
 from vbi.execution.folder import held_folder
 from vbi.execution.pools import Threads
 from vbi.runner import prepare_case, run_prepared
@@ -34,20 +33,6 @@ main()
 @pytest.fixture(scope="module")
 def unbroken(tmp_path_factory):
     return vbi.run(write_ensemble(tmp_path_factory.mktemp("unbroken")), workers=1)
-
-
-@pytest.fixture
-def replayed(monkeypatch):
-    """The batches that runs in this process take from a checkpoint."""
-    found, replay = [], journal.Checkpoint.replay
-
-    def counting(self, label):
-        arrays = replay(self, label)
-        found.extend([label] * (arrays is not None))
-        return arrays
-
-    monkeypatch.setattr(journal.Checkpoint, "replay", counting)
-    return found
 
 
 def stop_after(count):

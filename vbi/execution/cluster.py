@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 from vbi.batches import Arrays, Batch, Setup
 from vbi.errors import AnalysisError, InputError
 from vbi.execution.checkpoint import source_digest
-from vbi.execution.pools import in_order
+from vbi.execution.pools import ClusterError, in_order
 from vbi.extras import require
 from vbi.version import VERSION
 
@@ -63,14 +63,18 @@ def cluster_at(address: str) -> Iterator["Cluster"]:
             if theirs != build():
                 problem = f"vbi on the worker {worker} is {theirs}, and here it is version {build()}"
                 raise InputError(problem, "Install the same version on every worker", key=_KEY)
-        yield Cluster(client)
+        yield Cluster(client, address)
 
 
 class Cluster:
     """A `BatchMap`. The scheduler runs a lost worker's batches again elsewhere."""
 
-    def __init__(self, client: Any) -> None:
-        self._client = client
+    def __init__(self, client: Any, address: str) -> None:
+        self._client, self.address = client, address
+
+    @property
+    def cores(self) -> int:
+        return sum(self._client.nthreads().values())
 
     def __call__(
         self, function: Callable[[Setup, Batch], Arrays], setup: Setup, batches: Sequence[Batch], *, label: str
@@ -85,7 +89,7 @@ class Cluster:
             lambda batch: self._client.submit(_run_batch, work, pickle.dumps(batch), build(), pure=False),
             self._wait,
             batches,
-            max(64, 4 * sum(self._client.nthreads().values())),
+            max(64, 4 * self.cores),
         )
 
     def _wait(self, future: Any) -> Arrays:
@@ -99,13 +103,13 @@ class Cluster:
             except (InputError, AnalysisError):
                 raise
             except Exception as error:  # a lost scheduler, a batch that ended several workers, a worker's own fault
-                raise AnalysisError(f"The cluster failed: {error!r}. {_RESUME}") from error
-        raise AnalysisError(f"The cluster has had no worker for {NO_WORKER_SECONDS} s. {_RESUME}")
+                raise ClusterError(f"The cluster failed: {error!r}. {_RESUME}") from error
+        raise ClusterError(f"The cluster has had no worker for {NO_WORKER_SECONDS} s. {_RESUME}")
 
 
 def _run_batch(work: tuple[Callable[[Any, Any], Arrays], Any], batch: bytes, wanted: str) -> Arrays:
     if build() != wanted:
-        raise AnalysisError(f"A worker joined with vbi {build()}, and the run uses {wanted}. Stop it. {_RESUME}")
+        raise ClusterError(f"A worker joined with vbi {build()}, and the run uses {wanted}. Stop it. {_RESUME}")
     _one_blas_thread()
     function, setup = work
     return function(setup, pickle.loads(batch))

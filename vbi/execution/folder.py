@@ -30,9 +30,16 @@ class OutputFolder:
         """Where new results wait if an earlier file could not be replaced."""
         return self.private / "unpublished"
 
-    @property
-    def checkpoint(self) -> Path:
-        return self.private / "checkpoint"
+    def staging_of(self, point: str) -> Path:
+        """For the extra files of one scenario or point, or with no name, of the run."""
+        return self.staging / "scenarios" / point if point else self.staging
+
+    def checkpoint(self, point: str = "") -> Path:
+        return self.private / (f"checkpoint-{point}" if point else "checkpoint")
+
+    def drop_checkpoints(self) -> None:
+        for path in self.private.glob("checkpoint*"):
+            path.unlink()
 
     def publish(self, *, replace_all: bool, inputs: Iterable[Path] = ()) -> None:
         """Rename the staged files into place. With `replace_all`, the earlier run's other files go, but no input."""

@@ -4,15 +4,21 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from contextlib import suppress
 from itertools import count, islice
 from pathlib import Path
+from threading import Condition, Event
 from typing import Any
 
 from vbi.batches import Arrays, Batch, BatchMap, Setup, Tracker
+from vbi.errors import AnalysisError
 from vbi.execution.checkpoint import Checkpoint
 
 MAX_WORKERS = 1024
+
+
+class ClusterError(AnalysisError):
+    """The cluster failed, and not the work that it was given."""
 
 
 def available_cores() -> int:
@@ -37,15 +43,34 @@ def in_order(
             futures.extend(submit(batch) for batch in islice(waiting, 1))
             yield arrays
     finally:
-        for future in futures:
-            future.cancel()
+        with suppress(RuntimeError):  # a cluster's connection may be closed already, which cancels them too
+            for future in futures:
+                future.cancel()
 
 
-@dataclass(frozen=True)
 class Threads:
     """The kernels release the GIL, so threads fill the cores with no start-up and no copies."""
 
-    workers: int
+    def __init__(self, workers: int) -> None:
+        self.workers, self.running = workers, 0
+        self._share, self._changed = workers, Condition()
+
+    def limit(self, share: int) -> None:
+        """From now on, run so many batches at once: other processes have the rest of the cores."""
+        with self._changed:
+            self._share = share
+            self._changed.notify_all()
+
+    def _run(self, function: Callable[[Setup, Batch], Arrays], setup: Setup, batch: Batch, left: Event) -> Arrays:
+        with self._changed:
+            self._changed.wait_for(lambda: self.running < self._share)
+            self.running += 1
+        try:
+            return {} if left.is_set() else function(setup, batch)
+        finally:
+            with self._changed:
+                self.running -= 1
+                self._changed.notify()
 
     def __call__(
         self, function: Callable[[Setup, Batch], Arrays], setup: Setup, batches: Sequence[Batch], *, label: str
@@ -53,13 +78,17 @@ class Threads:
         if self.workers == 1 or len(batches) < 2:
             yield from (function(setup, batch) for batch in batches)
             return
+        left = Event()  # so that Ctrl-C does not wait for the batches that wait for a core
         with ThreadPoolExecutor(self.workers) as pool:
-            yield from in_order(
-                lambda batch: pool.submit(function, setup, batch),
-                lambda future: future.result(),
-                batches,
-                4 * self.workers,
-            )
+            try:
+                yield from in_order(
+                    lambda batch: pool.submit(self._run, function, setup, batch, left),
+                    lambda future: future.result(),
+                    batches,
+                    4 * self.workers,
+                )
+            finally:
+                left.set()
 
 
 class Resumable:

@@ -18,6 +18,12 @@ def is_object(value: Any) -> bool:
     return not isinstance(value, _OF_A_FILE)
 
 
+def holds_objects(node: Any) -> bool:
+    if isinstance(node, dict | list | tuple):
+        return any(map(holds_objects, node.values() if isinstance(node, dict) else node))
+    return is_object(node)
+
+
 def recorded(node: Any) -> Any:
     """`node` in the types of JSON. An object becomes a table of its class's name and its arguments."""
     if isinstance(node, dict):
