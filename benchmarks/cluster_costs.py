@@ -1,16 +1,16 @@
-"""What a cluster adds to a run, and what it cannot take from one: the costs that say where scaling ends."""
+"""What a cluster adds to a batch, which says how many cores one scheduler can feed."""
 
 import time
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from benchmarks.whole_runs import DEMO
+from benchmarks.whole_runs import ENSEMBLE
 from vbi.batches import Arrays, Item
 from vbi.execution.cluster import cluster_at
 from vbi.runner import prepare_case, run_prepared
 
-PROFILES, FULL_BATCH, EMPTY_BATCHES = 192, 512, 1000
+PROFILES, BATCH, EMPTY_BATCHES = 512, 512, 500  # with so many profiles, the batches have their largest size
 
 
 def _no_work(size: int, batch: int) -> Arrays:
@@ -18,24 +18,21 @@ def _no_work(size: int, batch: int) -> Arrays:
 
 
 def measure_cluster() -> dict[str, float]:
-    """Wall seconds: of a crossing, of what runs outside the batches, and of sending one batch out and back."""
+    """Wall seconds: of solving one batch, and of sending one out and back."""
     import distributed
 
-    in_batches = 0.0
+    batches = []
 
     def track(items: Iterable[Item], *, label: str, total: int | None = None) -> Iterator[Item]:
-        nonlocal in_batches
         start = time.perf_counter()
         for item in items:
-            in_batches += time.perf_counter() - start
+            batches.append(time.perf_counter() - start)
             yield item
             start = time.perf_counter()
 
-    run_prepared(prepare_case(DEMO, {"ensemble.profiles": 2}))
-    start = time.perf_counter()
-    prepared = prepare_case(DEMO, {"ensemble.profiles": PROFILES})
+    run_prepared(prepare_case(ENSEMBLE, {"ensemble.profiles": 2}))
+    prepared = prepare_case(ENSEMBLE, {"ensemble.profiles": PROFILES})
     local = run_prepared(prepared, workers=1, track=track)
-    serial = time.perf_counter() - start - in_batches
 
     loopback = {
         "host": "127.0.0.1",
@@ -47,6 +44,6 @@ def measure_cluster() -> dict[str, float]:
             raise RuntimeError("The cluster and one core give different results")
         with cluster_at(workers.scheduler_address) as cluster:
             start = time.perf_counter()
-            list(cluster(_no_work, FULL_BATCH, range(EMPTY_BATCHES), label=""))
+            list(cluster(_no_work, BATCH, range(EMPTY_BATCHES), label=""))
             dispatch = (time.perf_counter() - start) / EMPTY_BATCHES
-    return {"crossing": in_batches / local["crossings"], "serial": serial, "dispatch": dispatch}
+    return {"batch": float(np.median(batches)), "dispatch": dispatch}

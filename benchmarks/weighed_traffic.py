@@ -12,7 +12,7 @@ from benchmarks.processes import PEERS, last_line, peak_memory
 from benchmarks.wim_files import write_mon, write_table
 
 PEER_TRUCKS = 100_000  # within PyBTLS's months of 25 days
-PEER_STEPS = (0.1, 0.01, 0.005, 0.002)  # the first is its default
+PEER_STEPS = (0.005, 0.002, 0.001)  # its default of 0.1 s is 20% off
 SAME = 0.01
 _CASE = {
     "study": "traffic",

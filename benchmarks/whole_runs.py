@@ -1,4 +1,4 @@
-"""Whole studies, as a user runs them: on one core and on two, small and large, and from a cold start."""
+"""Whole studies, as a user runs them: on one core and on two, with a million trucks, and from a cold start."""
 
 import os
 import subprocess
@@ -11,7 +11,8 @@ from typing import Any
 import vbi
 from benchmarks.processes import peak_memory
 
-DEMO = "steel-maintenance"
+DEMO, ENSEMBLE = "cover-plate-bridge", "steel-maintenance"
+SWEEP = {"sweeps": [{"key": "bridge.spans[0]", "from": "11 m", "to": "14.5 m", "step": "0.5 m"}]}
 SMALL_CASE = """
 study = "crossing"
 bridge = "beam-25m"
@@ -20,54 +21,54 @@ outputs = [{ name = "midspan", effect = "moment", x = "12.5 m" }]
 """
 
 
-def on_two_cores() -> dict[str, float]:
-    """Wall seconds of a larger demo without its report, the best of two rounds, and its count of crossings."""
+def on_two_cores(settings: dict[str, Any]) -> dict[str, float]:
+    """Wall seconds of a maintenance study without its report, the best of two rounds, and its count of crossings."""
     seconds, results = {1: [], 2: []}, {}
-    vbi.run(DEMO, set={"ensemble.profiles": 2})
+    vbi.run(ENSEMBLE, set={"ensemble.profiles": 2})
     for workers in (1, 2, 1, 2):
         start = time.perf_counter()
-        results[workers] = vbi.run(DEMO, set={"ensemble.profiles": 192}, workers=workers).summary
+        results[workers] = vbi.run(ENSEMBLE, set=settings, workers=workers).summary
         seconds[workers].append(time.perf_counter() - start)
-    if results[1] != results[2]:
-        raise RuntimeError("One worker and two give different results")
-    return {"one": min(seconds[1]), "two": min(seconds[2]), "crossings": results[1]["crossings"]}
+    if results[1] != results[2] or results[1].get("failed"):
+        raise RuntimeError("One worker and two give different results, or a point failed")
+    crossings = sum(each["crossings"] for each in results[1].get("scenarios", [results[1]]))
+    return {"one": min(seconds[1]), "two": min(seconds[2]), "crossings": crossings}
 
 
-def many_crossings(count: int) -> dict[str, Any]:
-    """An impact study of short crossings on one core, with its checkpoints and its report. CPU seconds, and MB."""
+def whole_fleet(trucks: int) -> dict[str, float]:
+    """Every truck as a sprung vehicle, on two cores, with the checkpoint and the report. Wall seconds, and MB."""
     case = {
-        "study": "impact",
-        "bridge": "beam-25m",
-        "vehicle": "two-axle-truck",
-        "outputs": [{"name": "midspan", "effect": "moment", "x": 12.5}],
-        "ensemble": {"roads": list("ABCDE"), "speeds": ["100 km/h"], "approach": 0, "profiles": count // 5},
-        "solver": {"tail": 0},
+        "study": "traffic",
+        "bridge": "steel-girders",
+        "outputs": [{"name": "girder 2", "effect": "stress", "x": 10, "girder": 2}],
+        "road": {"class": "B"},
+        "traffic": {"mix": "brazil-br-381", "trucks": trucks, "arrangement": "alone", "dynamic": True},
+        "fleet": {"sample": "all"},
     }
-    vbi.run(case, set={"ensemble.profiles": 8}, workers=1)
+    vbi.run(case, set={"traffic.trucks": 100})
     with tempfile.TemporaryDirectory() as folder:
-        start = time.process_time()
-        crossings = vbi.run(case, folder, workers=1)["crossings"]
-        return {"crossings": crossings, "seconds": time.process_time() - start, "memory": peak_memory()}
+        start = time.perf_counter()
+        crossings = vbi.run(case, folder, workers=2)["crossings"]
+        return {"crossings": crossings, "seconds": time.perf_counter() - start, "memory": peak_memory()}
 
 
 def start_up() -> dict[str, float]:
-    """Wall seconds of the command. The first run of the demo begins with an empty cache of compiled code."""
+    """Wall seconds of the command. Each case's first run begins with an empty cache of compiled code."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "small.toml").write_text(SMALL_CASE, "utf-8")
 
-        def seconds(*arguments: str, rounds: int = 3) -> float:
+        def seconds(*arguments: str, rounds: int = 3, cache: str = "compiled") -> float:
             command, times = [sys.executable, "-m", "vbi", *arguments], []
+            environment = os.environ | {"NUMBA_CACHE_DIR": str(Path(folder, cache))}
             for _ in range(rounds):
                 start = time.perf_counter()
-                subprocess.run(
-                    command, cwd=folder, env=os.environ | {"NUMBA_CACHE_DIR": folder}, capture_output=True, check=True
-                )
+                subprocess.run(command, cwd=folder, env=environment, capture_output=True, check=True)
                 times.append(time.perf_counter() - start)
             return min(times)
 
         return {
             "first": seconds("run", DEMO, rounds=1),
             "demo": seconds("run", DEMO, rounds=2),
-            "small": seconds("run", "small.toml"),
-            "help": seconds("--help"),
+            "first small": seconds("run", "small.toml", rounds=1, cache="other"),
+            "small": seconds("run", "small.toml", cache="other"),
         }

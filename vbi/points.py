@@ -77,7 +77,7 @@ def outcomes_of(points: Sequence[Point], means: Means, label: str) -> Iterator[I
     if travels and means.cluster and len(points) >= means.cluster.cores and not any(p.reads_files for p in points):
         with means.context() as context:
             parcels = context.map(_on_worker, means.folder is not None, portable, label=label)
-            folders = [means.folder and means.folder.staging_of(point.name) for point in points]
+            folders = [means.folder.staging_of(point.name) if means.folder else None for point in points]
             yield (_unpacked(parcel, folder) for parcel, folder in zip(parcels, folders, strict=True))
     else:
         with SideBySide(len(points), here, elsewhere, means.threads if travels else Threads(1)) as outcomes:
