@@ -68,7 +68,7 @@ def against_numpy() -> dict[str, dict[str, float]]:
             ours = _best(partial(run_ensemble, plan, cubed_ranges), 1) / plan.crossings
             rounds.append((ours / event.steps, theirs / event.steps, history.max(), cubes))
         ours, theirs = np.min(rounds, axis=0)[:2]
-        means = [passages.max[0, :COMPARED].mean(), passages.sums[0, :COMPARED].mean()]
+        means = [passages.max[:COMPARED].mean(), passages.sums[:COMPARED].mean()]
         difference = _difference(means, np.mean(rounds, axis=0)[2:], agreement)
         found[method] = {"ours": ours, "theirs": theirs, "difference": difference}
     return found
