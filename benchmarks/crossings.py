@@ -75,10 +75,13 @@ def against_numpy() -> dict[str, dict[str, float]]:
 
 
 def against_rk4() -> dict[str, float]:
-    """Seconds a crossing by each method with its automatic settings, and how far the roads' means differ."""
+    """Seconds a crossing by each method with its automatic settings, and how far the roads' means differ.
+
+    The two roughest classes are left out: the truck bounces chaotically there, and no two runs follow the same motion.
+    """
     bridge, truck, seconds, means = vbi.load_model("steel-girders"), vbi.load_model("hs20"), {}, []
     for method in AGREEMENT:
-        plan = plan_ensemble(bridge, truck, [STRESS], ROADS, [20.0], 256, -1.8, settings=Settings(method=method))
+        plan = plan_ensemble(bridge, truck, [STRESS], ROADS[:3], [20.0], 256, -1.8, settings=Settings(method=method))
         means.append([(road.max.mean(), road.sums.mean()) for road in run_ensemble(plan, cubed_ranges)])
         seconds[method] = _best(partial(run_ensemble, plan, cubed_ranges), 3) / plan.crossings
     return seconds | {"difference": _difference(*means, AGREEMENT["leapfrog"])}

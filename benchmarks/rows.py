@@ -106,8 +106,9 @@ def answer(peer: Path) -> Iterator[Row]:
     found = {name: apart(crossings.against_rk4, variables=each) for name, each in instruction_sets().items()}
     method = (
         "This is the time for one crossing among many, by the same truck and deck, when each method chooses its own "
-        "settings. It includes the approach to the bridge and the free vibration afterwards. On each of five road "
-        f"classes, the mean peak and damage agree within {max(each['difference'] for each in found.values()):.2%}."
+        "settings. It includes the approach to the bridge and the free vibration afterwards. On very good, good and "
+        f"average roads, the mean peak and damage agree within {max(each['difference'] for each in found.values()):.2%}."
+        " On rougher ones this truck [bounces chaotically](methods/solver.md#limits-of-the-method) by either method."
     )
     for name, each in found.items():
         yield Row(ANSWER, (name, *_ratio(each["leapfrog"], each["rk4"])), method)
