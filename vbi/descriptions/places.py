@@ -108,9 +108,10 @@ def with_places(result: Result, outputs: Sequence[Output], findings: Sequence[Fi
     told = {place.output.name: where(place.bridge, place.output) for place in places}
     blocks = [block for each in findings for block in _blocks(each, entries[each.place.output.name])]
     warnings = [text for each in findings for text in (*each.warnings, *_warnings(each, outputs))]
+    found = f"The worst place {'; '.join(f'for {name} is {at}' for name, at in told.items())}."
     return replace(
         result,
-        answer=f"{result.answer} The worst place {'; '.join(f'for {name} is {at}' for name, at in told.items())}.",
+        remarks=[found, *result.remarks],
         summary=result.summary | {"outputs": entries},
         headline=[*result.headline, *(Fact(f"Worst place for {name}", at) for name, at in told.items())],
         sections=[*result.sections[:1], Section("The worst place", blocks), *result.sections[1:]],

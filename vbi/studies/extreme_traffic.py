@@ -39,10 +39,10 @@ _RETURN_VALUE = (
     "special transports or jams that the record lacks."
 )
 _BY_CLASS = (
-    "Each class's tail is carried on by itself, since the class that governs decades need not govern the record. "
-    "Bounded, normal, exponential and heavier tails are weighed by how well they fit its largest values, and the upper "
-    "bound allows for all that fit. The lower bound is a recorded value, since a legal limit or a truck's capacity may "
-    "end a tail just beyond the record."
+    "Each class of truck is extrapolated separately, since the class that governs over decades need not govern in the "
+    "record. Bounded, normal, exponential and heavier tails are weighted by how well they fit the class's largest "
+    "values. The upper bound allows for every tail that fits. The lower bound is a recorded value, since a legal "
+    "limit or a truck's capacity may end a tail just beyond the record."
 )
 _LINES = (
     "Nowak's (1999) method draws each class's upper tail as a straight line on normal probability paper, and reads it "
@@ -172,7 +172,21 @@ def run(prepared: tuple[Case, RecordedTails | Extremes], context: Context) -> Re
         [_BY_CLASS, _RETURN_VALUE, _LINES, _GEV] if extremes.intake else [_LINES, _RETURN_VALUE],
         _warnings(series, extremes),
         arrays,
+        next_steps=_next_steps(series, extremes),
+        figure_title=f"{series[:2][-1].label}, against the return period",
     )
+
+
+def _next_steps(series: list[Series], extremes: Extremes) -> list[str]:
+    last = series[:2][-1]
+    if last.found.high is None or last.found.low is None:
+        steps = ["Give weighed records if you have them. Nowak's lines read low where a tail is heavier than normal."]
+    else:
+        bound = q(max(last.found.low[-1], last.found.high[-1], key=abs), last.unit)
+        steps = [f"Allow for up to {bound} in an assessment, or narrow that bound with a longer record."]
+    if not extremes.site:
+        return [*steps, "Give traffic, a bridge and its outputs, to turn these weights into load effects."]
+    return [*steps, 'To judge a girder against this traffic, run the study "traffic-reliability".']
 
 
 def _summary(extremes: Extremes) -> dict[str, Any]:

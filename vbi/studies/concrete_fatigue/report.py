@@ -18,8 +18,9 @@ from vbi.descriptions.concrete import (
     verdict,
 )
 from vbi.descriptions.fatigue import curve_facts, scatter_facts
-from vbi.descriptions.reliability import paper_dots
+from vbi.descriptions.reliability import paper_dots, target_verdict
 from vbi.io.schema.girder_case import Situation
+from vbi.ranks import minor, reworded
 from vbi.reliability.goodness import normal_scores
 from vbi.results.charts import Axis, Chart, Line, Mark, Panels, Rule
 from vbi.results.display import q
@@ -66,6 +67,8 @@ def result(situation: Situation[Case], fatigue: ConcreteFatigue) -> Result:
         _METHOD,
         warnings,
         arrays(fatigue),
+        next_steps=_next_steps(fatigue),
+        verdict=target_verdict(fatigue.meets_target),
     )
 
 
@@ -81,9 +84,22 @@ def _answer(fatigue: ConcreteFatigue) -> str:
     life, name = min(((each.life, name) for name, each in steels.items() if each.life), default=(None, ""))
     lasting = "over 1000 years" if life is None or life > 1000 else f"{q(life, 'years', 2)}, in the {name}"
     return (
-        f"Over {q(fatigue.life, 'years')} the {governing} govern in fatigue, with β = {beta:.2f}, which "
-        f"{verdict(beta, fatigue.target_beta)}. At nominal values the shortest life is {lasting}."
+        f"Over {q(fatigue.life, 'years')} the {governing} govern in fatigue, with a reliability index β of {beta:.2f}, "
+        f"which {verdict(beta, fatigue.target_beta)}. At nominal values the shortest life is {lasting}."
     )
+
+
+def _next_steps(fatigue: ConcreteFatigue) -> list[str]:
+    if fatigue.governing is None:
+        return ['Check the girder\'s strength instead, with the study "ultimate-bending".']
+    steel, steps = fatigue.steels[fatigue.governing], []
+    if not fatigue.meets_target:
+        steps.append(f"Lower the stress range in the {steel.name}: strengthen the girder, or limit the trucks.")
+    steps += [f"Check which S-N curve suits the {name}, which fail on the code's." for name in fatigue.short_lived[:1]]
+    if steel.direct and steel.direct.beta > 0:
+        name = max(steel.direct.importance, key=steel.direct.importance.__getitem__)
+        steps.append(f"Check the data behind “{name}”, on which the {steel.name} depend most.")
+    return steps or [f"Give the {steel.name} priority in inspections, since they have the least margin."]
 
 
 def _beta_table(steels: list[SteelFatigue]) -> Table:
@@ -100,8 +116,8 @@ def _beta_table(steels: list[SteelFatigue]) -> Table:
             betas = each.beta, sampling.beta if sampling else None, unfitted
             rows.append([steel.name, origin, *moments, each.limit.mean, *betas])
     caption = (
-        "FORM and sampling both take the fitted lognormal damage. The last column samples the girder's own variables "
-        "around their likeliest failure, and so tests that fit. The answer rests on this one."
+        "FORM and sampling both use a lognormal fitted to the damage. The last column uses no fit: it samples the "
+        "girder's own variables around their likeliest failure. The answer rests on that column."
     )
     return Table("Fatigue reliability", columns, rows, caption)
 
@@ -124,7 +140,9 @@ def _life_table(steels: list[SteelFatigue]) -> Table:
         [s.name, s.resistance.life_curve.name, s.largest_range, s.damage_per_year, _rough(s.life) or "no end"]
         for s in steels
     ]
-    caption = "At nominal values, with the concrete's design tensile strength and failure at a Miner sum of one."
+    caption = (
+        "The lives take nominal values, the concrete's design tensile strength, and failure at a Miner sum of one."
+    )
     return Table("Fatigue life of the nominal girder", columns, rows, caption)
 
 
@@ -166,8 +184,13 @@ def _choices(case: Case, fatigue: ConcreteFatigue) -> list[Fact]:
 def _doubts(case: Case, fatigue: ConcreteFatigue, steel: SteelFatigue) -> list[str]:
     name, sound, direct = steel.name, steel.by_method["equilibrium"], steel.direct
     if steel.beta is None:
-        return [f"The {name} take no damage in any of the {case.samples:,} samples, so they have no β."]
-    doubts = [f"{name.capitalize()}: {warning}" for warning in sound.found.warnings] if sound.found else []
+        return [
+            minor(
+                f"The {name} take no damage in any of the {case.samples:,} samples, so they have no β.",
+                f"the {name} take no damage",
+            )
+        ]
+    doubts = [reworded(each, f"{name.capitalize()}: {each}") for each in sound.found.warnings] if sound.found else []
     if steel.life and name in fatigue.short_lived:
         doubts.append(
             f"The {name} meet the target, yet last only {q(steel.life, 'years', 2)} on the characteristic curve, and "
@@ -201,8 +224,8 @@ def _beta_chart(fatigue: ConcreteFatigue) -> Chart:
         betas = fatigue.beta_after(years, steel.name)
         if (known := np.isfinite(betas)).any():
             marks.append(Line(years[known], betas[known], steel.name.capitalize(), "marked", color))
-    caption = "By sampling, with no fit. A line ends where failure is all but certain."
-    return Chart("β against time", Axis("Time in service", "years", limits=(0, None)), Axis("β"), marks, caption)
+    caption = "β comes from sampling, with no fitted distribution. A line ends where failure is all but certain."
+    return Chart("β against time", Axis("Time in service", "years", limits=(0, None)), Axis(_BETA), marks, caption)
 
 
 def _damage_papers(steels: list[SteelFatigue]) -> Chart:
@@ -214,7 +237,7 @@ def _damage_papers(steels: list[SteelFatigue]) -> Chart:
         dots = dots[damages[dots] > 1e-8 * damages[-1]]
         marks.append(Line(damages[dots], scores[dots], steel.name.capitalize(), "points", color))
         marks.append(Line(fitted.from_normal(scores[[0, -1]]), scores[[0, -1]], style="thin", color=color))
-    caption = "The samples, and the lognormals fitted to them as lines. The upper tail decides β."
+    caption = "The points are the samples, and the lines are the lognormals fitted to them. The upper tail decides β."
     x = Axis("Miner sum over the period", log=True)
     return Chart("Damage on lognormal paper", x, Axis("Standard normal score"), marks, caption)
 
@@ -260,9 +283,10 @@ _METHOD = (
     "and uncracked lengths. Both are shown. Bars beside tendons take the bond factor.",
     "Stirrups follow NBR 6118's truss, with half of the concrete's share of the shear (their Eq. 17). Each crossing's "
     "largest cycle of torsion is added to its largest cycle of shear. By default their curves are those of a bent bar.",
-    "A Latin hypercube of the girder's variables gives Miner sums on the median S-N curves, and a lognormal is fitted "
-    "to them. The Miner sum at failure is a Weibull variable, weighted by the damage on each branch of the curve. FORM "
-    "gives β for one against the other. A steel with a curve from the case has a lognormal limit instead.",
+    "The girder's variables are sampled by a Latin hypercube. Each sample gives a Miner sum on the median S-N curves, "
+    "and a lognormal is fitted to these sums. The Miner sum at failure is a Weibull variable, weighted by the damage "
+    "on each branch of the curve, or a lognormal one if the case gives the curve. FORM gives β from the one against "
+    "the other.",
     "A prestressed girder's damage is far from lognormal, since its cracks open in some samples only. So β is also "
     "found with no fit, by importance sampling of the girder's variables, and the answer rests on that one.",
     "The traffic itself is taken as known. The variable stress_model is the error of the analysis. "
