@@ -107,7 +107,7 @@ def answer(peer: Path) -> Iterator[Row]:
     method = (
         "This is the time for one crossing among many, by the same truck and deck, when each method chooses its own "
         "settings. It includes the approach to the bridge and the free vibration afterwards. On very good, good and "
-        f"average roads, the mean peak and damage agree within {max(each['difference'] for each in found.values()):.2%}."
+        f"average roads, mean peak and damage agree within {max(each['difference'] for each in found.values()):.2%}."
         " On rougher ones this truck [bounces chaotically](methods/solver.md#limits-of-the-method) by either method."
     )
     for name, each in found.items():

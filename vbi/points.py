@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from vbi.batches import Arrays, BatchMap, Tracker, untracked
+from vbi.batches import Arrays, BatchMap, Tracker, sharing, untracked
 from vbi.errors import AnalysisError, InputError
 from vbi.execution.checkpoint import Checkpoint
 from vbi.execution.context import Context
@@ -96,6 +96,7 @@ def _attempt(solve: Solve, context: Context) -> Outcome:
 def _in_process(
     name: str, solve: Solve, scheduler: str | None, folder: OutputFolder | None, fingerprint: bytes, threads: Threads
 ) -> Outcome:
+    sharing.set(threads)
     with ExitStack() as stack:
         cluster = None
         if scheduler:

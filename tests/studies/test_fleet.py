@@ -33,7 +33,7 @@ def test_a_crawl_on_a_smooth_road_gives_the_influence_lines_answer(tmp_path):
 def test_records_written_out_give_the_same_peak_in_a_crossing(tmp_path, arrangement, records):
     road = {"class": "C"}
     keys = case(tmp_path, traffic={"arrangement": arrangement}, road=road, fleet={"write": records})
-    site = vbi.run(keys, tmp_path / "out")
+    site = vbi.run(keys, tmp_path / "out", set={"solver.method": "rk4"})  # as a single crossing has it
     written = site["fleet"]["records"]
     assert written["2"]["event"] == records
     vehicles = [
@@ -104,7 +104,7 @@ def test_a_truck_draws_the_same_springs_whatever_else_is_in_the_file(tmp_path):
     ("keys", "words"),
     [
         ({"fleet": {"write": [4]}}, "fleet.write: .*record 4"),
-        ({"fleet": {"sample": 10**7}}, "fleet.sample: .*limit"),
+        ({"fleet": {"sample": "most"}}, "fleet.sample: .*all"),
         ({"fleet": {"axle_mass": [900, 700]}}, "lower first"),
         ({"fleet": {"steer_mass": ["20 t", "20 t"]}}, "no record can cross"),
         ({"records": ["2024-05-01 08:00:00.0,1,forward,,60,110,,4.5,"]}, "speed"),
