@@ -4,6 +4,7 @@ Threads would not do, since a job's work between its batches holds the GIL. Nor 
 user's script again in each process. The others only save time: a job that one of them loses is run here.
 """
 
+import importlib
 import os
 import pickle
 import subprocess
@@ -16,8 +17,6 @@ from queue import SimpleQueue
 from threading import Condition, Event, Thread
 from typing import IO, Any, Generic, TypeVar
 
-from threadpoolctl import threadpool_limits
-
 from vbi.execution.checkpoint import source_digest
 from vbi.execution.pools import Threads
 
@@ -25,8 +24,9 @@ Outcome = TypeVar("Outcome")
 Job = Callable[[Threads], Outcome]
 
 MOST_PROCESSES = 8  # each holds the libraries and one job's models, which is 250 MB or more
-IDLE_SECONDS = 1.0  # about what it costs to start one
+IDLE_SECONDS = 2.0  # about what it costs to start one
 _TICK = 0.05
+_PRELOADED = "vbi.runner", "vbi.studies", "vbi.dynamics"  # as far as this process has needed them
 
 
 class SideBySide(Generic[Outcome]):
@@ -97,7 +97,9 @@ class SideBySide(Generic[Outcome]):
         idle = 0.0
         while idle < IDLE_SECONDS and not self._ended.wait(_TICK):
             idle += _TICK * (self._threads.running < self._threads.workers)
-        command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve({self._threads.workers})"]
+        modules = [name for name in list(sys.modules) if name.startswith(_PRELOADED)]
+        script = f"from {__name__} import serve; serve({self._threads.workers}, {modules})"
+        command = [sys.executable, "-P", "-c", script]
         same_code = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path)), "OPENBLAS_NUM_THREADS": "1"}
         pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
         with self._changed, suppress(OSError):
@@ -135,7 +137,7 @@ class SideBySide(Generic[Outcome]):
         return True
 
 
-def serve(workers: int) -> None:
+def serve(workers: int, modules: list[str]) -> None:
     """The life of one of the other processes. It ends with its input, so it never outlives a run that is killed."""
     threads, replies = Threads(workers), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a library's printing must not get among the replies
@@ -153,12 +155,8 @@ def serve(workers: int) -> None:
             os._exit(0)
 
     try:
-        # Loaded before a job is asked for, so that none waits on it. The limit then finds both BLAS libraries.
-        import scipy.linalg  # noqa: F401
-
-        import vbi.compiled  # noqa: F401
-
-        threadpool_limits(1)
+        for module in modules:  # before a job is asked for, so that none waits on them
+            importlib.import_module(module)
         Thread(target=listen, daemon=True).start()
         _send(replies, source_digest())
         while True:
