@@ -16,7 +16,6 @@ from vbi.batches import Tracker, preparing, sharing, untracked
 from vbi.checks import units_read
 from vbi.descriptions.files import FILES_HEADING, file_sections, file_tables
 from vbi.descriptions.scenarios import scenarios_result
-from vbi.descriptions.sweep import sweep_result
 from vbi.errors import AnalysisError, InputError
 from vbi.execution.checkpoint import fingerprint
 from vbi.execution.context import Context
@@ -192,6 +191,8 @@ def _solve(prepared: Sequence[Prepared], means: Means) -> Result:
     outcomes = list(zip(prepared, _solve_each(prepared, means), strict=True))
     results = [found if isinstance(found, Result) else _failed(each, found) for each, found in outcomes]
     if loaded.sweeps:
+        from vbi.descriptions.sweep import sweep_result
+
         first = next(each for each, found in outcomes if isinstance(found, Result))
         result = sweep_result(loaded.sweeps, list(dict.fromkeys(each.scenario.group for each in prepared)), results)
         shared = loaded.keys if first.scenario.group else first.scenario.keys

@@ -10,7 +10,7 @@ from scipy.linalg import expm
 
 from vbi.arrays import Floats
 from vbi.checks import check_between, check_positive
-from vbi.compiled import njit
+from vbi.compiled import inlined, kernel
 from vbi.errors import InputError
 from vbi.road.profile import Profile
 from vbi.road.spectrum import Spectrum
@@ -52,7 +52,9 @@ def rectified_slope(elevation: Floats, spacing: float) -> Floats:
     transition = expm(_SYSTEM * spacing / _SPEED)
     forcing = np.linalg.solve(_SYSTEM, (transition - np.eye(4)) @ _INPUT)
     start = (elevation[lead] - elevation[0]) / (lead * spacing)
-    return 1000 * _drive(np.ascontiguousarray(transition), forcing, slopes - start)
+    stroke = np.empty(len(slopes))
+    _drive(np.ascontiguousarray(transition), forcing, slopes - start, stroke)
+    return np.multiply(1000, stroke, out=stroke)
 
 
 def profile_iri(elevation: Floats, spacing: float) -> float:
@@ -66,17 +68,21 @@ def profile_iri(elevation: Floats, spacing: float) -> float:
     return float(rectified_slope(track.elevation[0], spacing).mean())
 
 
-@njit(cache=True, nogil=True)
-def _drive(transition: Floats, forcing: Floats, slopes: Floats) -> Floats:
-    state, previous, stroke = np.zeros(4), np.zeros(4), np.empty(len(slopes))
+@kernel
+def _drive(transition: Floats, forcing: Floats, slopes: Floats, stroke: Floats) -> None:
+    state = 0.0, 0.0, 0.0, 0.0
     for step in range(len(slopes)):
-        state, previous = previous, state
-        for i in range(4):
-            state[i] = forcing[i] * slopes[step]
-            for j in range(4):
-                state[i] += transition[i, j] * previous[j]
+        given = transition, forcing, slopes[step], state
+        state = _next(0, *given), _next(1, *given), _next(2, *given), _next(3, *given)
         stroke[step] = abs(state[0] - state[2])
-    return stroke
+
+
+@inlined
+def _next(i: int, transition: Floats, forcing: Floats, slope: float, state: tuple[float, ...]) -> float:
+    value = forcing[i] * slope
+    for j in range(4):
+        value += transition[i, j] * state[j]
+    return value
 
 
 def expected_iri(spectrum: Spectrum) -> float:

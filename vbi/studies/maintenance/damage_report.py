@@ -17,7 +17,6 @@ from vbi.descriptions.solver import SOLVER_METHOD, lift_off_warnings, solver_fac
 from vbi.descriptions.traffic import traffic_assumptions, traffic_facts, traffic_warnings
 from vbi.descriptions.vehicle import vehicle_assumptions, vehicle_facts
 from vbi.fatigue.detail import Detail
-from vbi.ranks import minor
 from vbi.reliability.goodness import FitTest
 from vbi.renewal.accrual import ClassDamage
 from vbi.renewal.gauges import MOST_TO_TEST, StressCycles
@@ -28,7 +27,6 @@ from vbi.results.result import Block, Column, Fact, Section, Table
 from vbi.road.spectrum import DENG_CLASSES
 from vbi.studies.maintenance.case import Case, Maintenance, Source
 
-_NEARLY = 1.2  # times the precision asked for
 _TITLE = "The damage of a passage"
 _FALLS = "The table's damage falls as the road gets worse. Check that it runs from very good to very poor."
 _SLOPE = (
@@ -50,7 +48,11 @@ def facts(case: Case, source: Source) -> list[Fact]:
     if isinstance(source, PassageDamage):
         found = assumptions(case, source, source)
     elif isinstance(source, SiteTrucks):
-        found = [*bridge_facts(source.bridge), *traffic_facts(source.site), *fleet_facts(source.fleet)]
+        found = [
+            *bridge_facts(source.bridge),
+            *traffic_facts(source.site),
+            *fleet_facts(source.fleet, source.precision),
+        ]
     else:
         label = "Crossings, to begin with" if source.ensemble.precision else "Crossings"
         crossings = Fact(label, sum(plan.crossings for plan in source.plans))
@@ -128,7 +130,7 @@ def warnings(job: Maintenance, damage: PassageDamage, checks: CodeChecks) -> lis
     if isinstance(job.source, PassageDamage):
         return _table_warnings(job.case, damage.hot_spots[0], job.replaced)
     left_out = [f"AASHTO's fatigue checks are left out: {checks.left_out}."] if checks.left_out else []
-    return [*_stress_warnings(job.case, damage), *left_out, *_simulation_warnings(job.case, job.source, damage)]
+    return [*_stress_warnings(job.case, damage), *left_out, *_simulation_warnings(job.source, damage)]
 
 
 def _table_warnings(case: Case, spot: HotSpot, replaced: Sequence[str]) -> list[str]:
@@ -158,7 +160,7 @@ def _stress_warnings(case: Case, damage: PassageDamage) -> Iterator[str]:
             )
 
 
-def _simulation_warnings(case: Case, trucks: OneTruck | SiteTrucks, damage: PassageDamage) -> Iterator[str]:
+def _simulation_warnings(trucks: OneTruck | SiteTrucks, damage: PassageDamage) -> Iterator[str]:
     assert damage.lift_off_share is not None
     yield from damage.warnings
     yield from lift_off_warnings(
@@ -168,17 +170,6 @@ def _simulation_warnings(case: Case, trucks: OneTruck | SiteTrucks, damage: Pass
         yield from (*traffic_warnings(trucks.site), *fleet_warnings(trucks.fleet))
         return
     yield from bump_warnings(damage.unmet_bumps)
-    if (table := case.ensemble) and table.precision and (damage.precision or 0.0) > table.precision:
-        yield (
-            minor(
-                f"The {case.precision_of} is known to ±{damage.precision:.2%}, not the ±{table.precision:.2%} "
-                "asked for. "
-                f"The search stopped at {table.max_crossings:,} crossings. "
-                "Raise ensemble.max_crossings.",
-                "the precision asked for was narrowly missed",
-                when=(damage.precision or 0.0) < _NEARLY * table.precision,
-            )
-        )
 
 
 def _damage_tables(
