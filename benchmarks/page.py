@@ -22,7 +22,7 @@ where the speed comes from, and [Large runs](large-runs.md) explains how to use 
 REPEATING = """\
 ## Measuring again
 
-`make bench` measures everything and writes this page, in about twelve minutes. It installs the other programs into an
+`make bench` measures everything and writes this page. It installs the other programs into an
 environment of their own, where OpenSeesPy needs the system's BLAS and LAPACK libraries.
 `python -m benchmarks step fleet` measures only those rows, and keeps the others from earlier runs.
 `--help` lists the names.

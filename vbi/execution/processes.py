@@ -19,6 +19,7 @@ from typing import IO, Any, Generic, TypeVar
 
 from vbi.execution.checkpoint import source_digest
 from vbi.execution.pools import Threads
+from vbi.startup import shorten_start
 
 Outcome = TypeVar("Outcome")
 Job = Callable[[Threads], Outcome]
@@ -155,6 +156,7 @@ def serve(workers: int, modules: list[str]) -> None:
             os._exit(0)
 
     try:
+        shorten_start()
         for module in modules:  # before a job is asked for, so that none waits on them
             importlib.import_module(module)
         Thread(target=listen, daemon=True).start()
