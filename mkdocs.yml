@@ -69,15 +69,22 @@ nav:
           - tutorials/impact.md
           - A notebook: tutorials/notebook.md
       - upgrading.md
-  - Your own bridge:
-      - conventions.md
-      - own-bridge.md
-      - worst-place.md
-      - own-road.md
-      - own-traffic.md
-      - tables.md
-      - loggers.md
-      - large-runs.md
+  - Guide:
+      - Cases and results:
+          - case-files.md
+          - conventions.md
+          - worst-place.md
+          - results.md
+      - Your own data:
+          - own-bridge.md
+          - own-girder.md
+          - own-road.md
+          - own-traffic.md
+          - tables.md
+          - loggers.md
+      - Large cases:
+          - large-runs.md
+          - limits.md
   - Studies:
       - studies/modes.md
       - studies/crossing.md
@@ -93,11 +100,6 @@ nav:
       - studies/ultimate-bending.md
       - studies/extreme-traffic.md
       - studies/traffic-reliability.md
-  - Reference:
-      - case-files.md
-      - results.md
-      - limits.md
-      - glossary.md
   - Case keys:
       - case-reference.md
       - By study:
@@ -143,21 +145,24 @@ nav:
           - vbi.renewal: api/renewal.md
   - Theory:
       - methods/index.md
-      - methods/bridges.md
-      - methods/vehicles.md
-      - methods/roads.md
-      - methods/solver.md
-      - methods/sampling.md
-      - methods/codes.md
-      - methods/design-loads.md
-      - methods/traffic.md
-      - methods/site-trucks.md
-      - methods/fatigue.md
-      - methods/reliability.md
-      - methods/concrete.md
-      - methods/repaving.md
-      - methods/maintenance.md
-  - Evidence:
+      - The crossing:
+          - methods/roads.md
+          - methods/vehicles.md
+          - methods/site-trucks.md
+          - methods/bridges.md
+          - methods/solver.md
+          - methods/sampling.md
+      - Codes and static loads:
+          - methods/codes.md
+          - methods/design-loads.md
+          - methods/traffic.md
+      - Fatigue and reliability:
+          - methods/fatigue.md
+          - methods/concrete.md
+          - methods/reliability.md
+          - methods/repaving.md
+          - methods/maintenance.md
+  - Validation:
       - validation.md
       - performance.md
       - The papers:
@@ -166,6 +171,7 @@ nav:
           - papers/braz-evangelista.md
           - papers/avila-2022.md
           - papers/oliveira-2023.md
+  - glossary.md
   - Developing:
       - architecture.md
       - adding-a-study.md
