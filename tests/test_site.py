@@ -87,11 +87,11 @@ def typeset(latex):
 
 
 def test_an_equation_becomes_mathml():
-    text = typeset(r"\frac{\mathrm{d}x}{2} < \boldsymbol{\phi} \tag{7}")
-    assert re.search(r"<mfrac>.*<mtext>d</mtext>.*<mn>2</mn>.*</mfrac><mo>&lt;</mo>.*𝝓.*</math><span>\(7\)", text)
+    text = typeset(r"\frac{\mathrm{d}x}{2} < \boldsymbol{\phi}")
+    assert re.search(r"<mfrac>.*<mtext>d</mtext>.*<mn>2</mn>.*</mfrac><mo>&lt;</mo>.*𝝓.*</math>", text)
 
 
-@pytest.mark.parametrize("latex", [r"\fraction{1}{2}", r"\left( x", r"a \\ b"])
+@pytest.mark.parametrize("latex", [r"\fraction{1}{2}", r"\left( x", r"a \\ b", r"\begin{aligned} a \end{aligned}"])
 def test_an_equation_that_would_come_out_wrong_fails_the_build(latex):
     with pytest.raises(PluginError, match=r"a\.md: cannot typeset"):
         typeset(latex)

@@ -11,17 +11,9 @@ from mkdocs.exceptions import PluginError
 
 # What pymdownx.arithmatex leaves of `$...$` and `$$...$$`.
 _EQUATION = re.compile(r'<(span|div) class="arithmatex">\s*\\[(\[](.*?)\\[)\]]\s*</\1>', re.DOTALL)
-_TAG = re.compile(r"\\tag\{([^}]*)\}")
-# Spellings that latex2mathml gets wrong, each with one that it gets right.
-_RESPELLED = {
-    r"\{aligned\}": "{align*}",
-    r"\\begin\{gathered\}": r"\\begin{matrix}",
-    r"\\end\{gathered\}": r"\\end{matrix}",
-    r"\\begin\{bmatrix\}(.*?)\\end\{bmatrix\}": r"\\left[\\begin{matrix}\1\\end{matrix}\\right]",
-    r"\\begin\{pmatrix\}(.*?)\\end\{pmatrix\}": r"\\left(\\begin{matrix}\1\\end{matrix}\\right)",
-    r"\\mathrm\{([A-Za-z]+)\}": r"{\\text{\1}}",
-    r"(?<=\d)\{,\}(?=\d)": r"\\text{,}",
-}
+# latex2mathml gets several other environments wrong, and `\mathrm` too.
+_ENVIRONMENT = re.compile(r"\\begin\{(?!array\})")
+_UPRIGHT = re.compile(r"\\mathrm\{([A-Za-z]+)\}")
 _FUNCTION = re.compile(r"[A-Za-z]{2,}")
 _OPENING, _CLOSING, _BARS = set("([{⟨⌊⌈"), set(")]}⟩⌋⌉"), set("|‖")
 _ACCENTS = {"˙": "˙", "¨": "¨", "^": "ˆ", "~": "˜", "¯": "¯"}
@@ -35,8 +27,7 @@ def on_page_content(content: str, page: Any, **_: Any) -> str:
         try:
             if found[1] == "span":
                 return mathml(latex, "inline")
-            number = "".join(f"<span>({html.escape(tag)})</span>" for tag in _TAG.findall(latex))
-            return f'<div class="equation">{mathml(_TAG.sub("", latex), "block")}{number}</div>'
+            return f'<div class="equation">{mathml(latex, "block")}</div>'
         except Exception as error:
             raise PluginError(f"{page.file.src_uri}: cannot typeset {latex}: {error!r}") from error
 
@@ -44,13 +35,13 @@ def on_page_content(content: str, page: Any, **_: Any) -> str:
 
 
 def mathml(latex: str, display: str) -> str:
-    for wrong, right in _RESPELLED.items():
-        latex = re.sub(wrong, right, latex, flags=re.DOTALL)
-    root = convert_to_element(latex, display=display)
+    if _ENVIRONMENT.search(latex):
+        raise ValueError("use `array` for several lines")
+    root = convert_to_element(_UPRIGHT.sub(r"{\\text{\1}}", latex), display=display)
     for element in root.iter():
         element.text = html.unescape(element.text or "")
         if re.match(r"\\[A-Za-z]", element.text) or element.get("linebreak"):
-            raise ValueError(f"unknown command {element.text}" if element.text else "a line break outside `aligned`")
+            raise ValueError(f"unknown command {element.text}" if element.text else "a line break outside `array`")
     for element in root.iter():
         _mend(element)
         if element.tag in ("mrow", "mtd", "mstyle", "msqrt"):
