@@ -97,8 +97,11 @@ _LOADER_KEYS = {
     "[[sweeps]]": ("tables", "Keys that take several values in turn; see [below](#sweeps)."),
 }
 _PLAIN_TYPES = {"integer": "whole number", "string": "text", "boolean": "true or false", "number": "number"}
-_LISTS = {"table": "tables", "any": "list", "number": "list of numbers", "choice": "list of choices"}
-_FAMILIAR_UNITS = {"Pa": ("GPa", "MPa"), "N": ("kN",), "rad": ("deg",), "m/s": ("km/h",), "N/m": ("kN/m",)}
+_LISTS = {"table": "tables", "any": "list"} | {
+    each: f"list of {each}s" for each in ("number", "whole number", "choice")
+}
+_FAMILIAR_UNITS = {"Pa": ("GPa", "MPa"), "rad": ("deg",), "m/s": ("km/h",)}
+_FAMILIAR_UNITS |= {unit: (f"k{unit}",) for unit in ("N", "N/m", "N*s/m")}
 _FEW_CHOICES = 3
 _FEW_KEYS = 6
 
@@ -367,12 +370,17 @@ def _default(node: Node) -> str:
     value = node.get("default")
     if value is None or value in ([], "") or isinstance(value, dict):
         return ""
-    if isinstance(value, float) and value:
-        units = _FAMILIAR_UNITS.get(node.get("unit", ""), ())
-        for unit in units:
-            if (number := value * conversion(node["unit"], unit)) >= 1:
-                return f'`"{number:.7g} {unit}"`'
-    return _literal(value)
+    if isinstance(value, list):
+        item = node.get("items") or node.get("prefixItems", [{}])[0]
+        return _literal([_in_familiar_unit(each, item) for each in value])
+    return _literal(_in_familiar_unit(value, node))
+
+
+def _in_familiar_unit(value: Any, node: Node) -> Any:
+    for unit in _FAMILIAR_UNITS.get(node.get("unit", ""), ()) if isinstance(value, float) else ():
+        if (number := value * conversion(node["unit"], unit)) >= 1:
+            return f"{number:.7g} {unit}"
+    return value
 
 
 def _literal(value: Any) -> str:
