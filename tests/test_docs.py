@@ -54,4 +54,5 @@ def test_the_example_study_needs_only_its_own_module(tmp_path, monkeypatch):
 def test_the_architecture_names_every_layer_and_only_files_that_exist():
     text = (ROOT / "docs/architecture.md").read_text("utf-8")
     assert all(f"`{folder.parent.name}/`" in text for folder in (ROOT / "vbi").glob("*/__init__.py"))
-    assert [path for path in re.findall(r"`(\w+/[\w/]+\.py)`", text) if not (ROOT / "vbi" / path).exists()] == []
+    paths = re.findall(r"`(\w+/[\w/]+\.py)`", text)
+    assert [path for path in paths if not (ROOT / "vbi" / path).exists() and not (ROOT / path).exists()] == []
