@@ -54,7 +54,7 @@ def progress(quiet: bool) -> Iterator[Tracker]:
 
 
 def _show_compiling(kept: bool) -> None:
-    once = "That happens once, and takes under a minute."
+    once = "That happens once for each kind of run, and takes under a minute."
     always = "No cache folder can be written, so every run does that. Set NUMBA_CACHE_DIR to a folder that can."
     _errors.print(f"Compiling the numerical kernels for this machine. {once if kept else always}", soft_wrap=True)
 

@@ -297,4 +297,4 @@ def test_a_record_without_a_time_does_not_keep_the_others_from_meeting(tmp_path)
     result = vbi.run(case({"file": path, "adtt": 3}, [STRESS, MIDSPAN], fatigue={"constant": 1e12}))
     one = 100e3 * (5 + 3) / BEAM["section_modulus"] / 1e6
     assert result["outputs"]["S"]["damage_per_year"] == pytest.approx(365 * ((2 * one) ** 3 + one**3) / 1e12)
-    assert any("1 records have no time" in warning for warning in result["warnings"])
+    assert any("1 record has no time" in warning for warning in result["warnings"])

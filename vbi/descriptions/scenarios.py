@@ -2,8 +2,17 @@
 
 from collections.abc import Sequence
 
-from vbi.descriptions.series import Series, headline_series, overall, shared_remarks, shared_steps, verdicts
-from vbi.ranks import by_rank, reworded
+from vbi.descriptions.series import (
+    Series,
+    headline_series,
+    listed,
+    overall,
+    shared_remarks,
+    shared_steps,
+    verdicts,
+    warnings_by_kind,
+)
+from vbi.ranks import reworded
 from vbi.results.result import Result
 
 
@@ -31,7 +40,11 @@ def _steps_at_the_ends(results: Sequence[Result], telling: Series | None) -> lis
 def _gathered(results: Sequence[Result]) -> list[str]:
     """Each warning once, with the scenarios that it concerns unless that is all of them."""
     found = []
-    for warning in by_rank(warning for result in results for warning in result.warnings):
-        names = [result.title for result in results if warning in result.warnings]
-        found.append(warning if len(names) == len(results) else reworded(warning, f"{', '.join(names)}: {warning}"))
+    for by_title in warnings_by_kind(results):
+        text = next(iter(by_title.values()))
+        names = [title for title, warning in by_title.items() if warning == text]
+        told = text if len(names) == len(results) else f"{', '.join(names)}: {text}"
+        if others := [title for title in by_title if title not in names]:
+            told += f" The same holds for {listed(others)}, whose figures may be worse: see summary.json."
+        found.append(reworded(text, told))
     return found

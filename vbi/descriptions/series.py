@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import cast
 
+from vbi.ranks import Minor
 from vbi.results.comparison import is_number, shared_limit
-from vbi.results.display import q
+from vbi.results.display import plain, q
 from vbi.results.result import Cell, Fact, Result, Verdict
 
 _MOST_NAMED = 5
@@ -131,3 +132,14 @@ def shared_steps(results: Sequence[Result]) -> list[str]:
 
 def shared_remarks(results: Sequence[Result]) -> list[str]:
     return [remark for remark in results[0].remarks if all(remark in result.remarks for result in results)]
+
+
+def warnings_by_kind(results: Sequence[Result]) -> list[dict[str, str]]:
+    """Warnings of one rank that differ only in their figures, by each result's title. Minor ones come last."""
+    kinds: dict[tuple[bool, str, int], dict[str, str]] = {}
+    for result in results:
+        forms = [re.sub(r"\d[\d.,]*", "#", plain(warning)) for warning in result.warnings]
+        for index, warning in enumerate(result.warnings):
+            kind = isinstance(warning, Minor), forms[index], forms[:index].count(forms[index])
+            kinds.setdefault(kind, {})[result.title] = warning
+    return [kinds[kind] for kind in sorted(kinds, key=lambda kind: kind[0])]

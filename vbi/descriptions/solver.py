@@ -3,6 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
+from vbi.arrays import Floats
 from vbi.dynamics.settings import Chosen
 from vbi.results.result import Fact
 
@@ -53,3 +56,9 @@ def lift_off_warnings(chosen: Chosen, shares: Mapping[str, float]) -> list[str]:
         f"A tire pulled on the deck in many crossings (by road: {roads}), which no real tire can. Remove "
         "solver.lift_off = false to let the wheels leave the road."
     ]
+
+
+def history_end(time: Floats, histories: Floats, enters: float, leaves: float) -> int:
+    """How many samples to draw: past every peak, and then the start of the free vibration."""
+    peaks = time[np.concatenate([histories.argmax(-1), histories.argmin(-1)], axis=None)]
+    return int(np.searchsorted(time, peaks.max(initial=leaves) + max((leaves - enters) / 2, 1.0)))

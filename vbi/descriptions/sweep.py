@@ -8,13 +8,22 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
-from vbi.descriptions.series import Series, headline_series, listed, overall, shared_remarks, shared_steps, verdicts
+from vbi.descriptions.series import (
+    Series,
+    headline_series,
+    listed,
+    overall,
+    shared_remarks,
+    shared_steps,
+    verdicts,
+    warnings_by_kind,
+)
 from vbi.errors import InputError
 from vbi.io.case.sweeps import Sweep
-from vbi.ranks import Minor, reworded
+from vbi.ranks import reworded
 from vbi.results.charts import Axis, Chart, Line, Panels
 from vbi.results.comparison import comparison, is_number
-from vbi.results.display import plain, shown_in
+from vbi.results.display import shown_in
 from vbi.results.result import Block, Column, Fact, Result, Section, Table
 from vbi.units import read_quantity, unit_of
 
@@ -63,14 +72,8 @@ def _answers(points: Sequence[Result], told: Sequence[str]) -> list[str]:
 
 def _warnings(points: Sequence[Result]) -> list[str]:
     """Each warning once, with the points that it concerns. Of those that differ in their figures, the first stands."""
-    kinds: dict[tuple[str, int, bool], dict[str, str]] = {}
-    for point in points:
-        forms = [re.sub(r"\d[\d.,]*", "#", plain(warning)) for warning in point.warnings]
-        for index, warning in enumerate(point.warnings):
-            kind = forms[index], forms[:index].count(forms[index]), isinstance(warning, Minor)
-            kinds.setdefault(kind, {})[point.title] = warning
     found = []
-    for by_point in kinds.values():
+    for by_point in warnings_by_kind(points):
         names, text = list(by_point), next(iter(by_point.values()))
         if len(set(by_point.values())) > 1:
             told = f"At {names[0]}: {text} Much the same holds at {listed(names[1:])}, as summary.json shows."
@@ -141,14 +144,21 @@ def _digits(numbers: Sequence[float]) -> int:
     return next((n for n in range(3, 7) if all(math.isclose(float(f"{x:.{n}g}"), x) for x in numbers)), 7)
 
 
+def _in_words(key: str) -> str:
+    """A key as an axis names it: "Bridge span 1" for bridge.spans[0]."""
+    numbered = re.sub(r"s?\[(\d+)\]", lambda found: f" {int(found[1]) + 1}", key)
+    words = re.sub(r"\b(iri|adtt)\b", lambda found: found[0].upper(), re.sub("[._]", " ", numbered))
+    return words[:1].upper() + words[1:]
+
+
 def _figures(
     sweeps: Sequence[Sweep], groups: Sequence[str], series: Sequence[Series], changing: Sequence[Series]
 ) -> list[Chart | Panels]:
     """A figure for each value that changes, with the others of its chart. Further sweeps give more lines or panels."""
     column, x = _column(*next(iter(sweeps[0].columns().items())))
-    axis = Axis(column.label, column.unit)
+    axis = Axis(_in_words(column.label), column.unit)
     if not all(map(is_number, x)):
-        axis, x = Axis(column.label, ticks=[str(value) for value in x]), list(range(len(x)))
+        axis, x = Axis(axis.label, ticks=[str(value) for value in x]), list(range(len(x)))
     order = sorted(range(len(x)), key=x.__getitem__)
     names = [sweep.names() for sweep in sweeps[1:]]
     curves: dict[tuple[str, ...], list[int]] = {}

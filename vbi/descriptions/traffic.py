@@ -14,7 +14,7 @@ from vbi.io.wim.writing import Labels, timestamps, write_records
 from vbi.ranks import minor
 from vbi.reliability.goodness import normal_scores
 from vbi.results.charts import Axis, Chart, Line, Mark
-from vbi.results.display import q
+from vbi.results.display import counted, q
 from vbi.results.result import Fact
 from vbi.traffic.census import Presence
 from vbi.traffic.extrapolation import score_for
@@ -132,8 +132,9 @@ def intake_warnings(intake: Intake) -> list[str]:
         found.append("Most vehicles go faster than 180 km/h. Check the unit of the speeds.")
     if intake.underweight:
         found.append(
-            f"In {intake.underweight} records the axle loads add up to under 80% of the gross weight, and the bridge "
-            "carries only the axle loads. Check for missing axles, and for wheel loads in place of axle loads."
+            f"In {counted(intake.underweight, 'record')} the axle loads add up to under 80% of the gross weight, "
+            "and the bridge carries only the axle loads. Check for missing axles, and for wheel loads in place of "
+            "axle loads."
         )
     if not intake.census.trucks:
         found.append("No vehicle weighs over 3.5 t. Check the unit of the axle loads.")
@@ -147,7 +148,8 @@ def _filter_warnings(intake: Intake) -> list[str]:
             names = ", ".join(name for name in intake.filters if FILTERS[name].needs == column)
             found.append(
                 minor(
-                    f"{count} vehicles have no recorded {column}, and passed {names} without a test of it.",
+                    f"{counted(count, 'vehicle has', 'vehicles have')} no recorded {column}, and passed "
+                    f"{names} without a test of it.",
                     f"vehicles with no recorded {column}",
                     when=count <= _HARDLY_ANY * intake.read,
                 )
@@ -159,7 +161,7 @@ def _filter_warnings(intake: Intake) -> list[str]:
         )
     heavy = sum(intake.filtered[name] for name in ("heavy", "heavy_axle", "heavy_tandem", "heavy_front_axle"))
     if heavy or intake.heaviest_filtered > max(each.heaviest for each in classes):
-        what = f"{heavy} records as too heavy" if heavy else "a record heavier than any that was kept"
+        what = f"{counted(heavy, 'record')} as too heavy" if heavy else "a record heavier than any that was kept"
         found.append(
             f"The filters removed {what}. If any was a real vehicle, the extremes are too low: see them with "
             "traffic.write_removed."
@@ -176,14 +178,19 @@ def _filter_warnings(intake: Intake) -> list[str]:
 def _timing_warnings(site: Site) -> list[str]:
     intake, presence, found = site.intake, site.presence, []
     if site.traffic.arrangement is None and site.arrangement == "alone":
-        why = "the times are too coarse" if intake.coarse_times else f"{intake.untimed} records lack a time or a speed"
+        why = (
+            "the times are too coarse"
+            if intake.coarse_times
+            else f"{counted(intake.untimed, 'record lacks', 'records lack')} a time or a speed"
+        )
         found.append(f"Each vehicle crosses alone, since {why}. Vehicles that meet would give larger effects.")
     if site.arrangement == "alone":
         return found
     if speed := intake.assumed_speed:
         found.append(
             minor(
-                f"{intake.speedless} records have no speed, and take the others' mean of {q(speed, 'km/h')}.",
+                f"{counted(intake.speedless, 'record has', 'records have')} no speed. The others' mean of "
+                f"{q(speed, 'km/h')} is used.",
                 "records with no speed",
                 when=intake.speedless <= _HARDLY_ANY * intake.read,
             )
@@ -191,15 +198,16 @@ def _timing_warnings(site: Site) -> list[str]:
     if intake.timeless:
         found.append(
             minor(
-                f"{intake.timeless} records have no time, so they cross alone and are in no block's maximum.",
+                f"{counted(intake.timeless, 'record has', 'records have')} no time. Such a vehicle crosses alone, and "
+                "is in no block's maximum.",
                 "records with no time",
                 when=intake.timeless <= _HARDLY_ANY * intake.read,
             )
         )
-    traffic, counted = site.traffic, intake.counted_adtt
-    if traffic.records and traffic.adtt and counted and traffic.adtt > 1.5 * counted:
+    traffic, recorded = site.traffic, intake.counted_adtt
+    if traffic.records and traffic.adtt and recorded and traffic.adtt > 1.5 * recorded:
         found.append(
-            f"The damage is scaled from {q(counted)} to {q(traffic.adtt)} trucks a day, but trucks meet on the bridge "
+            f"The damage is scaled from {q(recorded)} to {q(traffic.adtt)} trucks a day, but trucks meet on the bridge "
             "only as often as in the records."
         )
     if intake.period.resolution == 1:
@@ -207,8 +215,8 @@ def _timing_warnings(site: Site) -> list[str]:
     if presence and presence.first_overlap:
         loads = " Their loads are added as recorded." if site.arrangement == "stream" else ""
         found.append(
-            f"{presence.overlaps} vehicles overlap the one ahead in their lane, somewhere on the bridge; the first is "
-            f"{intake.origin(presence.first_overlap, 0)}.{loads}"
+            f"{counted(presence.overlaps, 'vehicle overlaps', 'vehicles overlap')} the one ahead in the same lane, "
+            f"somewhere on the bridge; the first is {intake.origin(presence.first_overlap, 0)}.{loads}"
         )
     return found
 
@@ -234,7 +242,8 @@ def _volume_warnings(intake: Intake) -> list[str]:
     if intake.missing_hours:
         found.append(
             minor(
-                f"{intake.missing_hours} lane-hours are marked as missing, and are left out of the daily count.",
+                f"{counted(intake.missing_hours, 'lane-hour is', 'lane-hours are')} marked as missing, and left out of "
+                "the daily count.",
                 "hours marked as missing",
             )
         )

@@ -50,7 +50,7 @@ _STYLE: Any = {
     "axes.spines.right": False,
     "axes.axisbelow": True,
     "axes.formatter.useoffset": False,
-    "axes.formatter.limits": (-4, 6),
+    "axes.formatter.limits": (-4, 9),
     "grid.color": "#e4e6e9",
     "lines.linewidth": 1.6,
     "legend.frameon": False,

@@ -16,6 +16,8 @@ _TERMS = {
     "LTPP": "Long-Term Pavement Performance program",
     "LRFD": "Load and Resistance Factor Design",
     "NBR": "Brazilian standard",
+    "CIV": "the Brazilian standard's coefficient of vertical impact",
+    "JTG": "Chinese highway standard",
     "Kg": "AASHTO's longitudinal stiffness parameter",
 }
 

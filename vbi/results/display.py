@@ -80,3 +80,8 @@ def _size(unit: str) -> float:
         except InputError:
             continue
     return 1.0
+
+
+def counted(number: int, one: str, several: str = "") -> str:
+    """`number` with the words that agree with it: "1 record has", "2 records have"."""
+    return f"{number:,} {one if number == 1 else several or one + 's'}"

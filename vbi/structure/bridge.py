@@ -248,7 +248,10 @@ class Bridge(ABC):
             "model keeps it whole. Cracking moves moment into the spans, and raises the girder's stresses at the pier."
         )
         if self.material == "steel" or (self.material is None and any(output.effect == "stress" for output in near)):
-            warning += ' The top flange may then govern: check the stress at fiber = "top" on the cracked section.'
+            warning += (
+                ' The top flange may then govern, and fiber = "top" gives too little there. Ask for the moment, and '
+                "divide it by the cracked section's modulus yourself."
+            )
         return [warning]
 
     def _side_warnings(self, outputs: tuple[Output, ...]) -> list[str]:

@@ -18,7 +18,7 @@ from vbi.io.schema.signal import SignalTable
 from vbi.io.signals import SignalFile
 from vbi.ranks import minor
 from vbi.results.charts import Axis, Bars, Chart, Line, Mark, Panels, Rule, thinned
-from vbi.results.display import q
+from vbi.results.display import counted, q
 from vbi.results.result import Array, Column, Fact, Result, Section, Table
 
 Outlines = dict[str, list[tuple[Floats, Floats]]]
@@ -177,8 +177,8 @@ def _record_warnings(record: SignalFile, found: RecordFatigue) -> list[str]:
         )
     warnings += [
         minor(
-            f"“{each.name}” has {each.gaps} empty cells. Any cycles in those gaps are missing from its damage, so only "
-            f"{each.measured_share:.1%} of the record's time counts as its service.",
+            f"“{each.name}” has {counted(each.gaps, 'empty cell')}. Any cycles there are missing from its damage, so "
+            f"only {each.measured_share:.1%} of the record's time counts as its service.",
             f"a few empty cells in “{each.name}”",
             when=each.measured_share > _NEARLY_WHOLE,
         )

@@ -153,6 +153,14 @@ class Vehicle(_Matrices):
         return np.sqrt(np.linalg.eigvalsh(inverse_root @ self.stiffened(added) @ inverse_root.T)) / (2 * np.pi)
 
 
+def least_damping(vehicle: Vehicle) -> float:
+    """The lowest damping ratio of a sprung vehicle's modes on rigid ground, from its dampers and tires alone."""
+    size, dampers = vehicle.coordinates, vehicle.damping + gathered(vehicle.contact, vehicle.tire_damping)
+    forces = np.linalg.solve(vehicle.mass, np.hstack([vehicle.grounded_stiffness, dampers]))
+    roots = np.linalg.eigvals(np.vstack([np.eye(size, 2 * size, size), -forces]))
+    return max(float(np.min(-roots.real / np.abs(roots))), 0.0)
+
+
 @dataclass(frozen=True, eq=False)
 class Vehicles(_Matrices):
     """A stack of vehicles of one shape: the arrays of `Vehicle` that the solver reads, with one more axis in front."""

@@ -77,7 +77,9 @@ def _wording(kind: str, context: dict[str, Any], given: Any, message: str) -> tu
     if kind == "too_long":
         return "this is over the limit", f"Give at most {context['max_length']} items"
     if wanted := _KINDS.get(kind.split("_")[0]):
-        return f"{shown} is not {wanted}", f"Give {wanted}"
+        return f"{shown} is not {wanted}", f"Give {wanted}" + ", as in { key = value, key = value }" * (
+            wanted == "a table"
+        )
     return message.removeprefix("Value error, "), "Correct the value"
 
 

@@ -107,7 +107,7 @@ class PavementTable(Schema):
                 'Give pavement.surface = "asphalt" or "concrete", for the wear of real roads. The paper\'s law needs '
                 "the lane's standard axles in a year; Deng, Wang and Cai take 12.42e6"
             )
-            raise InputError("this key is missing", remedy, key="pavement.esals_per_year")
+            raise InputError("this key is missing, and so is pavement.surface", remedy, key="pavement.esals_per_year")
         return Pavement(
             self.initial_iri, self.environment, self.structural_number, esals, 0.0, self.conversion or "paper"
         )

@@ -9,7 +9,7 @@ from vbi.arrays import Floats
 from vbi.descriptions.bridge import SHOWN_UNITS, bridge_assumptions, describe_output
 from vbi.descriptions.bridge_charts import cross_section_charts, mode_charts
 from vbi.descriptions.road import bump_warnings, road_facts
-from vbi.descriptions.solver import solver_facts
+from vbi.descriptions.solver import history_end, solver_facts
 from vbi.descriptions.vehicle import vehicle_assumptions
 from vbi.dynamics.crossing import Crossing, CrossingPlan, Ride, amplitude_spectrum
 from vbi.dynamics.settings import SHORT_APPROACH
@@ -159,7 +159,10 @@ def _peak_tables(plan: CrossingPlan, solved: Crossing, order: Sequence[int]) -> 
 
 def _histories(plan: CrossingPlan, solved: Crossing, order: Sequence[int]) -> list[Panels]:
     event = plan.event
-    shown = solved.time >= event.enters - _LEAD_IN
+    drawn = [i for i in order if plan.outputs[i].effect != "acceleration"]
+    end = history_end(solved.time, solved.dynamic[drawn], event.enters, max(event.leaves))
+    shown = slice(int(np.searchsorted(solved.time, event.enters - _LEAD_IN)), end)
+    caption = "The rest of the free vibration is in results.h5." * (end < len(solved.time))
     loaded = Shade("x", max(event.enters, 0), max(event.leaves), "A wheel on the bridge")
     charts = [
         Chart(
@@ -172,11 +175,10 @@ def _histories(plan: CrossingPlan, solved: Crossing, order: Sequence[int]) -> li
                 Line(*thinned(solved.time[shown], static[shown]), "Static", "dashed", color="black"),
             ],
         )
-        for output, dynamic, static in ((plan.outputs[i], solved.dynamic[i], solved.static[i]) for i in order)
-        if output.effect != "acceleration"
+        for output, dynamic, static in ((plan.outputs[i], solved.dynamic[i], solved.static[i]) for i in drawn)
     ]
     return [
-        Panels("Static and dynamic histories", charts[first : first + _MOST_PANELS], columns=1 + (len(charts) > 2))
+        Panels("Static and dynamic histories", charts[first : first + _MOST_PANELS], caption, 1 + (len(charts) > 2))
         for first in range(0, min(len(charts), 3 * _MOST_PANELS), _MOST_PANELS)
     ]
 

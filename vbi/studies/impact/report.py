@@ -1,6 +1,7 @@
 """What an impact study says: its answer, warnings, figures and tables."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -20,6 +21,7 @@ from vbi.reliability.intervals import Interval, Spread
 from vbi.results.charts import Axis, Chart, Line, Mark, Rule
 from vbi.results.display import q
 from vbi.results.result import Cell, Column, Fact, Section, Table, Verdict
+from vbi.road.surface import Road
 
 METHOD = (
     "The peak factor is the dynamic peak divided by the static one, minus one. It is taken on the side of the larger "
@@ -60,7 +62,12 @@ def next_steps(impact: ImpactFactors) -> list[str]:
     if not impact.vehicle.coordinates:
         return ["Give a rough road before you rely on these factors, since roughness is the main cause of impact."]
     checks = sorted(leading(impact), key=lambda check: all(check.holds))
-    return [_step(impact, check) for check in checks]
+    flush = not any(each.road.bumps or each.road.profile for each in impact.governing.roads)
+    joint = "Measure the step at the joint, and give it in road.bumps. None is assumed, and it can raise the factors."
+    return [
+        *(_step(impact, check) for check in checks),
+        *[joint] * (flush and any(any(check.holds) for check in checks)),
+    ]
 
 
 def _step(impact: ImpactFactors, check: CodeCheck) -> str:
@@ -69,7 +76,10 @@ def _step(impact: ImpactFactors, check: CodeCheck) -> str:
         where = "" if all(road.on_curve for road in impact.governing.roads) else ", and the road free of bumps"
         limit = f"the IRI under {q(math.floor(10 * check.iri) / 10 or check.iri, 'm/km', 2)}"
         step = f"For {purpose}, keep {limit}{where}."
-        return step if all(check.holds) else f"{step} Where the allowance fails, use the computed factor instead."
+        instead = (
+            f" Where the allowance fails, use the computed factor instead, which is up to {max(check.factors):.3f}."
+        )
+        return step + instead * (not all(check.holds))
     if not all(check.holds):
         futile = " A smoother pavement alone would not be enough." * (check.iri == 0)
         return (
@@ -125,9 +135,17 @@ def _limit(impact: ImpactFactors, check: CodeCheck) -> str:
     return f", and stays below the allowance{where} up to an IRI of {q(roughest, 'm/km', 2)}" if roughest else ""
 
 
+def road_name(road: Road) -> str:
+    """With the IRI of an automatic name in the report's units."""
+    found = re.fullmatch(r"IRI (\d+(?:\.\d+)?) m/km( \(\d+\))?", road.name)
+    if not found:
+        return road.name
+    return f"IRI {q(float(found[1]), 'm/km', len(found[1].replace('.', '').lstrip('0')))}{found[2] or ''}"
+
+
 def roads_in_words(impact: ImpactFactors, chosen: Sequence[bool]) -> str:
     roads = [each.road for each, taken in zip(impact.governing.roads, chosen, strict=True) if taken]
-    names = [road.name for road in roads]
+    names = [road_name(road) for road in roads]
     if names == ["smooth"]:
         return "the smooth road" + " with its features" * bool(roads[0].bumps)
     if not names:
@@ -142,7 +160,7 @@ def headline(crossings: ImpactCrossings, impact: ImpactFactors) -> list[Fact]:
     """A single road goes unnamed, so that a sweep of its roughness keeps the same labels."""
     facts, roads = [Fact("Governing output", impact.governing.output.name)], impact.governing.roads
     for road in roads:
-        on = f", road {road.road.name}" if len(roads) > 1 else ""
+        on = f", road {road_name(road.road)}" if len(roads) > 1 else ""
         facts += [
             Fact(f"Impact at the 95th percentile{on}", road.peak.p95, digits=3, chart=_SWEEP_CHARTS["peak"]),
             Fact(f"Mean impact{on}", road.peak.mean, digits=3, chart=_SWEEP_CHARTS["peak"]),
@@ -159,7 +177,7 @@ def headline(crossings: ImpactCrossings, impact: ImpactFactors) -> list[Fact]:
 
 def ensemble_facts(crossings: ImpactCrossings) -> list[Fact]:
     return [
-        Fact("Roads", ", ".join(road.name for road in crossings.roads)),
+        Fact("Roads", ", ".join(road_name(road) for road in crossings.roads)),
         Fact("Speeds", ", ".join(q(speed, "km/h") for speed in crossings.ensemble.speeds)),
         Fact("Profiles for each speed and random road", max(crossings.profiles)),
         Fact("Crossings", crossings.crossings),
@@ -175,7 +193,7 @@ def assumptions(crossings: ImpactCrossings, detail: Detail, name: str) -> list[F
     facts += surface_facts(max(filter(crossings.on_curve, crossings.ensemble.roads), key=lambda road: road.level))
     for road in crossings.roads:
         if not crossings.on_curve(road):
-            facts += [replace(fact, label=f"{road.name}: {fact.label}") for fact in road_facts(road)[1:]]
+            facts += [replace(fact, label=f"{road_name(road)}: {fact.label}") for fact in road_facts(road)[1:]]
     return [*facts, *curve_facts(detail), *solver_facts(crossings.ensemble.chosen)]
 
 
@@ -217,7 +235,7 @@ def model_warnings(crossings: ImpactCrossings, impact: ImpactFactors) -> list[st
             f"{output.girder}, on which the verdict rests. Add it as an output: a lightly loaded girder has a large "
             "factor that means little."
         )
-    found += lift_off_warnings(impact.solver, {each.road.name: each.lifted for each in impact.governing.roads})
+    found += lift_off_warnings(impact.solver, {road_name(each.road): each.lifted for each in impact.governing.roads})
     return list(dict.fromkeys([*found, *impact.warnings, *bump_warnings(impact.unmet_bumps)]))
 
 
@@ -290,7 +308,7 @@ def _roughness_chart(impact: ImpactFactors, measure: Measure) -> Chart:
     apart = [road for road in roads if road.iri is not None and not road.on_curve]
     for color, road in enumerate(apart, len(_STATISTICS)):
         factor = road.factor(measure)
-        marks.append(Line(np.full(2, road.iri), [factor.mean, factor.p95], road.road.name, "points", color))
+        marks.append(Line(np.full(2, road.iri), [factor.mean, factor.p95], road_name(road.road), "points", color))
     caption = f'The factors are for "{impact.governing.output.name}", over all speeds, with 95% confidence intervals.'
     if curve.roads[-1].road.bumps:
         caption += " The IRI is that of the road without its features."
@@ -304,7 +322,9 @@ def _speed_chart(impact: ImpactFactors, measure: Measure, statistic: Statistic, 
     for color, road in enumerate(impact.governing.roads):
         rows = [each.bounded(statistic) for each in road.factor(measure).by_speed]
         value, low, high = np.array(rows, dtype=float)[order].T
-        marks.append(Line(np.array(impact.speeds)[order], value, f"Road {road.road.name}", "marked", color, low, high))
+        marks.append(
+            Line(np.array(impact.speeds)[order], value, f"Road {road_name(road.road)}", "marked", color, low, high)
+        )
     caption = f'The factors are for "{impact.governing.output.name}", with 95% confidence intervals.'
     marks += code_lines(impact, measure)
     return Chart(f"Against speed: {label.lower()}", Axis("Speed", "km/h"), Axis(label), marks, caption)
@@ -312,7 +332,7 @@ def _speed_chart(impact: ImpactFactors, measure: Measure, statistic: Statistic, 
 
 def _code_table(found: OutputImpact) -> Table:
     columns = [Column("Code"), Column("For"), Column("Allowance", digits=3)]
-    columns += [Column(f"Exceeded on {each.road.name}", "%", 2) for each in found.roads]
+    columns += [Column(f"Exceeded on {road_name(each.road)}", "%", 2) for each in found.roads]
     columns += [Column("IRI at the mean", "m/km", 2), Column("IRI at the 95th percentile", "m/km", 2)]
     rows: list[list[Cell]] = [
         [
@@ -378,7 +398,7 @@ def _factor_table(impact: ImpactFactors, measure: Measure) -> Table:
     for label in ("Mean" if measure == "peak" else "For the mean damage", "Deviation", "95th percentile"):
         columns += [Column(label, digits=3), Column(f"{label}, interval")]
     rows = [
-        [name, road.road.name, road.iri, *_cells(road.factor(measure)), road.lifted]
+        [name, road_name(road.road), road.iri, *_cells(road.factor(measure)), road.lifted]
         for name, found in impact.outputs.items()
         for road in found.roads
     ]
@@ -391,7 +411,7 @@ def _speed_table(impact: ImpactFactors) -> Table:
     columns = [Column("Output"), Column("Road"), Column("Speed", "km/h")]
     columns += [Column(label, digits=3) for label in labels]
     rows: list[list[Cell]] = [
-        [name, road.road.name, speed, peak.mean, peak.std, peak.p95, fatigue.mean]
+        [name, road_name(road.road), speed, peak.mean, peak.std, peak.p95, fatigue.mean]
         for name, found in impact.outputs.items()
         for road in found.roads
         for speed, peak, fatigue in zip(impact.speeds, road.peak.by_speed, road.fatigue.by_speed, strict=True)

@@ -81,7 +81,7 @@ def _warnings(result: Result, crossings: Mapping[str, ImpactCrossings], found: V
 def _charts(found: VehicleImpacts, unit: str) -> list[Chart]:
     impact = found.by_name[found.governing]
     roads, effect = impact.governing.roads, impact.governing.output.effect
-    places, axis = list(range(len(roads))), Axis("Road", ticks=[each.road.name for each in roads])
+    places, axis = list(range(len(roads))), Axis("Road", ticks=[report.road_name(each.road) for each in roads])
     effects: list[Mark] = []
     factors: list[Mark] = []
     for color, (name, each) in enumerate(found.by_name.items()):
@@ -104,6 +104,6 @@ def _table(found: VehicleImpacts, unit: str) -> Table:
             at, road = impact.governing, impact.governing.roads[index]
             factors = road.peak.mean, road.peak.p95, road.fatigue.mean
             verdict = found.effects(name)[index], "governs" * (name == governing)
-            rows.append([road.road.name, name, at.output.name, at.static, *factors, *verdict])
+            rows.append([report.road_name(road.road), name, at.output.name, at.static, *factors, *verdict])
     caption = "The dynamic peak is that of the 95th percentile. A light vehicle's large factor may mean little."
     return Table("Vehicles by road", [*columns, Column("Dynamic peak", unit, 3), Column("Verdict")], rows, caption)

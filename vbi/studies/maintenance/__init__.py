@@ -59,7 +59,7 @@ def run(job: Maintenance, context: Context) -> Result:
 
 
 def _on_field_basis(job: Maintenance, plan: Repaving, checks: CodeChecks) -> Result:
-    case = job.case
+    case, truck = job.case, job.source.vehicle if isinstance(job.source, OneTruck) else None
     return Result(
         field_answer.answer(case, plan),
         field_summary.summary(case, plan, checks),
@@ -67,10 +67,10 @@ def _on_field_basis(job: Maintenance, plan: Repaving, checks: CodeChecks) -> Res
         sections=field_report.sections(case, job.source, plan, checks),
         assumptions=field_report.assumptions(case, plan),
         method=[*field_report.METHOD, *[report.COST_METHOD] * bool(case.costs)],
-        warnings=field_answer.warnings(case, plan),
+        warnings=[*field_answer.warnings(case, plan), *field_answer.suspension_warnings(plan, truck)],
         arrays=field_summary.arrays(plan),
         next_steps=field_answer.next_steps(case, plan),
-        remarks=field_answer.remarks(case, plan, checks),
+        remarks=field_answer.remarks(case, plan, checks, truck),
         verdict=None if plan.safe else PAST_SAVING,
     )
 

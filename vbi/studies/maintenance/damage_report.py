@@ -13,7 +13,7 @@ from vbi.descriptions.concrete import bend_warnings, component_warnings
 from vbi.descriptions.fatigue import damage_unit
 from vbi.descriptions.fleet import fleet_assumptions, fleet_facts, fleet_warnings
 from vbi.descriptions.road import bump_warnings
-from vbi.descriptions.solver import SOLVER_METHOD, lift_off_warnings, solver_facts
+from vbi.descriptions.solver import SOLVER_METHOD, history_end, lift_off_warnings, solver_facts
 from vbi.descriptions.traffic import traffic_assumptions, traffic_facts, traffic_warnings
 from vbi.descriptions.vehicle import vehicle_assumptions, vehicle_facts
 from vbi.fatigue.detail import Detail
@@ -153,7 +153,12 @@ def _stress_warnings(case: Case, damage: PassageDamage) -> Iterator[str]:
                 f"At {name} the stress range reaches {largest} on the worst road. The steel may yield, "
                 "and neither the linear bridge nor the S-N curve then holds."
             )
-        if cycles.under_cutoff:
+        if not cycles.largest_range.any():
+            yield (
+                f"At {name} these trucks cause no stress range, and so no damage. Check the output's place. In "
+                "concrete, heavier trucks could open a crack and change that."
+            )
+        elif cycles.under_cutoff:
             yield (
                 f"At {name} no range passes the cut-off of {q(cycles.gauge.detail.cutoff, 'MPa')}; the largest is "
                 f"{largest}. Heavier trucks, or an error in the stress, could change that."
@@ -256,10 +261,12 @@ def _history(truck: OneTruck, cycles: StressCycles) -> Chart:
     middle = len(names := _road_names(truck)) // 2
     crossing, output = truck.typical_crossing(cycles, middle, speed), truck.plans[0].outputs[index]
     entry = max(int(np.argmax(crossing.static[index] != 0)) - 1, 0)
-    time = crossing.time[entry:] - crossing.time[entry]
+    leaves = crossing.time[len(crossing.time) - 1 - int(np.argmax(crossing.static[index, ::-1] != 0))]
+    shown = slice(entry, history_end(crossing.time, crossing.dynamic[index], crossing.time[entry], leaves))
+    time = crossing.time[shown] - crossing.time[entry]
     marks = [
-        Line(time, crossing.dynamic[index, entry:], "Dynamic", "thin", 0),
-        Line(time, crossing.static[index, entry:], "Static", color="black"),
+        Line(time, crossing.dynamic[index, shown], "Dynamic", "thin", 0),
+        Line(time, crossing.static[index, shown], "Static", color="black"),
     ]
     road = f"a road of {names[middle]}" if truck.roads.iris else "an average road"
     caption = f"At {output.name}: a typical crossing at {q(speeds[speed], 'km/h')} on {road}."

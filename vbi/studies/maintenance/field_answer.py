@@ -12,6 +12,7 @@ from vbi.results.result import Fact
 from vbi.studies.maintenance.case import Case
 from vbi.studies.maintenance.report import OWNERS, money
 from vbi.studies.maintenance.verdict import code_facts, disagreement, odds
+from vbi.vehicles.vehicle import Vehicle, least_damping
 
 REASONS = {
     "fatigue": "fatigue",
@@ -24,6 +25,8 @@ REASONS = {
 _LONGEST_TOLD = 100.0  # years
 _ROUGHNESS = "the International Roughness Index (IRI)"
 _NO_WEAR = 0.003  # a year, in ln IRI
+_LIGHT_DAMPING = 0.02  # of critical
+_AMPLE_LIFE = 5.0  # service lives: twice the factor by which `hs20` shortens the life on the tutorials' bridge
 
 
 def iri(value: float) -> str:
@@ -83,8 +86,40 @@ def next_steps(case: Case, plan: Repaving) -> list[str]:
     return list(filter(None, steps))
 
 
-def remarks(case: Case, plan: Repaving, checks: CodeChecks) -> list[str]:
-    return list(filter(None, [_differs(plan, checks), " ".join(_harm(plan)), _cost(case, plan)]))
+def remarks(case: Case, plan: Repaving, checks: CodeChecks, truck: Vehicle | None) -> list[str]:
+    severe = " ".join(_severe_inputs(case, plan, truck))
+    return list(filter(None, [severe, _differs(plan, checks), " ".join(_harm(plan)), _cost(case, plan)]))
+
+
+def _severe_inputs(case: Case, plan: Repaving, truck: Vehicle | None) -> Iterator[str]:
+    """What an owner should confirm before paying for a verdict of unsafe."""
+    if plan.safe:
+        return
+    if truck:
+        lane = ", in one lane unless traffic.lane_fraction says otherwise" * (case.traffic.lane_fraction is None)
+        yield (
+            f"Before you pay for strengthening, check the traffic. Every truck is taken to weigh "
+            f"{q(truck.weight, 'kN')}{lane}. Give traffic.mix or the site's records for real weights."
+        )
+    if "beta" not in case.target.model_fields_set:
+        yield f"The accepted chance is the default, a β of {plan.target:g}. Give the owner's own as target.beta."
+
+
+def suspension_warnings(plan: Repaving, truck: Vehicle | None) -> list[str]:
+    """One truck's springs stand for all the traffic's, and the sensitivity's trials stay near those springs."""
+    if not (truck and truck.coordinates):
+        return []
+    if not truck.friction.any() and (damping := least_damping(truck)) < _LIGHT_DAMPING:
+        return [
+            f"This truck's springs have no friction, and as little as {damping:.1%} of critical damping. Real leaf "
+            "springs have friction, so the fatigue life may be too short. Compare a truck on leaf springs, such as "
+            '"fatigue-truck", or give traffic.mix.'
+        ] * _fatigue_limits(plan)
+    return [
+        "One truck's springs stand for all the traffic, and the ranges given here do not cover another kind. Stiff "
+        "springs bounce harder on a rough road, and can cut the fatigue life to a fraction. Run the case with "
+        'vehicle = "hs20", which is a severe example, to see whether the decision holds.'
+    ] * bool(plan.safe and plan.highway.age + plan.remaining_life < _AMPLE_LIFE * plan.highway.life)
 
 
 def _differs(plan: Repaving, checks: CodeChecks) -> str:

@@ -146,6 +146,8 @@ def _hangs_on(source: Source, plan: Repaving) -> list[Block]:
             Chart("", axis, Axis("", ticks=[""] * len(found), reverse=True), [*lives, Rule("x", needed, name, "red")]),
         ],
         "Each input in turn is varied over its plausible range. The one that matters most is at the top."
+        + " The bar for the bounce covers springs like these, and no other kind."
+        * any(each.input == "bounce" for each in found)
         + " A bar that reaches zero on the left means that no paving would then be enough." * beyond_paving,
     )
     rows: list[list[Cell]] = [[*inputs[each.input], *_cells(plan, each)] for each in found]

@@ -14,7 +14,7 @@ from vbi.descriptions.solver import solver_facts
 from vbi.descriptions.traffic import traffic_assumptions, traffic_warnings
 from vbi.io.wim.writing import timestamps
 from vbi.results.charts import Axis, Bars, Chart, Line, Mark, Panels, Rule
-from vbi.results.display import q
+from vbi.results.display import counted, q
 from vbi.results.result import Block, Cell, Column, Fact, Section, Table
 from vbi.studies.traffic import factors_report
 from vbi.studies.traffic.case import Case
@@ -86,7 +86,8 @@ def _peak_sentence(effects: TrafficEffects) -> str:
     worst, intake = effects.most_loaded, effects.site.intake
     period = f" over {q(intake.days, 'days')}" if intake.days and intake.days > 1 else ""
     peak = q(worst.peak, _unit(worst), 4)
-    sentence = f"Under {intake.kept:,} vehicles{period}, the {worst.output.effect} “{worst.output.name}” reaches {peak}"
+    vehicles = counted(intake.kept, "vehicle")
+    sentence = f"Under {vehicles}{period}, the {worst.output.effect} “{worst.output.name}” reaches {peak}"
     if worst.bias and effects.design_load:
         sentence += f", which is {worst.bias:.2f} times the effect of {effects.design_load.name}"
     return sentence + "."

@@ -319,7 +319,8 @@ def _time_chart(against: Mapping[str, Capacity], periods: Sequence[Period]) -> C
     marks: list[Mark] = [Line(years, [period.target for period in later], "Target", "dotted", "red")]
     for color, key in enumerate(key for key, each in against.items() if each.ultimate):
         marks.append(Line(years, [period.governing.beta[key] for period in later], _label(key), "marked", color))
-        marks.append(Line(years, [period.by_share.beta[key] for period in later], style="dashed", color=color))
+        by_share = [period.by_share.beta[key] for period in later]
+        marks.append(Line(years, by_share, f"{_label(key)}, one class", "dashed", color))
     caption = "Solid lines take all classes; dashed ones are Oliveira's model, with one class."
     return Chart("Reliability index against the period", Axis("Period", "years"), Axis("β"), marks, caption)
 
