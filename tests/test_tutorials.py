@@ -80,6 +80,9 @@ def test_the_maintenance_tutorial(run):
     assert [each["interval"]["limited_by"] for each in (paving, stiff, priced)] == ["ride", "none safe", "cost"]
     assert fatigue["life"]["low"] < 39
     assert stiff["existing"]["remaining_life"] < 20
+    assert "do not cover another kind" in paving.major_warnings[0]
+    assert "no friction, and as little as 1.2%" in " ".join(stiff.major_warnings)
+    assert "Every truck is taken to weigh 320 kN" in stiff.remarks[0]
     assert priced["existing"]["years_to_next_renewal"] == 0
 
 

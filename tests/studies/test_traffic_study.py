@@ -287,7 +287,7 @@ def test_one_record_without_a_speed_does_not_keep_the_others_from_meeting(tmp_pa
     (tmp_path / "abreast.csv").write_text(rows)
     result = vbi.run(case({"file": str(tmp_path / "abreast.csv")}, [MIDSPAN]))
     assert result["outputs"]["M"]["max"] == pytest.approx(2 * 100e3 * 5)
-    assert any("take the others' mean of 72" in warning for warning in result.warnings)
+    assert any("The others' mean of 72" in warning for warning in result.warnings)
 
 
 def test_a_record_without_a_time_does_not_keep_the_others_from_meeting(tmp_path):

@@ -76,7 +76,8 @@ def _warnings(points: Sequence[Result]) -> list[str]:
     for by_point in warnings_by_kind(points):
         names, text = list(by_point), next(iter(by_point.values()))
         if len(set(by_point.values())) > 1:
-            told = f"At {names[0]}: {text} Much the same holds at {listed(names[1:])}, as summary.json shows."
+            others = f"The same holds at {listed(names[1:])}, whose figures may be worse: see summary.json."
+            told = f"At {names[0]}: {text} {others}"
         else:
             told = text if len(names) == len(points) else f"At {listed(names)}: {text}"
         found.append(reworded(text, told))
