@@ -287,7 +287,7 @@ def test_one_record_without_a_speed_does_not_keep_the_others_from_meeting(tmp_pa
     (tmp_path / "abreast.csv").write_text(rows)
     result = vbi.run(case({"file": str(tmp_path / "abreast.csv")}, [MIDSPAN]))
     assert result["outputs"]["M"]["max"] == pytest.approx(2 * 100e3 * 5)
-    assert any("take the others' mean of 72" in warning for warning in result.warnings)
+    assert any("The others' mean of 72" in warning for warning in result.warnings)
 
 
 def test_a_record_without_a_time_does_not_keep_the_others_from_meeting(tmp_path):
@@ -297,4 +297,4 @@ def test_a_record_without_a_time_does_not_keep_the_others_from_meeting(tmp_path)
     result = vbi.run(case({"file": path, "adtt": 3}, [STRESS, MIDSPAN], fatigue={"constant": 1e12}))
     one = 100e3 * (5 + 3) / BEAM["section_modulus"] / 1e6
     assert result["outputs"]["S"]["damage_per_year"] == pytest.approx(365 * ((2 * one) ** 3 + one**3) / 1e12)
-    assert any("1 records have no time" in warning for warning in result["warnings"])
+    assert any("1 record has no time" in warning for warning in result["warnings"])
