@@ -26,7 +26,9 @@ def test_any_record_becomes_a_stable_vehicle_whose_masses_balance_its_loads(axle
     assert list(vehicle.axle_x) == list(x)
     assert GRAVITY * sum(part.mass for part in parts) == pytest.approx(loads.sum(), rel=1e-12)
     assert GRAVITY * sum(part.mass * part.x for part in parts) == pytest.approx(loads @ x, rel=1e-12)
-    assert 0.1 < vehicle.frequencies[0] < vehicle.frequencies[-1] < 40
+    # A body that is all but balanced on one axle, with next to nothing on the others, may rock as slowly as it likes.
+    slowest = 0.1 if loads.max() <= 20 * loads.min() else 0.0
+    assert slowest < vehicle.frequencies[0] < vehicle.frequencies[-1] < 40
 
 
 @pytest.mark.parametrize(
