@@ -10,7 +10,7 @@ from vbi.batches import Arrays, Item
 from vbi.execution.cluster import cluster_at
 from vbi.runner import prepare_case, run_prepared
 
-PROFILES, BATCH, EMPTY_BATCHES = 512, 512, 500  # with so many profiles, the batches have their largest size
+PROFILES, BATCH, EMPTY_BATCHES = 2048, 2048, 500  # with so many profiles, the batches have their largest size
 
 
 def _no_work(size: int, batch: int) -> Arrays:
