@@ -16,7 +16,7 @@ from vbi.checks import check_count, check_plausible, check_positive
 from vbi.dynamics.crossing import Crossing, CrossingPlan, solve_crossing
 from vbi.dynamics.deck import ModalDeck
 from vbi.dynamics.lanes import LANES
-from vbi.dynamics.passages import Passages, Reducer, reduce_turns, run_tile
+from vbi.dynamics.passages import Passages, Reducer, reduce_turns, run_tile, usual_batch
 from vbi.dynamics.planning import Approach, Plan, Planner, check_crossings
 from vbi.dynamics.roadway import Roadway
 from vbi.dynamics.schedule import Survey
@@ -30,8 +30,7 @@ from vbi.structure.bridge import Bridge, Output
 from vbi.vehicles.vehicle import Vehicle
 
 MAX_SPEEDS = MAX_ROADS = 1000
-# A batch's size does not follow `LANES`, so that a run can resume on another processor.
-_FEWEST_BATCHES, _SMALLEST_BATCH, _LARGEST_BATCH = 32, 32, 2048
+_FEWEST_BATCHES, _LARGEST_BATCH = 32, 2048
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,7 +154,7 @@ def run_ensemble(
     speeds, outputs = len(plan.speeds), len(plan.outputs)
     crossings = speeds * sum(len(indices) for indices in wanted)
     check_crossings(max(crossings, 1), outputs, "ensemble.profiles")
-    size = batch_size or min(_SMALLEST_BATCH * (crossings // (_SMALLEST_BATCH * _FEWEST_BATCHES) + 1), _LARGEST_BATCH)
+    size = batch_size or usual_batch(crossings + 1, _FEWEST_BATCHES, _LARGEST_BATCH)
     batches = _batches(plan, wanted, size)
     levels = tuple(road.level for road in plan.roads)
     setup = _Setup(plan.deck, plan.events, plan.roadways, levels, plan.chosen.lift_off, reducer, plan.same_profiles)

@@ -4,7 +4,6 @@ The events of a page are sorted by their count of wheels and their count of step
 lanes stay full, with little padding and little waiting. A batch travels in brief, and is built where it runs.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -17,7 +16,7 @@ from vbi.checks import check_count
 from vbi.dynamics.deck import ModalDeck
 from vbi.dynamics.lanes import LANES
 from vbi.dynamics.lineup import Roster, Timetable
-from vbi.dynamics.passages import Passages, Reducer, reduce_turns, run_tile
+from vbi.dynamics.passages import Passages, Reducer, reduce_turns, run_tile, usual_batch
 from vbi.dynamics.planning import SMOOTH, Approach, Plan, Planner, check_crossings
 from vbi.dynamics.rig import Rig
 from vbi.dynamics.roadway import Roadway
@@ -29,8 +28,7 @@ from vbi.errors import under_key
 from vbi.road.surface import Road
 from vbi.structure.bridge import Bridge, Output
 
-# A batch's size does not follow `LANES`, so that a run can resume on another processor.
-_FEWEST_BATCHES, _BATCH_UNIT, _MOST_UNITS = 16, 32, 16
+_FEWEST_BATCHES, _LARGEST_BATCH = 16, 512
 _CROWD = 4  # vehicles in one event. With more, matrices are large, and are made for one tile at a time
 
 
@@ -97,7 +95,7 @@ def run_fleet(
     """The passages, with one leading axis: the events, in the order given."""
     check_count(1, batch_size=batch_size)
     events = Schedule.of(plan.events)
-    size = batch_size or _BATCH_UNIT * min(math.ceil(len(events) / (_BATCH_UNIT * _FEWEST_BATCHES)), _MOST_UNITS)
+    size = batch_size or usual_batch(len(events), _FEWEST_BATCHES, _LARGEST_BATCH)
     counts = np.diff(events.begins).tolist()
     batches = _Batches(events, size, [(page, at) for page, count in enumerate(counts) for at in range(0, count, size)])
     setup = _Setup(plan.deck, plan.roadway, plan.chosen.lift_off, reducer)

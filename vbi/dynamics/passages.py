@@ -1,5 +1,6 @@
 """What is kept of each crossing when there are many: its extremes, and sums over its rainflow cycles."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -13,6 +14,8 @@ from vbi.dynamics.lanes import above, load, lowest_lane
 from vbi.dynamics.tile import CHUNK, Tile
 from vbi.errors import InputError
 from vbi.fatigue.counting import count_passages
+
+_BATCH_UNIT = 32  # not `LANES`, so that a run can resume on another processor
 
 Reducer = Callable[[int, Floats, Floats], Floats]
 """From an output's index and the two ends of many cycles, one number or one row of numbers for each cycle.
@@ -64,6 +67,11 @@ class Turns(NamedTuple):
     values: list[Floats]  # for each output, crossing after crossing
     counts: Ints  # (outputs, crossings)
     lifted: Bools
+
+
+def usual_batch(crossings: int, batches: int, largest: int) -> int:
+    """The size, in whole tiles, that cuts these crossings into about so many batches."""
+    return min(_BATCH_UNIT * math.ceil(crossings / (_BATCH_UNIT * batches)), largest)
 
 
 def run_tile(tile: Tile, levels: Floats, shifts: Ints | int = 0) -> Turns:
